@@ -1,0 +1,30 @@
+"""The exceptions of the package."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+class StabmatError(ValueError):
+    """An input or an option that cannot be used; the base of the package's errors.
+
+    Attributes:
+        positions: The generator rows, or the circuit instruction, that the message blames,
+            counted from 0. Empty when it blames none.
+    """
+
+    def __init__(self, message: str, positions: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.positions = tuple(positions)
+
+
+class NotStabilizerError(StabmatError):
+    """The input does not describe a stabilizer state."""
+
+
+class NotCliffordError(StabmatError):
+    """The input does not describe a Clifford unitary."""
+
+
+class TooLargeError(StabmatError, MemoryError):
+    """The result cannot fit in the memory, or on the disk, that is available."""

@@ -1,0 +1,96 @@
+"""Moves between bit matrices as ints, as packed bytes and as arrays of 0 and 1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bits = NDArray[np.uint8]
+Words = NDArray[np.uint64]
+
+_POWERS = 1 << np.arange(63, dtype=np.int64)
+# Rows unpacked at once when columns are rearranged, so that one byte per bit stays in cache.
+_BAND = 128
+
+
+def from_bytes(packed: Bits) -> list[int]:
+    """Read each row of a little-endian byte matrix as an int."""
+    count, size = packed.shape
+    data = packed.tobytes()
+    return [int.from_bytes(data[r * size : (r + 1) * size], "little") for r in range(count)]
+
+
+def to_bytes(rows: Sequence[int], size: int) -> Bits:
+    """Lay ints out as a writable matrix of ``size`` little-endian bytes per row."""
+    data = bytearray().join([row.to_bytes(size, "little") for row in rows])
+    return np.frombuffer(data, np.uint8).reshape(len(rows), size)
+
+
+def to_words(rows: Sequence[int], width: int) -> Words:
+    """Lay ints of ``width`` bits out as a writable matrix of 64-bit words."""
+    return to_bytes(rows, 8 * -(-width // 64)).view("<u8")
+
+
+def pack(bits: NDArray[Any]) -> list[int]:
+    """Read each row of a matrix of 0 and 1 (bool or uint8) as an int."""
+    width = bits.shape[1]
+    if width <= len(_POWERS):
+        rows: list[int] = bits.dot(_POWERS[:width]).tolist()
+        return rows
+    return from_bytes(np.packbits(bits, axis=1, bitorder="little"))
+
+
+def unpack(rows: Sequence[int], width: int) -> Bits:
+    """Spell ints out as a matrix of 0 and 1 with ``width`` columns."""
+    return np.unpackbits(to_bytes(rows, -(-width // 8)), axis=1, count=width, bitorder="little")
+
+
+def select(rows: Sequence[int], width: int, columns: Sequence[int]) -> list[int]:
+    """Return rows whose bit ``j`` is bit ``columns[j]`` of the given ones."""
+    picks = np.array(columns, np.intp)
+    selected = []
+    for start in range(0, len(rows), _BAND):
+        selected += pack(unpack(rows[start : start + _BAND], width).take(picks, axis=1))
+    return selected
+
+
+def transpose_bytes(packed: Bits) -> Bits:
+    """Transpose a packed bit matrix, padded with zero rows to a multiple of eight."""
+    count, size = packed.shape
+    bands = -(-count // 8)
+    padded = np.zeros((bands, 8, size), np.uint8)
+    padded.reshape(8 * bands, size)[:count] = packed
+    tiles = np.ascontiguousarray(padded.transpose(2, 0, 1)).view("<u8")
+    # Each word is an 8 x 8 tile: swap the off-diagonal corners of its 2-, 4- and 8-wide squares.
+    for shift, mask in ((7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0xF0F0F0F0)):
+        swapped = (tiles ^ tiles >> shift) & mask
+        tiles ^= swapped ^ swapped << shift
+    return tiles.view(np.uint8).transpose(0, 2, 1).reshape(8 * size, bands)
+
+
+def transpose(rows: Sequence[int], width: int) -> list[int]:
+    """Return the ``width`` columns of a matrix."""
+    if len(rows) * width <= _BAND**2:
+        return pack(unpack(rows, width).T)
+    return from_bytes(transpose_bytes(to_bytes(rows, -(-width // 8)))[:width])
+
+
+def ones(word: int) -> list[int]:
+    """List the positions of the set bits of ``word``, lowest first."""
+    if word.bit_count() > 32:
+        positions: list[int] = np.flatnonzero(unpack([word], word.bit_length())).tolist()
+        return positions
+    positions = []
+    while word:
+        lowest = word & -word
+        positions.append(lowest.bit_length() - 1)
+        word ^= lowest
+    return positions
+
+
+def parity(word: int) -> int:
+    """Return the XOR of all bits of ``word``."""
+    return word.bit_count() & 1

@@ -1,0 +1,160 @@
+"""The sign-aware method of Four Russians, on rows packed into 64-bit words.
+
+All 256 combinations of eight rows are tabulated, and then one lookup does the work of eight row
+operations. (The paper's block of ``log2(n) - 1`` rows is 8 at n = 512; a byte needs no bit
+extraction.) The elimination picks pivots for 64 columns, or eight tables, at a time, so that the
+inner product that gives a row its sign is taken once per word instead of once per byte.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import bits, pauli
+from .bits import Bits, Words
+
+# Words updated at once: with the rows looked up for them, they stay in the L2 cache.
+_TILE = 1 << 15
+
+
+def product(left: Bits, right: Words) -> Words:
+    """Return ``left @ right``, for ``left`` as packed bytes (the paper's BlockedDots)."""
+    count, width = len(left), right.shape[1]
+    result = np.zeros((count, width), np.uint64)
+    step = _TILE // (width + 1) + 1
+    for first in range(0, len(right), 64):
+        tables = _tables(right[first : first + 64])
+        picks = left[:, first // 8 : first // 8 + 8].T.astype(np.intp, order="C")
+        for start in range(0, count, step):
+            tile = result[start : start + step]
+            for table, pick in zip(tables, picks[:, start : start + step], strict=False):
+                tile ^= table.take(pick, axis=0)
+    return result
+
+
+def _tables(rows: Words) -> Words:
+    """Tabulate, for each eight rows, the XOR of every subset of them, by doubling."""
+    blocks, width = -(-len(rows) // 8), rows.shape[1]
+    eights = np.zeros((blocks, 8, width), np.uint64)
+    eights.reshape(8 * blocks, width)[: len(rows)] = rows
+    tables = np.empty((blocks, 256, width), np.uint64)
+    tables[:, 0] = 0
+    for j in range(8):
+        np.bitwise_xor(tables[:, : 1 << j], eights[:, j, None], out=tables[:, 1 << j : 2 << j])
+    return tables
+
+
+def eliminate(
+    rows: Sequence[int], n: int, qubits: int, reduce: bool
+) -> tuple[dict[int, int], dict[int, int]]:
+    """Do the work of :func:`.elimination.eliminate`.
+
+    The pass over the X columns is the paper's Algorithm 5. The pass over the Z columns is its
+    BlockSolve: a product of Z-type rows just adds their signs.
+    """
+    matrix = _PackedRows(rows, n)
+    half = matrix.half
+    columns = [bits.ones(qubits >> 64 * word & (1 << 64) - 1) for word in range(half)]
+    panels = [(half + w, columns[w][::-1], 64 * w + n + 2) for w in reversed(range(half))]
+    panels += [(w, columns[w], 64 * w + 2) for w in range(half)]
+    leads: dict[int, int] = {}
+    for word, order, offset in panels:
+        if order and matrix.active.any():
+            found = matrix.clear(word, order, reduce)
+            leads.update({offset + column: index for column, index in found.items()})
+    result = matrix.to_rows()
+    rest = {index: result[index] for index in np.flatnonzero(matrix.active).tolist()}
+    return {lead: result[index] for lead, index in leads.items()}, rest
+
+
+class _PackedRows:
+    """Pauli rows as ``half`` words of Z, ``half`` words of X, and a power of ``1j`` modulo 256."""
+
+    def __init__(self, rows: Sequence[int], n: int) -> None:
+        self.n = n
+        self.half = half = -(-n // 64)
+        parts = [pauli.decode(row, n) for row in rows]
+        self.words = bits.to_words([x << 64 * half | z for x, z, _ in parts], 128 * half)
+        self.exponents = np.array([exponent for _, _, exponent in parts], np.uint8)
+        self.active = np.ones(len(rows), bool)
+
+    def to_rows(self) -> list[int]:
+        """Return the rows as ints again."""
+        split = 64 * self.half
+        mask = (1 << split) - 1
+        both = zip(bits.from_bytes(self.words.view(np.uint8)), self.exponents.tolist(), strict=True)
+        return [pauli.encode(row >> split, row & mask, e, self.n) for row, e in both]
+
+    def clear(self, word: int, order: list[int], reduce: bool) -> dict[int, int]:
+        """Pivot on some columns of one word, in order, and return the row chosen for each."""
+        first = 0 if reduce else int(self.active.argmax())
+        chosen, recipes = _choose_pivots(self.words[first:, word], self.active[first:], order)
+        if not chosen:
+            return {}
+        factors = np.array(list(chosen.values())) + first
+        # A recipe takes its row to zero on the pivot columns; one of the last 64 makes a pivot row.
+        picks = recipes[:-64]
+        picks[factors - first] = recipes[-64:][list(chosen)]
+        products, exponents = self._products(picks, factors)
+        self.words[factors] = self.exponents[factors] = 0
+        self.active[factors] = False
+
+        # Sign-aware update: each Z of a row passes the X of its factor on the same qubit.
+        words, live = self.words[first:], products.shape[1] - self.half
+        passes = _parities(words[:, :live] & products[:, self.half :])
+        self.exponents[first:] += exponents + 2 * passes
+        words[:, : products.shape[1]] ^= products
+        return dict(zip(chosen, factors.tolist(), strict=True))
+
+    def _products(self, picks: Bits, factors: NDArray[np.intp]) -> tuple[Words, Bits]:
+        """Multiply the factors that each row of ``picks`` names, in order, signs included."""
+        half, words = self.half, self.words[factors]
+        # High X words that are zero in every factor are left out.
+        live = int(np.flatnonzero(words[:, half:].any(axis=0)).max(initial=-1)) + 1
+        passes = np.triu(_parities(words[:, None, :live] & words[:, half : half + live]) & 1, 1)
+        # With c the picks, the product gains (-1) ** (c @ passes @ c): one more word carries it.
+        carried = bits.to_words(bits.pack(passes), 64)
+        products = product(picks, np.hstack([words[:, : half + live], carried]))
+        odd, negative = bits.pack(np.array([self.exponents[factors] >> j & 1 for j in (0, 1)]))
+        chosen = picks.view("<u8")[:, 0]
+        signs = np.bitwise_count(chosen & (products[:, -1] ^ np.uint64(negative)))
+        return products[:, :-1], np.bitwise_count(chosen & np.uint64(odd)) + 2 * signs
+
+
+def _choose_pivots(
+    patterns: Words, active: NDArray[np.bool_], order: list[int]
+) -> tuple[dict[int, int], Bits]:
+    """Find the earliest active rows that span the active patterns, by eliminating on columns.
+
+    Returns:
+        The chosen row of each pivot column; and for each pattern, then for each of the 64 unit
+        patterns, eight bytes that say which chosen rows add up to it on the pivot columns.
+    """
+    count = len(patterns)
+    (candidates,) = bits.pack(active[None])
+    packed = np.ascontiguousarray(patterns).view(np.uint8).reshape(count, 8)
+    columns = bits.from_bytes(bits.transpose_bytes(packed))
+    chosen: dict[int, int] = {}
+    basis: list[tuple[int, int]] = []
+    for position in order:
+        column = columns[position] | 1 << count + position
+        for lead, other in basis:
+            if column & lead:
+                column ^= other
+        if free := column & candidates:
+            lead = free & -free
+            basis = [(bit, other ^ column if other & lead else other) for bit, other in basis]
+            basis.append((lead, column))
+            chosen[position] = lead.bit_length() - 1
+    reduced = [column for _, column in basis] + [0] * (64 - len(basis))
+    recipes = bits.transpose_bytes(bits.to_bytes(reduced, -(-count // 8) + 8))
+    return chosen, np.ascontiguousarray(recipes[: count + 64])
+
+
+def _parities(words: Words) -> Bits:
+    """Return, in the lowest bit, the parity along the last axis."""
+    counts: Bits = np.bitwise_count(np.bitwise_xor.reduce(words, axis=-1))
+    return counts
