@@ -1,0 +1,168 @@
+"""Stabilizer generators: the paper's check matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from .. import export
+from ..errors import NotStabilizerError, StabmatError
+from ..gf2 import bits, linalg, pauli
+from ..gf2.elimination import eliminate
+from ..runtime.options import check_choice
+from .base import read_bits, refuse_comparison, same_norm
+from .labels import ORDERS, Order, generator_rows, parse, spell
+from .pauli_rows import PauliRows, read_rows
+
+if TYPE_CHECKING:
+    import stim
+    from qiskit.quantum_info import StabilizerState
+
+
+class StabilizerGroup:
+    """What check matrices and quadratic forms both have: generators, and so an ``equiv``."""
+
+    num_qubits: int
+    _rows: tuple[int, ...]
+
+    def equiv(self, other: StabilizerGroup) -> bool:
+        """Tell whether a check matrix or quadratic form is the same state or code, up to phase."""
+        if not isinstance(other, StabilizerGroup):
+            refuse_comparison(other, "to_check_matrix")
+        n = self.num_qubits
+        return (
+            n == other.num_qubits
+            and same_norm(getattr(self, "scale", 1), getattr(other, "scale", 1))
+            and eliminate(self._rows, n)[0] == eliminate(other._rows, n)[0]
+        )
+
+
+class CheckMatrix(PauliRows, StabilizerGroup):
+    """Commuting stabilizer generators: a state if there is one per qubit, otherwise a code.
+
+    A row that is a product of earlier rows is dropped if its sign agrees with theirs.
+
+    Args:
+        x: The X parts, ``m x n`` entries of 0 and 1; column ``j`` is qubit ``j``.
+        z: The Z parts. ``x = z = 1`` is Y.
+        signs: 1 for each row whose sign is minus. All are plus by default.
+
+    Raises:
+        NotStabilizerError: Two rows anticommute, or some rows contradict each other.
+
+    Example:
+        >>> sm.CheckMatrix(x=[[1, 1], [0, 0]], z=[[0, 0], [1, 1]], signs=[0, 1])
+        CheckMatrix(['+XX', '-ZZ'])
+    """
+
+    _ARGUMENTS = ("x", "z", "signs")
+
+    def __init__(self, x: ArrayLike, z: ArrayLike, signs: ArrayLike | None = None) -> None:
+        rows, n = read_rows(x, z, signs)
+        self.__dict__.update(num_qubits=n, _rows=independent_generators(rows, n))
+
+    @classmethod
+    def from_labels(cls, labels: Iterable[str], *, order: Order = "qiskit") -> CheckMatrix:
+        """Read labels, with qubit 0 rightmost (``order="qiskit"``) or leftmost (``"stim"``).
+
+        Example:
+            >>> sm.CheckMatrix.from_labels(["X_", "-_Z"], order="stim")
+            CheckMatrix(['+IX', '-ZI'])
+        """
+        check_choice("order", order, ORDERS)
+        if isinstance(labels, str):
+            raise TypeError(f"labels must be a list of strings, such as [{labels!r}].")
+        rows, n = generator_rows([parse(label, order) for label in labels])
+        return cls._trusted(num_qubits=n, _rows=independent_generators(rows, n))
+
+    @classmethod
+    def from_binary(
+        cls,
+        matrix: ArrayLike,
+        signs: ArrayLike | None = None,
+        *,
+        layout: Literal["xz", "zx"] = "xz",
+    ) -> CheckMatrix:
+        """Read an ``m x 2n`` matrix, dense or ``scipy.sparse``, with halves in ``layout``'s order.
+
+        Example:
+            >>> sm.CheckMatrix.from_binary([[1, 1, 0, 0]], layout="zx")
+            CheckMatrix(['+ZZ'])
+        """
+        check_choice("layout", layout, ("xz", "zx"))
+        array = read_bits("matrix", matrix, (None, None))
+        n, odd = divmod(array.shape[1], 2)
+        if odd:
+            raise StabmatError(
+                f"matrix must have 2n columns, got shape {array.shape}. Pass signs separately."
+            )
+        first, second = array[:, :n], array[:, n:]
+        return cls(first, second, signs) if layout == "xz" else cls(second, first, signs)
+
+    def to_labels(self, *, order: Order = "qiskit") -> list[str]:
+        """Write the generators with their signs, in the order and the spelling of a library."""
+        check_choice("order", order, ORDERS)
+        return spell(self._rows, self.num_qubits, order)
+
+    def to_qiskit(self) -> StabilizerState:
+        """Return the ``StabilizerState`` with these stabilizers; there must be one per qubit."""
+        n = self.num_qubits
+        rows = preparation(self._rows, n)
+        return export.qiskit_state(
+            pauli.x_array(rows, n), pauli.z_array(rows, n), pauli.sign_array(rows, n)
+        )
+
+    def to_stim(self) -> list[stim.PauliString]:
+        """Return the generators as Stim's Pauli strings."""
+        return export.stim_paulis(self.x, self.z, self.signs)
+
+    def __repr__(self) -> str:
+        return f"CheckMatrix({self._show(self._rows)})"
+
+
+def independent_generators(rows: Sequence[int], n: int) -> tuple[int, ...]:
+    """Check that Hermitian rows stabilize something, and drop those that earlier ones imply."""
+    for index, clashes in enumerate(linalg.commutators(rows, n)):
+        if clashes:
+            other = bits.ones(clashes)[0]
+            raise NotStabilizerError(
+                f"Rows {index} and {other} anticommute, so no state is stabilized by both. "
+                "Correct or remove one of them.",
+                [index, other],
+            )
+    _, redundant = eliminate(rows, n, reduce=False)
+    contradictory = [index for index, remainder in redundant.items() if remainder]
+    if contradictory:
+        prefix = [row >> 2 for row in rows[: min(contradictory) + 1]]
+        raise contradiction(bits.ones(linalg.dependencies(prefix, 2 * n)[-1]))
+    return tuple(row for index, row in enumerate(rows) if index not in redundant)
+
+
+def contradiction(culprits: list[int]) -> NotStabilizerError:
+    """Describe rows whose product is minus the identity."""
+    if len(culprits) == 1:
+        message = f"Row {culprits[0]} is -I, which contradicts every state. Remove it."
+    else:
+        listed = ", ".join(map(str, culprits[:-1][:20])) + (", ..." if len(culprits) > 21 else "")
+        message = (
+            f"Rows {listed} and {culprits[-1]} contradict each other: their product is -I. "
+            "Flip the sign of one, or remove it."
+        )
+    return NotStabilizerError(message, culprits)
+
+
+def preparation(rows: Sequence[int], n: int) -> list[int]:
+    """Return the tableau of a Clifford whose images of Z are the given generators."""
+    require_one_state(len(rows), n)
+    return [*linalg.partners(rows, n), *rows]
+
+
+def require_one_state(count: int, n: int) -> None:
+    """Refuse generators that leave more than one state."""
+    if count < n:
+        raise NotStabilizerError(
+            f"Too few generators: one state of {n} qubits needs {n} independent ones, got {count}. "
+            "Add generators, or treat them as a code with to_density_matrix or logical_basis."
+        )

@@ -1,0 +1,95 @@
+"""A Clifford unitary, by what it makes of each X and Z."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from .. import export
+from ..errors import NotCliffordError, StabmatError
+from ..gf2 import bits, linalg
+from .base import read_scale, refuse_comparison, same_norm
+from .pauli_rows import PauliRows, read_rows
+
+if TYPE_CHECKING:
+    import stim
+    from qiskit.quantum_info import Clifford
+
+
+class Tableau(PauliRows):
+    """A Clifford ``C`` as ``2n`` Paulis: ``C X_j C^-1`` for each qubit, then ``C Z_j C^-1``.
+
+    These are the paper's ``V_t`` and ``U_t``, and the rows of Qiskit's ``Clifford.tableau``.
+
+    Args:
+        x: The X parts, ``2n x n`` entries of 0 and 1; column ``j`` is qubit ``j``.
+        z: The Z parts. ``x = z = 1`` is Y.
+        signs: 1 for each row whose sign is minus. All are plus by default.
+        scale: The matrix is this times the one whose first nonzero entry is positive.
+
+    Raises:
+        NotCliffordError: The rows do not commute as X and Z do.
+
+    Example:
+        >>> sm.Tableau(x=[[0], [1]], z=[[1], [0]])
+        Tableau(X -> ['+Z'], Z -> ['+X'], scale=(1+0j))
+    """
+
+    _ARGUMENTS = ("x", "z", "signs", "scale")
+    scale: complex
+
+    def __init__(
+        self, x: ArrayLike, z: ArrayLike, signs: ArrayLike | None = None, scale: complex = 1
+    ) -> None:
+        rows, n = read_rows(x, z, signs)
+        check_row_count(len(rows), n)
+        check_symplectic(rows, n)
+        self.__dict__.update(num_qubits=n, _rows=tuple(rows), scale=read_scale(scale))
+
+    def equiv(self, other: Tableau) -> bool:
+        """Tell whether another tableau is the same Clifford, up to phase."""
+        if not isinstance(other, Tableau):
+            refuse_comparison(other, "to_tableau")
+        return self._rows == other._rows and same_norm(self.scale, other.scale)
+
+    def to_qiskit(self) -> Clifford:
+        """Return Qiskit's ``Clifford``, which has no place for ``scale``."""
+        return export.qiskit_clifford(self.x, self.z, self.signs)
+
+    def to_stim(self) -> stim.Tableau:
+        """Return Stim's ``Tableau``, which has no place for ``scale``."""
+        return export.stim_tableau(self.x, self.z, self.signs)
+
+    def __repr__(self) -> str:
+        n = self.num_qubits
+        xs, zs = self._show(self._rows[:n]), self._show(self._rows[n:])
+        return f"Tableau(X -> {xs}, Z -> {zs}, scale={self.scale})"
+
+
+def check_row_count(count: int, n: int) -> None:
+    """Refuse a tableau that does not have two rows for each of its ``n`` columns."""
+    if count != 2 * n:
+        raise StabmatError(
+            f"A tableau with {n} columns needs {2 * n} rows, the images of each X and then of "
+            f"each Z; got {count}."
+        )
+
+
+def check_symplectic(rows: Sequence[int], n: int) -> None:
+    """Refuse rows that are not the images of X and Z under any unitary."""
+    for index, clashes in enumerate(linalg.commutators(rows, n)):
+        if wrong := clashes ^ 1 << (index + n) % (2 * n):
+            other = bits.ones(wrong)[0]
+            raise not_symplectic(index, other, n, "anticommute")
+
+
+def not_symplectic(first: int, second: int, n: int, paired: str) -> NotCliffordError:
+    """Describe two rows that do not commute, or for one qubit's X and Z do not do ``paired``."""
+    names = " and ".join(f"{'XZ'[row // n]}_{row % n}" for row in (first, second))
+    return NotCliffordError(
+        f"The tableau is not symplectic: rows {first} and {second}, the images of {names}, must "
+        f"{paired if second == first + n else 'commute'} and do not. Correct one of them.",
+        [first, second],
+    )
