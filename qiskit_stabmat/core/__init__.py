@@ -1,0 +1,1 @@
+"""The qubit algorithms, in pure Python and NumPy."""

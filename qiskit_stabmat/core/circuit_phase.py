@@ -1,0 +1,131 @@
+"""One exact amplitude of a Clifford circuit, which fixes its global phase.
+
+The state is carried through the gates in the CH-form of Bravyi, Browne, Calpin, Campbell, Gosset
+and Howard: a phase times ``U H(v) |s>``, where ``U`` is made of CX, CZ and S and so fixes ``|0>``.
+H costs O(n) word operations and any other gate O(1), however long the circuit is.
+"""
+
+from __future__ import annotations
+
+from .circuit import Circuit
+from .reduction import Anchor
+from .scalars import unit
+
+
+def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
+    """Find a nonzero amplitude of the circuit applied to ``|0>``: column 0 of its matrix."""
+    state = _CHForm(circuit.num_qubits)
+    f, g, m, turns = state.f, state.g, state.m, state.turns
+    for name, a, b in circuit.gates:
+        if name == "cx":
+            turns[a] += turns[b] + 2 * (m[a] & f[b]).bit_count()
+            turns[a] &= 3
+            g[b] ^= g[a]
+            f[a] ^= f[b]
+            m[a] ^= m[b]
+        elif name == "h":
+            state.hadamard(a)
+        elif name in ("s", "sdg"):
+            m[a] ^= g[a]
+            turns[a] += 3 if name == "s" else 1
+        elif name == "cz":
+            m[a] ^= g[b]
+            m[b] ^= g[a]
+        elif name == "swap":
+            for rows in (f, g, m, turns):
+                rows[a], rows[b] = rows[b], rows[a]
+        else:
+            if name != "x":
+                turns[a] += 2
+            if name != "z":  # Y is 1j X Z.
+                state.s, exponent = state.after_x(a)
+                state.eighths += 2 * exponent + (2 if name == "y" else 0)
+    index, eighths = state.amplitude()
+    phase = unit(eighths + circuit.eighths, circuit.remainder)
+    return Anchor(phase, index << circuit.num_qubits if matrix else index)
+
+
+class _CHForm:
+    """``U^-1 X_q U`` is ``1j**turns[q] X(f[q]) Z(m[q])``, and ``U^-1 Z_q U`` is ``Z(g[q])``."""
+
+    __slots__ = ("eighths", "f", "g", "m", "s", "turns", "v")
+
+    def __init__(self, n: int) -> None:
+        self.f = [1 << q for q in range(n)]
+        self.g = self.f.copy()
+        self.m, self.turns = [0] * n, [0] * n
+        self.v = self.s = self.eighths = 0
+
+    def after_x(self, qubit: int) -> tuple[int, int]:
+        """Return the string that X on a qubit makes of ``s``, and the power of ``1j`` it gains."""
+        f, m, v = self.f[qubit], self.m[qubit], self.v
+        exchanged = (f ^ m) & v  # H exchanges X with Z, and negates XZ.
+        sign = (f & m & v ^ (m ^ exchanged) & self.s).bit_count()
+        return self.s ^ f ^ exchanged, self.turns[qubit] + 2 * sign
+
+    def hadamard(self, qubit: int) -> None:
+        """Apply ``(Z + X) / sqrt(2)``, which leaves a sum of two strings to fold into one."""
+        g, v = self.g[qubit], self.v
+        first, first_turns = self.s ^ g & v, 2 * (g & ~v & self.s).bit_count()
+        second, second_turns = self.after_x(qubit)
+        differing, gap = first ^ second, second_turns - first_turns & 3
+        if not differing:
+            self.s = first
+            self.eighths += 2 * first_turns + (1 if gap == 1 else -1)
+            return
+        pivot = differing & ~v or differing
+        pivot &= -pivot
+        if first & pivot:
+            first, first_turns, gap = second, second_turns, -gap & 3
+        self.eighths += 2 * first_turns
+        self._absorb(pivot, differing ^ pivot, gap & 1)
+        # The strings now differ at the pivot alone, where the state is |0> + 1j**gap |1>.
+        one = gap >> 1
+        if not v & pivot:
+            self.v |= pivot
+        elif gap & 1:
+            one ^= 1
+            self.eighths += 1 if gap == 1 else -1
+        else:
+            self.v ^= pivot
+        self.s = first | pivot if one else first
+
+    def _absorb(self, pivot: int, others: int, with_s: int) -> None:
+        """Extend ``U`` by gates that act on ``s`` as CX from the pivot to the others, then by S."""
+        if not others and not with_s:
+            return
+        f, g, m, turns = self.f, self.g, self.m, self.turns
+        if self.v & pivot:  # Between Hadamards, those gates are CX in the other direction.
+            for q, row in enumerate(f):
+                if (row & others).bit_count() & 1:
+                    f[q] = row = row ^ pivot
+                if m[q] & pivot:
+                    m[q] ^= others
+                if g[q] & pivot:
+                    g[q] ^= others
+                if with_s and row & pivot:
+                    m[q] ^= pivot
+                    turns[q] -= 1
+            return
+        cz = others & self.v  # Toward a qubit with a Hadamard, the gate is CZ.
+        cx = others ^ cz
+        gained = cz | pivot if with_s else cz
+        for q, row in enumerate(f):
+            if (m[q] & cx ^ row & cz).bit_count() & 1:
+                m[q] ^= pivot
+            if (g[q] & cx).bit_count() & 1:
+                g[q] ^= pivot
+            if row & pivot:
+                f[q] = row ^ cx
+                m[q] ^= gained
+                turns[q] += 2 * (row & cz).bit_count() - with_s
+
+    def amplitude(self) -> tuple[int, int]:
+        """Return the index to which ``U`` takes ``|s>``, and the eighths of a turn of its entry."""
+        index = z = exponent = 0
+        for q, g in enumerate(self.g):
+            if (g & self.s).bit_count() & 1:
+                index |= 1 << q
+                exponent += self.turns[q] + 2 * (z & self.f[q]).bit_count()
+                z ^= self.m[q]
+        return index, self.eighths + 2 * exponent + 4 * ((z ^ self.v) & self.s).bit_count()

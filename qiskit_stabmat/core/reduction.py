@@ -1,0 +1,145 @@
+"""The reduced form, on which every dense answer is computed, and the ways into it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..formats import QuadraticForm
+from ..formats.check_matrix import require_one_state
+from ..gf2 import bits, pauli
+from ..gf2.elimination import eliminate
+from ..runtime.output import check_magnitude
+from .expansion import Expansion
+from .scalars import QUARTER_TURNS, shrink
+
+
+class Anchor(NamedTuple):
+    """What generators leave open: the norm, and the phase of one nonzero entry.
+
+    Attributes:
+        scale: The norm times that entry's phase. A unitary counts as norm 1.
+        at: The entry's index, or None for the first nonzero entry.
+    """
+
+    scale: complex = 1 + 0j
+    at: int | None = None
+
+
+CANONICAL = Anchor()
+
+
+class ReducedState:
+    """A stabilizer state whose generators are fully reduced, with norm and phase.
+
+    A matrix is such a state on twice the qubits, with the row in the high half of the index.
+
+    Attributes:
+        digits: The number of qubits.
+        free: A mask of the qubits whose values can be chosen; the others follow from them.
+        rows: One generator per qubit. That of a free qubit has X on it, on no other free qubit and
+            on no higher qubit, and Z on free qubits only. That of another qubit has no X, and Z on
+            no other such qubit. The Z part of a free row is thus a row of the paper's ``D``.
+        shift: The first index of the support; its free qubits are 0.
+        scale: The entry at ``shift`` is ``scale * 2**(-halvings / 2)``.
+        halvings: See ``scale``.
+    """
+
+    __slots__ = ("digits", "free", "halvings", "rows", "scale", "shift")
+    radix = 2
+
+    def __init__(
+        self, generators: Sequence[int], n: int, anchor: Anchor = CANONICAL, log_weight: int = 0
+    ) -> None:
+        """Reduce valid generators; the squared norm is ``abs(anchor.scale)**2 * 2**log_weight``."""
+        require_one_state(len(generators), n)
+        rows, free, shift = [0] * n, 0, 0
+        for position, row in eliminate(generators, n)[0].items():
+            if position >= n + 2:
+                rows[position - n - 2] = row
+                free |= 1 << position - n - 2
+            else:
+                rows[position - 2] = row
+                shift |= (row & 1) << position - 2
+        self.digits, self.rows, self.free, self.shift = n, rows, free, shift
+        self.halvings = free.bit_count() - log_weight
+        self.scale = anchor.scale
+        if anchor.at is not None:
+            exponent = self.exponent(anchor.at)
+            assert exponent is not None, "An anchor lies in the support."
+            self.scale *= QUARTER_TURNS[-exponent & 3]
+
+    def exponent(self, index: int) -> int | None:
+        """Return the power of ``1j`` that takes the first nonzero entry to this one, if any."""
+        n, product = self.digits, 0
+        for qubit in bits.ones(index & self.free):
+            product = pauli.multiply(self.rows[qubit], product, n)
+        x, _, exponent = pauli.decode(product, n)
+        return exponent if self.shift ^ x == index else None
+
+    def anchor(self, index: int) -> Anchor:
+        """Return the anchor at an index of the support."""
+        exponent = self.exponent(index)
+        assert exponent is not None, "An anchor lies in the support."
+        return Anchor(self.scale * QUARTER_TURNS[exponent], index)
+
+    def relabelled(self, order: Sequence[int]) -> ReducedState:
+        """Return the same entries, with qubit ``order[j]`` moved to place ``j``."""
+        n = self.digits
+        anchor = Anchor(self.scale, bits.select([self.shift], n, order)[0])
+        log_weight = self.free.bit_count() - self.halvings
+        return ReducedState(pauli.relabel(self.rows, n, order), n, anchor, log_weight)
+
+    def values(self, dtype: np.dtype[Any]) -> list[complex]:
+        """Return the four nonzero entries, indexed by the phase bits of a Pauli row."""
+        first = shrink(self.scale, self.halvings)
+        check_magnitude(abs(first), dtype)
+        # Adding zero turns each -0.0 into 0.0.
+        return [first + 0j, -first + 0j, first * 1j + 0j, first * -1j + 0j]
+
+    def kernel(self, dtype: np.dtype[Any], size: int) -> Expansion:
+        """Prepare to write slabs of at most ``size`` entries."""
+        return Expansion(self.rows, self.free, self.shift, self.values(dtype), dtype, size)
+
+    def on_support(self) -> ReducedState:
+        """Return the state of the free qubits alone: the nonzero entries, in order."""
+        n, free = self.digits, bits.ones(self.free)
+        rows = pauli.relabel([self.rows[qubit] for qubit in free], n, free)
+        return ReducedState(rows, len(free), Anchor(self.scale), len(free) - self.halvings)
+
+    def to_quadratic_form(self) -> QuadraticForm:
+        """Read off the paper's ``h``, ``v``, ``d`` and ``J``: the last lines of Algorithm 6."""
+        n, free = self.digits, bits.ones(self.free)
+        parts = [pauli.decode(self.rows[qubit], n) for qubit in free]
+        meetings = bits.select([z for _, z, _ in parts], n, free)
+        return QuadraticForm._trusted(
+            num_qubits=n,
+            scale=self.scale,
+            _shift=self.shift,
+            _basis=tuple(x for x, _, _ in parts),
+            _linear=sum((exponent & 1) << i for i, (_, _, exponent) in enumerate(parts)),
+            _quadratic=tuple(
+                (row >> i & ~1 | parts[i][2] >> 1) << i for i, row in enumerate(meetings)
+            ),
+        )
+
+
+def matrix_generators(images: Sequence[int], n: int) -> list[int]:
+    """Return the generators of a Clifford's matrix, read row by row as a state of ``2n`` qubits.
+
+    ``C P = P' C`` says that ``P'`` on the row qubits and the conjugate of ``P`` on the column
+    qubits leave ``C`` as it is. For ``P = X_t`` this is the paper's column recurrence.
+    """
+    z_columns = (1 << n) - 1 << 2
+    columns = [4 << 2 * n + j for j in range(n)] + [4 << j for j in range(n)]
+    return [
+        row >> n + 2 << 3 * n + 2 | (row & z_columns) << n | column | row & 3
+        for row, column in zip(images, columns, strict=True)
+    ]
+
+
+def reduce_matrix(images: Sequence[int], n: int, anchor: Anchor = CANONICAL) -> ReducedState:
+    """Reduce the matrix of a valid tableau."""
+    return ReducedState(matrix_generators(images, n), 2 * n, anchor, n)

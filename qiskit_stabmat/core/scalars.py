@@ -1,0 +1,44 @@
+"""Eighth roots of unity and powers of the square root of two, without avoidable rounding."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+_ROOT_HALF = math.sqrt(0.5)
+# Angles this close to a multiple of pi/4 are that multiple with round-off.
+_ANGLE_ROUND_OFF = 1e-13
+
+QUARTER_TURNS = (1 + 0j, 1j, -1 + 0j, complex(0, -1))
+EIGHTH_TURNS = tuple(
+    turn * half for turn in QUARTER_TURNS for half in (1, complex(_ROOT_HALF, _ROOT_HALF))
+)
+
+
+def shrink(value: complex, halvings: int) -> complex:
+    """Return ``value * 2**(-halvings / 2)``."""
+    real, imag = value.real, value.imag
+    if halvings & 1:
+        real, imag = _times_root_half(real), _times_root_half(imag)
+    return complex(math.ldexp(real, -(halvings >> 1)), math.ldexp(imag, -(halvings >> 1)))
+
+
+def _times_root_half(value: float) -> float:
+    """Multiply by ``sqrt(1/2)``, whose float squared would be 0.5000000000000001."""
+    mantissa, exponent = math.frexp(value)
+    if abs(mantissa) == _ROOT_HALF:
+        return math.ldexp(math.copysign(0.5, value), exponent)
+    return value * _ROOT_HALF
+
+
+def split_angle(angle: float) -> tuple[int, float]:
+    """Split an angle into whole eighths of a turn and a remainder, which round-off leaves at 0."""
+    eighths = round(angle / (math.pi / 4))
+    remainder = angle - eighths * (math.pi / 4)
+    return eighths, remainder if abs(remainder) > _ANGLE_ROUND_OFF else 0.0
+
+
+def unit(eighths: int, remainder: float = 0.0) -> complex:
+    """Return the phase of an angle given as :func:`split_angle` gives it."""
+    root = EIGHTH_TURNS[eighths & 7]
+    return root * cmath.exp(1j * remainder) if remainder else root

@@ -1,0 +1,34 @@
+"""The nonzero entries of a Clifford's matrix, in compressed sparse rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..gf2 import bits
+from ..runtime import memory
+from ..runtime.options import Dense
+from ..runtime.output import write
+from .reduction import ReducedState
+
+CURE = "That is for its nonzeros alone. Compute parts of it with to_dask_matrix."
+
+
+def csr_parts(
+    matrix: ReducedState, dtype: np.dtype[Any], workers: int | None
+) -> tuple[Dense, NDArray[Any], NDArray[Any]]:
+    """Return the data, the column indices (sorted in each row) and the row pointers."""
+    n, free = matrix.digits // 2, bits.ones(matrix.free)
+    index_type = np.dtype(np.int32 if len(free) < 31 else np.int64)
+    memory.require(dtype.itemsize + 2 * index_type.itemsize, 2, len(free), CURE)
+    data = np.empty(1 << len(free), dtype)
+    write(matrix.on_support(), data, 0, workers)
+    # Counting through the free qubits visits the support in order, as it does for the data.
+    columns = np.empty(len(data), index_type)
+    columns[0] = matrix.shift % (1 << n)
+    for j, qubit in enumerate(free):
+        step = (matrix.rows[qubit] >> 2 * n + 2) % (1 << n)
+        np.bitwise_xor(columns[: 1 << j], step, out=columns[1 << j : 2 << j])
+    return data, columns, np.arange(0, len(data) + 1, len(data) >> n, dtype=index_type)
