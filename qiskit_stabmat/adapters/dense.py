@@ -1,0 +1,55 @@
+"""Dense arrays as inputs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import StabmatError
+from .inputs import adapter_for
+from .paulis import is_instance
+
+
+def read_array(source: Any) -> NDArray[Any]:
+    """Return the numbers of an array, a nested list, a ``Statevector`` or an ``Operator``."""
+    compact = adapter_for(source) and not (isinstance(source, list | tuple) and not source)
+    if compact or not (isinstance(source, list | tuple) or hasattr(source, "__array__")):
+        raise TypeError(
+            "Expected dense entries: a NumPy array, a nested list of numbers, a Statevector or an "
+            f"Operator. Got {type(source).__name__}."
+        )
+    if is_instance(source, "qiskit.quantum_info", "Statevector", "Operator"):
+        source = source.data
+    try:
+        array = np.asarray(source)
+        if array.dtype.kind == "O":
+            array = array.astype(complex)
+    except (TypeError, ValueError):
+        raise StabmatError("Dense entries must be numbers, in rows of equal length.") from None
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"Dense entries must be numbers, got an array of {array.dtype}.")
+    return array
+
+
+def count_digits(array: NDArray[Any], axes: int, radix: int = 2) -> int:
+    """Return ``n`` for an array with ``axes`` sides of ``radix**n``."""
+    n, side = 0, len(array) if array.ndim else 0
+    while radix**n < side:
+        n += 1
+    if array.shape != (radix**n,) * axes:
+        kind = "vector whose length" if axes == 1 else "square matrix whose side"
+        power = "two" if radix == 2 else radix
+        raise StabmatError(f"Expected a {kind} is a power of {power}, got shape {array.shape}.")
+    return n
+
+
+def stated_dimension(source: Any, dimension: int | None) -> int:
+    """Return the dimension of each qudit: as given, else from Qiskit's ``dims``, else 2."""
+    if dimension is None and is_instance(source, "qiskit.quantum_info", "Statevector"):
+        dims = set(source.dims())
+        if len(dims) > 1:
+            raise StabmatError(f"All qudits must have one dimension, got dims {source.dims()}.")
+        dimension = dims.pop() if dims - {1} else None
+    return 2 if dimension is None else dimension

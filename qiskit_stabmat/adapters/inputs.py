@@ -1,0 +1,111 @@
+"""The one place where inputs are recognized."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from ..formats import CheckMatrix, QuadraticForm, Tableau
+from ..qudit.formats import QuditFormat
+from .base import StateInput
+from .own_formats import (
+    CheckMatrixInput,
+    GeneratorsInput,
+    QuadraticFormInput,
+    QuditInput,
+    TableauInput,
+)
+from .paulis import is_instance, is_pauli
+
+AnyInput = StateInput | QuditInput
+
+_CLIFFORDS = (
+    "a Qiskit Clifford, QuantumCircuit or gate; a stim.Tableau or stim.Circuit; a "
+    "cirq.CliffordTableau or cirq.CliffordGate; or a qiskit_stabmat Tableau"
+)
+_STATES = (
+    "a StabilizerState; a stim.TableauSimulator; generators as a PauliList or a list of Paulis, "
+    "stim.PauliStrings or labels; a qiskit_stabmat CheckMatrix or QuadraticForm; or a Clifford, "
+    f"which is {_CLIFFORDS}"
+)
+
+_OWN: dict[type, type[AnyInput]] = {
+    CheckMatrix: CheckMatrixInput,
+    QuadraticForm: QuadraticFormInput,
+    Tableau: TableauInput,
+    QuditFormat: QuditInput,
+}
+# A library's module and class, then the module and class of this package that reads it.
+_FOREIGN = (
+    ("qiskit.quantum_info", "Clifford", "qiskit_objects", "QiskitClifford"),
+    ("qiskit.quantum_info", "StabilizerState", "qiskit_objects", "QiskitState"),
+    ("qiskit.quantum_info", "PauliList", "own_formats", "GeneratorsInput"),
+    ("qiskit.circuit", "QuantumCircuit", "qiskit_objects", "QiskitCircuit"),
+    ("qiskit.circuit", "Instruction", "qiskit_objects", "QiskitCircuit"),
+    ("qiskit.circuit", "AnnotatedOperation", "qiskit_objects", "QiskitCircuit"),
+    ("stim", "Tableau", "stim_objects", "StimTableau"),
+    ("stim", "Circuit", "stim_objects", "StimCircuit"),
+    ("stim", "TableauSimulator", "stim_objects", "StimSimulator"),
+    ("cirq", "CliffordTableau", "cirq_objects", "CirqTableau"),
+    ("cirq", "CliffordGate", "cirq_objects", "CirqGate"),
+)
+_by_type: dict[type, type[AnyInput]] = {}
+
+
+def adapter_for(source: Any) -> type[AnyInput] | None:
+    """Return the class that reads an object, if there is one."""
+    if (known := _by_type.get(type(source))) is not None:
+        return known
+    if isinstance(source, list | tuple):
+        return GeneratorsInput if not source or is_pauli(source[0]) else None
+    for own, adapter in _OWN.items():
+        if isinstance(source, own):
+            return _by_type.setdefault(type(source), adapter)
+    for library, name, module, reader in _FOREIGN:
+        if is_instance(source, library, name):
+            adapter = getattr(import_module(f"{__package__}.{module}"), reader)
+            return _by_type.setdefault(type(source), adapter)
+    return None
+
+
+def read(source: Any, matrix: bool = False) -> AnyInput:
+    """Wrap a state, or with ``matrix`` a Clifford, of qubits or of qudits."""
+    adapter = adapter_for(source)
+    if adapter is not None:
+        wrapped = adapter(source)
+        if wrapped.is_clifford or not matrix:
+            return wrapped
+    expected = f"a Clifford: {_CLIFFORDS}" if matrix else f"a state: {_STATES}"
+    hint = " That is a state, which has no matrix." if adapter else _hint(source)
+    raise TypeError(f"Expected {expected}. Got {type(source).__name__}.{hint}")
+
+
+def read_qubits(source: Any, matrix: bool = False) -> StateInput:
+    """Wrap a qubit state or Clifford."""
+    wrapped = read(source, matrix)
+    if not isinstance(wrapped, StateInput):
+        raise TypeError(
+            "This function takes qubits only. For qudits, compute from to_vector or to_matrix."
+        )
+    return wrapped
+
+
+def is_dense(source: Any) -> bool:
+    """Tell whether an object is an array of numbers, or one of Qiskit's wrappers of one."""
+    if isinstance(source, list | tuple):
+        return bool(source) and not is_pauli(source[0])
+    return isinstance(source, np.ndarray) or is_instance(
+        source, "qiskit.quantum_info", "Statevector", "Operator"
+    )
+
+
+def _hint(source: Any) -> str:
+    if is_dense(source) or hasattr(source, "toarray"):
+        return (
+            " An array could mean several things, so say which: from_vector or from_matrix for "
+            "dense entries, CheckMatrix.from_binary for generators, Tableau(x, z, signs) for a "
+            "tableau."
+        )
+    return " Put generators in a list, even a single one." if is_pauli(source) else ""

@@ -1,0 +1,132 @@
+"""The package's own formats, and lists of Paulis, as inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .. import qudit
+from ..core.reduction import Anchor, ReducedState, reduce_matrix
+from ..formats import QuadraticForm, Tableau
+from ..formats.check_matrix import independent_generators
+from ..formats.labels import generator_rows
+from ..qudit import reduction
+from ..qudit.formats import check_matrix_of
+from ..runtime.options import Endian, Phase
+from ..runtime.output import reversal
+from .base import CliffordInput, Input, StateInput
+from .paulis import read_pauli
+
+
+class CheckMatrixInput(StateInput):
+    """A :class:`.CheckMatrix`."""
+
+    def generators(self) -> Sequence[int]:
+        """Return the rows as they are stored."""
+        rows: Sequence[int] = self.source._rows
+        return rows
+
+
+class QuadraticFormInput(CheckMatrixInput):
+    """A :class:`.QuadraticForm`."""
+
+    def __init__(self, source: QuadraticForm) -> None:
+        super().__init__(source)
+        self.norm = abs(source.scale)
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Anchor the scale at the shift."""
+        return Anchor(self.source.scale, self.source._shift)
+
+    def quadratic_form(self) -> QuadraticForm:
+        """Return the form itself."""
+        form: QuadraticForm = self.source
+        return form
+
+
+class TableauInput(CliffordInput):
+    """A :class:`.Tableau`."""
+
+    def __init__(self, source: Tableau) -> None:
+        super().__init__(source)
+        self.norm = abs(source.scale)
+
+    def images(self) -> Sequence[int]:
+        """Return the rows as they are stored."""
+        rows: Sequence[int] = self.source._rows
+        return rows
+
+    def scale(self) -> complex:
+        """Return the stored scale."""
+        return complex(self.source.scale)
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Anchor the matrix at its first nonzero entry, and the state as its column 0."""
+        anchor, n = Anchor(self.scale()), self.size
+        if matrix:
+            return anchor
+        row = ReducedState(self.generators(), n).shift
+        return reduce_matrix(self.images(), n, anchor).anchor(row << n)._replace(at=row)
+
+
+class GeneratorsInput(StateInput):
+    """A sequence of labels or Pauli objects."""
+
+    def measure(self) -> int:
+        """Return the length of the first; the others are checked against it when they are read."""
+        return (
+            read_pauli(self.source[0])[1]
+            if len(self.source)
+            else getattr(self.source, "num_qubits", 0)
+        )
+
+    def generators(self) -> Sequence[int]:
+        """Validate the Paulis and drop the redundant ones."""
+        rows, _ = generator_rows([read_pauli(item) for item in self.source])
+        return independent_generators(rows, self.size)
+
+
+class QuditInput(Input):
+    """Any of the three qudit formats."""
+
+    def __init__(self, source: Any) -> None:
+        super().__init__(source)
+        self.radix, self.is_clifford = source.dimension, isinstance(source, qudit.Tableau)
+
+    def measure(self) -> int:
+        """Return the number of qudits."""
+        return int(self.source.num_qudits)
+
+    def reduce(
+        self, matrix: bool, phase: Phase = "source", endian: Endian = "little"
+    ) -> reduction.ReducedState:
+        """Return the reduced form of the matrix, or of the state."""
+        source = self.source
+        if matrix:
+            state = reduction.reduce_matrix(source)
+        elif phase == "source" and isinstance(source, qudit.QuadraticForm):
+            state = reduction.reduce_form(source)
+        else:
+            norm = abs(getattr(source, "scale", 1))
+            state = reduction.ReducedState(self._generators(), self.radix, norm)
+        if endian == "big":
+            state = state.relabelled(reversal(state.digits, 2 if matrix else 1))
+        return state
+
+    def _generators(self) -> Any:
+        return self.source._generators()[self.size if self.is_clifford else 0 :]
+
+    def check_matrix(self) -> qudit.CheckMatrix:
+        """Return the generators in the public format."""
+        return check_matrix_of(self._generators(), self.radix)
+
+    def quadratic_form(self) -> qudit.QuadraticForm:
+        """Return the state in the public format, with its phase."""
+        if isinstance(self.source, qudit.QuadraticForm):
+            return self.source
+        return self.reduce(matrix=False).to_quadratic_form()
+
+    def tableau(self) -> qudit.Tableau:
+        """Return the Clifford itself."""
+        tableau: qudit.Tableau = self.source
+        return tableau

@@ -1,0 +1,105 @@
+"""Qiskit's ``Clifford``, ``StabilizerState`` and circuits as inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core import batch
+from ..core.circuit import Circuit
+from ..core.circuit_phase import anchor_of
+from ..core.reduction import CANONICAL, Anchor, reduce_matrix
+from ..errors import NotCliffordError
+from ..formats.tableau import check_symplectic
+from ..gf2 import bits, pauli
+from ..runtime import memory
+from .base import CliffordInput, StateInput
+from .qiskit_circuits import synthesize, translate
+
+
+def _images(clifford: Any) -> list[int]:
+    """Read a tableau, which ``validate=False`` or mutation may have left invalid."""
+    n, table = clifford.num_qubits, np.asarray(clifford.tableau, bool)
+    if table.shape != (2 * n, 2 * n + 1):
+        raise NotCliffordError(
+            f"The tableau of {n} qubits must have shape {(2 * n, 2 * n + 1)}, got {table.shape}."
+        )
+    mask, words = (1 << n) - 1, bits.pack(table)
+    xs, zs = [w & mask for w in words], [w >> n & mask for w in words]
+    rows = pauli.hermitian(xs, zs, [w >> 2 * n for w in words], n)
+    check_symplectic(rows, n)
+    return rows
+
+
+def _many_images(cliffords: Sequence[Any], n: int) -> batch.Rows | None:
+    """Read many small tableaux at once, unless one of them is not a valid one of ``n`` qubits."""
+    tables = [clifford.tableau for clifford in cliffords]
+    if {table.shape for table in tables} != {(2 * n, 2 * n + 1)}:
+        return None
+    powers = 1 << np.arange(2 * n + 1, dtype=np.int32)
+    words = (np.array(tables, bool).reshape(-1, 2 * n + 1) @ powers).reshape(len(tables), 2 * n)
+    mask = (1 << n) - 1
+    rows = batch.hermitian(words & mask, words >> n & mask, words >> 2 * n, n)
+    return rows if batch.all_symplectic(rows, n) else None
+
+
+class QiskitClifford(CliffordInput):
+    """A ``Clifford``. Its matrix has the phase of the circuit that Qiskit synthesizes for it."""
+
+    def images(self) -> Sequence[int]:
+        """Read and validate the tableau."""
+        return _images(self.source)
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Find one exact entry of the synthesized circuit's matrix."""
+        return anchor_of(synthesize(self.source), matrix) if matrix else CANONICAL
+
+    @staticmethod
+    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> batch.Rows | None:
+        """Read tableaux in bulk, unless each needs its own synthesis."""
+        return None if needs_phase else _many_images(sources, n)
+
+
+class QiskitState(StateInput):
+    """A ``StabilizerState``."""
+
+    def measure(self) -> int:
+        """Ask the tableau."""
+        return int(self.source.clifford.num_qubits)
+
+    def generators(self) -> Sequence[int]:
+        """Read the stabilizers of a validated tableau."""
+        return _images(self.source.clifford)[self.size :]
+
+    @staticmethod
+    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> batch.Rows | None:
+        """Read tableaux in bulk."""
+        return _many_images([state.clifford for state in sources], n)
+
+
+class QiskitCircuit(CliffordInput):
+    """A ``QuantumCircuit`` or one operation, with its true phase."""
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        memory.require_tableau(self.size)
+        return translate(self.source)
+
+    @cached_property
+    def _images(self) -> list[int]:
+        return self._circuit.images()
+
+    def images(self) -> Sequence[int]:
+        """Simulate the tableau."""
+        return self._images
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Find one exact amplitude."""
+        return anchor_of(self._circuit, matrix)
+
+    def scale(self) -> complex:
+        """Carry that amplitude's phase to the matrix's first nonzero entry."""
+        return reduce_matrix(self._images, self.size, self.source_anchor(matrix=True)).scale

@@ -1,0 +1,60 @@
+"""Conversions into the compact formats."""
+
+from __future__ import annotations
+
+from typing import Any, overload
+
+from .. import qudit
+from ..adapters.inputs import read
+from ..formats import CheckMatrix, QuadraticForm, Tableau
+
+_Qudit = qudit.CheckMatrix | qudit.QuadraticForm | qudit.Tableau
+
+
+@overload
+def to_check_matrix(state: _Qudit) -> qudit.CheckMatrix: ...  # type: ignore[overload-overlap]
+@overload
+def to_check_matrix(state: object) -> CheckMatrix: ...
+def to_check_matrix(state: Any) -> CheckMatrix | qudit.CheckMatrix:
+    """Return the stabilizer generators of a state or a code, in polynomial time.
+
+    Example:
+        >>> sm.to_check_matrix(stim.Tableau.from_named_gate("H"))
+        CheckMatrix(['+X'])
+    """
+    return read(state).check_matrix()
+
+
+@overload
+def to_tableau(clifford: qudit.Tableau) -> qudit.Tableau: ...  # type: ignore[overload-overlap]
+@overload
+def to_tableau(clifford: object) -> Tableau: ...
+def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
+    """Return the tableau of a Clifford, in polynomial time.
+
+    ``scale`` keeps the phase of an input that has one: a Qiskit circuit or gate, or a ``Tableau``.
+    Other libraries' tableaux have none, so it is 1 for them and nothing is synthesized.
+
+    Example:
+        >>> from qiskit.circuit.library import YGate
+        >>> sm.to_tableau(YGate()).scale == -1j
+        True
+    """
+    return read(clifford, matrix=True).tableau()
+
+
+@overload
+def to_quadratic_form(state: _Qudit) -> qudit.QuadraticForm: ...  # type: ignore[overload-overlap]
+@overload
+def to_quadratic_form(state: object) -> QuadraticForm: ...
+def to_quadratic_form(state: Any) -> QuadraticForm | qudit.QuadraticForm:
+    """Return the quadratic form of a state, with the phase that :func:`to_vector` gives it.
+
+    Large qubit states go through the sign-aware method of Four Russians.
+
+    Example:
+        >>> form = sm.to_quadratic_form(["XX", "-ZZ"])
+        >>> form.shift.tolist(), form.basis.tolist()
+        ([1, 0], [[1, 1]])
+    """
+    return read(state).quadratic_form()

@@ -1,0 +1,167 @@
+"""Compact to dense: vectors, matrices, and a Pauli applied to a vector."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..adapters.dense import count_digits, read_array
+from ..adapters.inputs import AnyInput, read
+from ..adapters.paulis import read_pauli
+from ..core.pauli_action import apply_row
+from ..errors import StabmatError
+from ..gf2.pauli import relabel
+from ..runtime.options import Dense, Endian, Phase, check_endian, check_options, complex_dtype
+from ..runtime.output import check_room, reversal, write
+
+if TYPE_CHECKING:
+    from qiskit.quantum_info import Operator, Statevector
+
+
+def _expand(
+    source: AnyInput,
+    axes: int,
+    phase: Phase,
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    out: Dense | None = None,
+    workers: int | None = None,
+) -> Dense:
+    resolved = check_options(phase, endian, dtype, workers)
+    check_room(out, source.radix, source.size, axes, resolved)
+    state = source.reduce(axes == 2, phase, endian)
+    if out is None:
+        out = np.empty((source.radix**source.size,) * axes, resolved)
+    write(state, out, 0, workers)
+    return out
+
+
+def to_vector(
+    state: object,
+    *,
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    out: Dense | None = None,
+    workers: int | None = None,
+) -> Dense:
+    """Return the amplitudes of a stabilizer state, in O(2**n) time.
+
+    Zeros are exactly zero, and every other entry is within 2 ulp of its true value.
+
+    Args:
+        state: A ``StabilizerState``, a ``stim.TableauSimulator``, a list of generators, one of the
+            compact formats, or any Clifford that :func:`to_matrix` takes, applied to all zeros.
+        phase: ``"source"`` gives the global phase that the input's own library gives.
+            ``"canonical"`` makes the first nonzero entry of the little-endian result positive.
+        endian: Qubit 0 is the lowest bit of the index (``"little"``, as in Qiskit) or the highest
+            (``"big"``, as in Cirq).
+        dtype: ``complex128`` or ``complex64``.
+        out: A C-contiguous array of the result's shape and dtype to write into; an ``np.memmap``
+            will do. On an error it is left as it was.
+        workers: The most threads to use; by default one per usable CPU. Small results use one.
+
+    Raises:
+        NotStabilizerError: The generators do not single out one state.
+        NotCliffordError: The circuit or the tableau is not a Clifford.
+        TooLargeError: The result cannot fit in the available memory.
+
+    Example:
+        >>> sm.to_vector(["XX", "-ZZ"]).real.round(3)
+        array([0.   , 0.707, 0.707, 0.   ])
+    """
+    return _expand(read(state), 1, phase, endian, dtype, out, workers)
+
+
+def to_matrix(
+    clifford: object,
+    *,
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    out: Dense | None = None,
+    workers: int | None = None,
+) -> Dense:
+    """Return the unitary of a Clifford, in O(4**n) time.
+
+    It takes a Qiskit ``Clifford``, ``QuantumCircuit`` or gate, a ``stim.Tableau`` or unitary
+    ``stim.Circuit``, a ``cirq.CliffordTableau`` or ``cirq.CliffordGate``, or a :class:`Tableau`.
+    The keywords, the precision and the errors are those of :func:`to_vector`; the first nonzero
+    entry is sought row by row.
+
+    Example:
+        >>> from qiskit.quantum_info import random_clifford
+        >>> clifford = random_clifford(3, seed=1)
+        >>> np.allclose(sm.to_matrix(clifford), clifford.to_matrix())
+        True
+    """
+    return _expand(read(clifford, matrix=True), 2, phase, endian, dtype, out, workers)
+
+
+def _dims(source: AnyInput) -> tuple[int, ...] | None:
+    """Return Qiskit's ``dims``, which it works out faster by itself for qubits."""
+    return (source.radix,) * source.size if source.radix > 2 and source.size else None
+
+
+def to_statevector(state: object, *, phase: Phase = "source") -> Statevector:
+    """Return :func:`to_vector`'s array as a Qiskit ``Statevector``, without a copy.
+
+    Example:
+        >>> sm.to_statevector(["XX", "ZZ"]).dims()
+        (2, 2)
+    """
+    import qiskit.quantum_info as qi
+
+    source = read(state)
+    return qi.Statevector(_expand(source, 1, phase), _dims(source))
+
+
+def to_operator(clifford: object, *, phase: Phase = "source") -> Operator:
+    """Return :func:`to_matrix`'s array as a Qiskit ``Operator``, without a copy.
+
+    Example:
+        >>> sm.to_operator(stim.Tableau.random(3)).is_unitary()
+        True
+    """
+    import qiskit.quantum_info as qi
+
+    source = read(clifford, matrix=True)
+    return qi.Operator(_expand(source, 2, phase), _dims(source), _dims(source))
+
+
+def apply_pauli(
+    pauli: object, vector: Any, *, endian: Endian = "little", out: Dense | None = None
+) -> Dense:
+    """Apply a Pauli, with any of the four phases, to any dense vector, in O(2**n) time.
+
+    Args:
+        pauli: A label in Qiskit's order such as ``"-iXZ"``, a ``Pauli`` or a ``stim.PauliString``.
+        vector: An array or a ``Statevector``. The result is complex64 if this is, else complex128.
+        endian: The qubit order of ``vector`` and of the result.
+        out: An array to write into. It may be ``vector`` itself, at the cost of a temporary copy.
+
+    Example:
+        >>> sm.apply_pauli("iY", [1, 2]).real
+        array([ 2., -1.])
+    """
+    check_endian(endian)
+    row, n = read_pauli(pauli)
+    array = read_array(vector)
+    if (size := count_digits(array, 1)) != n:
+        raise StabmatError(
+            f"The Pauli acts on {n} qubits and the vector has {size}. Pad the Pauli with I, or "
+            "pass the matching vector."
+        )
+    dtype = complex_dtype(array)
+    check_room(out, 2, n, 1, dtype)
+    if out is None:
+        out = np.empty(array.shape, dtype)
+    elif np.may_share_memory(array, out):
+        check_room(None, 2, n, 1, dtype)
+        array = array.copy()
+    if endian == "big":
+        (row,) = relabel([row], n, reversal(n, 1))
+    apply_row(row, n, array, np.asarray(out))
+    return out

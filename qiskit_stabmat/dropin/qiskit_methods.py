@@ -1,0 +1,129 @@
+"""What the drop-in changes in Qiskit."""
+
+from __future__ import annotations
+
+import inspect
+from functools import cache
+from typing import Any
+
+import numpy as np
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import (
+    Clifford,
+    DensityMatrix,
+    Operator,
+    StabilizerState,
+    Statevector,
+    random_clifford,
+)
+
+from ..adapters.dense import count_digits, read_array
+from ..adapters.paulis import is_instance
+from ..api import dense
+from ..api.queries import to_density_matrix
+from ..core.recognition import recognize_clifford
+from ..errors import StabmatError, TooLargeError
+from .replacement import Addition, Method, Replacement
+
+# Qiskit rounds U P U^-1 to six decimals, and entries off by this move that by at most 4e-7. So the
+# fast path accepts nothing that Qiskit would reject.
+_ROUND_OFF = 1e-7
+
+
+def _to_operator(original: Method, self: Clifford) -> Any:
+    # A subclass with its own instruction has its own matrix.
+    stock = type(self).to_instruction is Clifford.to_instruction
+    return dense.to_operator(self) if stock else NotImplemented
+
+
+def _to_matrix(original: Method, self: Clifford) -> Any:
+    # For a subclass, the original goes through whatever `to_operator` it has.
+    return dense.to_matrix(self) if type(self) is Clifford else NotImplemented
+
+
+def _from_matrix(original: Method, cls: type[Clifford], matrix: Any) -> Any:
+    if type(matrix) not in (np.ndarray, list) or len(matrix) < 2:
+        return NotImplemented
+    array = read_array(matrix)
+    count_digits(array, 2)
+    tableau = recognize_clifford(array, _ROUND_OFF)
+    return NotImplemented if isinstance(tableau, str) else cls(tableau.to_qiskit().tableau)
+
+
+def _from_operator(original: Method, cls: type[Clifford], operator: Any) -> Any:
+    return (
+        _from_matrix(original, cls, operator.data) if type(operator) is Operator else NotImplemented
+    )
+
+
+def _constructor(convert: Method) -> Method:
+    """Make a constructor take a ``StabilizerState`` by way of its dense array."""
+
+    def fast(original: Method, self: Any, data: Any, *args: Any, **kwargs: Any) -> Any:
+        if isinstance(data, StabilizerState):
+            try:
+                array = convert(data)
+            except TooLargeError:
+                raise
+            except StabmatError as error:
+                raise QiskitError(str(error)) from error
+            return original(self, array, *args, **kwargs)
+        if is_instance(data, "stim", "Tableau"):
+            # With its new `to_operator`, DensityMatrix would take its unitary for a state.
+            raise QiskitError("A stim.Tableau is not a state. Pass tableau.to_statevector().")
+        return NotImplemented
+
+    return fast
+
+
+def to_statevector(self: Clifford | StabilizerState) -> Statevector:
+    """Return the state (of a Clifford: applied to all zeros), its first nonzero entry positive."""
+    return dense.to_statevector(self)
+
+
+@cache
+def _probes() -> list[Clifford]:
+    """Cliffords on both sides of the size at which Qiskit changes its synthesis."""
+    return [random_clifford(n, seed=seed) for n in (2, 4) for seed in (1, 2)]
+
+
+def _same_signature(original: Method, *names: str) -> bool:
+    return tuple(inspect.signature(original).parameters)[1:] == names
+
+
+def _same_entries(original: Method, method: Method) -> bool:
+    pairs = [(original(clifford), method(clifford)) for clifford in _probes()]
+    return _same_signature(original) and all(
+        type(a) is type(b) and np.asarray(a).dtype == complex and np.allclose(a, b, 0, 1e-12)
+        for a, b in pairs
+    )
+
+
+def _same_clifford(wrap: Method, parameter: str) -> Method:
+    def agrees(original: Method, method: Method) -> bool:
+        inputs = [wrap(dense.to_matrix(clifford)) for clifford in _probes()[:2]]
+        return _same_signature(original, parameter) and all(
+            original(Clifford, value) == method(Clifford, value) for value in inputs
+        )
+
+    return agrees
+
+
+def _takes_data(original: Method, method: Method) -> bool:
+    return _same_signature(original, "data", "dims")
+
+
+# `np.array(clifford)`, `Operator(clifford)`, `StabilizerState.to_operator` and Cliffords within
+# circuits all call one of the first two.
+CHANGES: tuple[Replacement | Addition, ...] = (
+    Replacement(Clifford, "to_operator", _to_operator, _same_entries),
+    Replacement(Clifford, "to_matrix", _to_matrix, _same_entries),
+    Replacement(Clifford, "from_matrix", _from_matrix, _same_clifford(np.asarray, "matrix")),
+    Replacement(Clifford, "from_operator", _from_operator, _same_clifford(Operator, "operator")),
+    Replacement(Statevector, "__init__", _constructor(dense.to_vector), _takes_data),
+    Replacement(
+        DensityMatrix, "__init__", _constructor(lambda s: to_density_matrix(s).data), _takes_data
+    ),
+    Addition(Clifford, "to_statevector", to_statevector),
+    Addition(StabilizerState, "to_statevector", to_statevector),
+)

@@ -1,0 +1,91 @@
+"""Turning the drop-in on and off."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_ABSENT = object()
+_lock = threading.RLock()
+# While patched: what each class had under each name that was set.
+_saved: dict[tuple[type, str], Any] | None = None
+
+
+def patch() -> None:
+    """Make Qiskit's and Stim's own dense conversions take the fast path, in the whole process.
+
+    Methods are replaced on their classes, so import order does not matter. A second call does
+    nothing. Each replacement is first compared with its original on a few inputs; if a library
+    release has changed a method, that one is left alone, with a ``RuntimeWarning``.
+
+    Example:
+        >>> sm.patch()
+        >>> stim.Tableau(1).to_statevector().data
+        array([1.+0.j, 0.+0.j])
+        >>> sm.unpatch()
+    """
+    global _saved
+    with _lock:
+        if _saved is not None:
+            return
+        from . import qiskit_methods, stim_methods
+
+        # All are built before any is set, so that the probes meet originals only, and a warning
+        # that is turned into an error leaves nothing half done.
+        attributes = {}
+        for change in (*qiskit_methods.CHANGES, *stim_methods.CHANGES):
+            try:
+                attribute, cause = change.build(), "is not as this release expects"
+            except Exception as error:
+                attribute, cause = None, f"failed a probe ({error!r})"
+            if attribute is None:
+                warnings.warn(
+                    f"qiskit_stabmat leaves {change.owner.__name__}.{change.name} alone: the "
+                    f"installed one {cause}. Look for a newer qiskit-stabmat.",
+                    RuntimeWarning,
+                    stacklevel=2,
+                )
+            else:
+                attributes[change.owner, change.name] = attribute
+        _saved = {(owner, name): vars(owner).get(name, _ABSENT) for owner, name in attributes}
+        for (owner, name), attribute in attributes.items():
+            setattr(owner, name, attribute)
+
+
+def unpatch() -> None:
+    """Restore exactly what :func:`patch` replaced, and remove what it added."""
+    global _saved
+    with _lock:
+        for (owner, name), attribute in (_saved or {}).items():
+            if attribute is not _ABSENT:
+                setattr(owner, name, attribute)
+            elif name in vars(owner):
+                delattr(owner, name)
+        _saved = None
+
+
+def is_patched() -> bool:
+    """Tell whether :func:`patch` is in effect."""
+    return _saved is not None
+
+
+@contextmanager
+def patched() -> Iterator[None]:
+    """Patch for the length of a block, then return to the state before it. Blocks nest.
+
+    Example:
+        >>> with sm.patched():
+        ...     sm.is_patched()
+        True
+        >>> sm.is_patched()
+        False
+    """
+    before = is_patched()
+    patch()
+    try:
+        yield
+    finally:
+        (patch if before else unpatch)()

@@ -1,0 +1,160 @@
+"""Comparing one object across libraries, or with a candidate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..adapters.base import StateInput
+from ..adapters.dense import read_array
+from ..adapters.inputs import is_dense, read_qubits
+from ..api.dense import to_matrix, to_vector
+from ..api.recognize import from_matrix, from_vector
+from ..core.reduction import matrix_generators
+from ..dropin.replacement import originals
+from ..errors import NotCliffordError, NotStabilizerError, StabmatError
+from ..formats import Tableau
+from ..formats.check_matrix import preparation
+from ..runtime.options import Endian, check_endian
+from ..runtime.verification import tolerance
+from .causes import explain
+from .peers import PEERS
+from .report import Report, Verdict, agreement
+
+
+def cross_check(
+    source: object,
+    candidate: object = None,
+    *,
+    endian: Endian = "little",
+    atol: float | None = None,
+) -> Report:
+    """Compare a Clifford or a state across libraries, or with a candidate.
+
+    Without a candidate, this package's dense result is compared with those of Qiskit, Stim and, if
+    it is installed, Cirq. Their own code runs, even while patched. At a size where one is too slow
+    it is skipped, and only the round trip through its compact object is checked.
+
+    With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
+    complex conjugate, transpose, inverse, or a Pauli (sign) difference.
+
+    Args:
+        source: Any qubit Clifford or state.
+        candidate: Another compact object, compared in polynomial time, or a dense array. If one of
+            the two is a state, a Clifford on the other side is applied to all zeros.
+        endian: The qubit order of the dense arrays.
+        atol: The tolerance for dense entries, as for :func:`from_vector`.
+
+    Example:
+        >>> sm.cross_check(["IX", "ZI"], ["XI", "IZ"])
+        2-qubit state: MISMATCH
+          candidate  different: reversed qubit order
+    """
+    check_endian(endian)
+    tolerance(atol, np.dtype(complex))
+    ours = read_qubits(source)
+    if candidate is None:
+        matrix, rows = ours.is_clifford, tuple(_against_peers(ours, endian, atol))
+    elif is_dense(candidate):
+        array = read_array(candidate)
+        matrix, rows = array.ndim == 2, (_against_dense("candidate", ours, array, endian, atol),)
+    else:
+        theirs = read_qubits(candidate)
+        matrix = ours.is_clifford and theirs.is_clifford
+        rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
+    return Report(f"{ours.size}-qubit {'Clifford' if matrix else 'state'}", rows)
+
+
+def _difference(ours: StateInput, theirs: StateInput, matrix: bool) -> str | None:
+    n = ours.size
+    if theirs.size != n:
+        return f"it has {theirs.size} qubits and the source has {n}"
+    if not matrix:
+        return explain(ours.generators(), theirs.generators(), n, matrix)
+    own, other = list(ours.images()), list(theirs.images())
+    if own == other:
+        return None
+    return explain(matrix_generators(own, n), matrix_generators(other, n), 2 * n, matrix)
+
+
+def _against_compact(
+    name: str, ours: StateInput, theirs: StateInput, matrix: bool, atol: float | None
+) -> Verdict:
+    """Compare the objects and the phases that they hold; none is synthesized for a tableau."""
+    if cause := _difference(ours, theirs, matrix):
+        return Verdict(name, "different", cause)
+    if matrix:
+        ratio = theirs.scale() / ours.scale()
+    elif len(ours.generators()) < ours.size:
+        ratio = 1
+    else:
+        ratio = theirs.reduce(matrix).scale / ours.reduce(matrix).scale
+    return agreement(name, ratio, tolerance(atol, np.dtype(complex)))
+
+
+def _against_dense(
+    name: str, ours: StateInput, array: NDArray[Any], endian: Endian, atol: float | None
+) -> Verdict:
+    matrix = array.ndim == 2
+    if matrix and not ours.is_clifford:
+        raise StabmatError(
+            f"The source is a state, so the candidate must be a vector. Got shape {array.shape}."
+        )
+    try:
+        theirs = read_qubits(
+            (from_matrix if matrix else from_vector)(array, endian=endian, atol=atol)
+        )
+    except (NotCliffordError, NotStabilizerError) as error:
+        return Verdict(name, "different", "t" + str(error)[1:-1])
+    if cause := _difference(ours, theirs, matrix):
+        return Verdict(name, "different", cause)
+    ratio = (
+        theirs.reduce(matrix, "source", endian).scale / ours.reduce(matrix, "source", endian).scale
+    )
+    return agreement(name, ratio, tolerance(atol, array.dtype))
+
+
+def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iterator[Verdict]:
+    n, matrix = ours.size, ours.is_clifford
+    images = ours.images() if matrix else preparation(ours.generators(), n)
+    tableau = Tableau._trusted(num_qubits=n, _rows=tuple(images), scale=1 + 0j)
+    expected = None
+    for peer in PEERS:
+        if find_spec(peer.name.lower()) is None:
+            yield Verdict(peer.name, "skipped", "not installed")
+        elif n > peer.limits[matrix]:
+            if cause := _difference(ours, read_qubits(peer.adopt(None, tableau)), matrix):
+                yield Verdict(peer.name, "different", cause)
+            else:
+                yield Verdict(peer.name, "skipped", "too slow at this size; its tableau agrees")
+        else:
+            if expected is None:
+                expected = (to_matrix if matrix else to_vector)(
+                    ours.source, endian=endian
+                ) / ours.norm
+            with originals():
+                array = peer.dense(peer.adopt(ours.source, tableau), matrix, endian)
+            yield _against_entries(peer.name, ours, expected, array, endian, atol)
+
+
+def _against_entries(
+    name: str,
+    ours: StateInput,
+    expected: NDArray[Any],
+    array: NDArray[Any],
+    endian: Endian,
+    atol: float | None,
+) -> Verdict:
+    """Compare two dense results entry for entry, and only then look for a cause."""
+    bound, first = tolerance(atol, array.dtype), int(np.flatnonzero(expected)[0])
+    ratio = complex(array.flat[first] / expected.flat[first])
+    error = float(np.abs(array - ratio * expected).max() / abs(expected.flat[first]))
+    if error <= bound:
+        return agreement(name, ratio, bound)
+    verdict = _against_dense(name, ours, array, endian, atol)
+    cause = verdict.detail if verdict.status == "different" else f"entries are off by {error:.3g}"
+    return Verdict(name, "different", cause)
