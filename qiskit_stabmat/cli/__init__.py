@@ -1,0 +1,5 @@
+"""The ``stabmat`` command."""
+
+from .arguments import main
+
+__all__ = ["main"]
