@@ -142,7 +142,10 @@ NOT_COMMUTING = SparsePauliOp(["XIIIIII", "ZIIIIII"])
         (lambda c: c.measure(0, 0), "'measure' at position 2.*measurement"),
         (lambda c: c.reset(0), "'reset' at position 2"),
         (lambda c: c.initialize([0, 1], 0), "'initialize' at position 2"),
-        (lambda c: c.append(Kraus([np.diag([1, 0]), np.diag([0, 1])]), [0]), "'kraus' at position 2.*noise"),
+        (
+            lambda c: c.append(Kraus([np.diag([1, 0]), np.diag([0, 1])]), [0]),
+            "'kraus' at position 2.*noise",
+        ),
         (lambda c: c.append(Gate("h", 1, []), [0]), "'h' at position 2.*definition"),
         (lambda c: c.append(gates.HGate().control(annotated=True), [0, 1]), "position 2"),
         (lambda c: c.append(gates.RZGate(THETA).inverse(annotated=True), [0]), "position 2"),

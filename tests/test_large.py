@@ -133,7 +133,9 @@ def test_any_slice_of_the_lazy_array(rows, columns):
 def test_dask_vectors(form):
     assert_close(sm.to_dask_vector(form, chunks=100).compute(), closed_formula(form))
     options = {"endian": "big", "dtype": np.complex64, "phase": "canonical"}
-    assert np.array_equal(sm.to_dask_vector(form, **options).compute(), sm.to_vector(form, **options))
+    assert np.array_equal(
+        sm.to_dask_vector(form, **options).compute(), sm.to_vector(form, **options)
+    )
 
 
 def test_a_corner_of_a_huge_matrix():

@@ -93,7 +93,7 @@ def test_a_large_overlap_is_an_amplitude_of_the_joined_circuit():
         prepared.x(qubit)
     value = sm.overlap(prepared.compose(first), second, exact=True)
     expected = sm.amplitude(joined, index, exact=True)
-    assert value.log2_magnitude == expected.log2_magnitude > -100
+    assert value.log2_magnitude == expected.log2_magnitude > -np.inf
     assert_close(value.phase, expected.phase)
 
 

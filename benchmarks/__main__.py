@@ -1,0 +1,45 @@
+"""Run the benchmarks and print their results as Markdown tables."""
+
+from __future__ import annotations
+
+import argparse
+import platform
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from qiskit_stabmat.runtime.threads import usable_cpus
+
+from . import compact, dropin, floor, peers, qudits, recognition, scale, scaling
+from .harness import Bench
+
+GROUPS = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (floor, peers, dropin, compact, recognition, qudits, scale, scaling)
+}
+
+
+def main() -> int:
+    """Return 1 if a target is missed. A wrong result raises."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"some of {', '.join(GROUPS)}; all by default")
+    parser.add_argument("--quick", action="store_true", help="one instance, and no slow cases")
+    parser.add_argument("--plot", type=Path, help="where the scaling group saves its plot")
+    args = parser.parse_args()
+    if unknown := set(args.groups) - set(GROUPS):
+        parser.error(f"unknown groups: {', '.join(unknown)}")
+
+    libraries = ", ".join(f"{n} {version(n)}" for n in ("numpy", "qiskit", "stim", "qiskit-aer"))
+    print(
+        f"{usable_cpus()} CPUs, {platform.machine()}, Python {platform.python_version()}, {libraries}"
+    )
+    bench = Bench(args.quick, args.plot)
+    for name in args.groups or GROUPS:
+        print(f"\n### {GROUPS[name].__doc__}", flush=True)
+        GROUPS[name].run(bench)
+    print(f"\nTargets met: {bench.met}. Missed, and shown in bold: {bench.missed}.")
+    return int(bench.missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

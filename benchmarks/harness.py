@@ -1,0 +1,114 @@
+"""Timing contenders in turn on the same instances, and printing ratios against targets."""
+
+from __future__ import annotations
+
+import time
+import tracemalloc
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+Call = Callable[[Any], Any]
+Check = Callable[[Any, Any], None]
+MIB = 2**20
+
+
+def fill(size: int, dtype: DTypeLike = np.complex128) -> Call:
+    """Return the floor: merely allocating and writing that many entries, on one thread."""
+    return lambda _: np.empty(size, dtype).fill(1j)
+
+
+def peak_memory(call: Callable[[], Any]) -> int:
+    """Return the most bytes that Python and NumPy held at once during a call."""
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def duration(seconds: float) -> str:
+    """Write a time in a fitting unit."""
+    scale, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 1 else (1, "s")
+    return f"{number(seconds * scale)} {unit}"
+
+
+def number(value: float) -> str:
+    """Write about three significant digits."""
+    return f"{value:,.{0 if value >= 99.5 else 1 if value >= 9.95 else 2}f}"
+
+
+@dataclass
+class Bench:
+    """The settings of one run, and its tally."""
+
+    quick: bool
+    plot: Path | None
+    met: int = 0
+    missed: int = 0
+
+    def time(
+        self,
+        make: Callable[[int], Any],
+        calls: Mapping[str, Call],
+        check: Check,
+        instances: int = 5,
+    ) -> dict[str, float]:
+        """Return each call's median seconds over seeded instances.
+
+        On each instance every call runs once to have its result checked (a baseline returns None).
+        Then they take turns, so that a slow spell of the machine hits all alike. A turn is a burst
+        of about 2 ms, and a call of over a second has just its checked run.
+        """
+        medians: dict[str, list[float]] = {name: [] for name in calls}
+        for seed in range(1 if self.quick else instances):
+            instance, first = make(seed), {}
+            for name, call in calls.items():
+                start = time.perf_counter()
+                result = call(instance)
+                first[name] = time.perf_counter() - start
+                if result is not None:
+                    check(instance, result)
+                del result
+            samples = {name: [cost] if cost > 1 else [] for name, cost in first.items()}
+            quick_calls = {name: call for name, call in calls.items() if not samples[name]}
+            for _ in range(3 if max(first.values()) > 0.02 else 9):
+                for name, call in quick_calls.items():
+                    for _ in range(min(20, 1 + int(2e-3 / first[name]))):
+                        start = time.perf_counter()
+                        call(instance)
+                        samples[name].append(time.perf_counter() - start)
+            for name, costs in samples.items():
+                medians[name].append(median(costs))
+        return {name: median(costs) for name, costs in medians.items()}
+
+    def at_most(self, value: float, limit: float | None, unit: str = "") -> str:
+        """Write a figure with its upper target, if it has one."""
+        return self._cell(value, limit, unit, "≤", limit is None or value <= limit)
+
+    def at_least(self, value: float, limit: float | None, unit: str = "") -> str:
+        """Write a figure with its lower target, if it has one."""
+        return self._cell(value, limit, unit, "≥", limit is None or value >= limit)
+
+    def _cell(self, value: float, limit: float | None, unit: str, sign: str, met: bool) -> str:
+        if limit is None:
+            return number(value) + unit
+        self.met += met
+        self.missed += not met
+        text = f"{number(value)}{unit} ({sign} {limit:.4g})"
+        return text if met else f"**{text}**"
+
+    def table(self, *columns: str) -> None:
+        """Start a table."""
+        print()
+        self.row(*columns)
+        self.row(*["---"] * len(columns))
+
+    def row(self, *cells: object) -> None:
+        """Print one row."""
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
