@@ -30,9 +30,8 @@ def main() -> int:
         parser.error(f"unknown groups: {', '.join(unknown)}")
 
     libraries = ", ".join(f"{n} {version(n)}" for n in ("numpy", "qiskit", "stim", "qiskit-aer"))
-    print(
-        f"{usable_cpus()} CPUs, {platform.machine()}, Python {platform.python_version()}, {libraries}"
-    )
+    machine = f"{usable_cpus()} CPUs, {platform.machine()}"
+    print(f"{machine}, Python {platform.python_version()}, {libraries}")
     bench = Bench(args.quick, args.plot)
     for name in args.groups or GROUPS:
         print(f"\n### {GROUPS[name].__doc__}", flush=True)

@@ -47,9 +47,9 @@ def run(bench: Bench) -> None:
         saving.save_statevector()
         return simulator.run(saving).result().get_statevector()
 
-    calls = {"ours": sm.to_statevector, "Aer": aer} | (
-        {} if bench.quick else {"Qiskit": Statevector}
-    )
+    calls: dict[str, Call] = {"ours": sm.to_statevector, "Aer": aer}
+    if not bench.quick:
+        calls["Qiskit"] = Statevector
     times = bench.time(partial(instances.circuit, 20, 2000), calls, partial(_same, sm.to_vector), 3)
     bench.table("A 20-qubit circuit of 2,000 gates", "Figure")
     bench.row("time to a `Statevector`", duration(times["ours"]))

@@ -12,7 +12,7 @@ import stim
 import qiskit_stabmat as sm
 
 from . import instances
-from .harness import MIB, Bench, duration, fill, peak_memory
+from .harness import MIB, Bench, Call, duration, fill, peak_memory
 
 
 def run(bench: Bench) -> None:
@@ -68,7 +68,11 @@ def _row(
 ) -> None:
     convert = partial(sm.to_matrix if axes == 2 else sm.to_vector, **options)
     floor = fill(2 ** (n * axes), options.get("dtype", complex))
-    calls = {"floor": floor, "one": partial(convert, workers=1), "default": convert}
+    calls: dict[str, Call] = {
+        "floor": floor,
+        "one": partial(convert, workers=1),
+        "default": convert,
+    }
     times = bench.time(make, calls, partial(instances.check_dense, big_endian="endian" in options))
     bench.row(
         f"{'matrix' if axes == 2 else 'vector'} n = {n}, {kind}",

@@ -25,7 +25,8 @@ def stabiliser_tools(n: int) -> dict[str, Call]:
             import stab_tools
     except ImportError:
         return {}
-    places, converted = 1 << np.arange(n), {}
+    places = 1 << np.arange(n)
+    converted: dict[str, Any] = {}
 
     def pauli(image: Any) -> Any:
         x, z = (int(bits @ places) for bits in image.to_numpy())

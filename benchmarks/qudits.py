@@ -9,7 +9,7 @@ import numpy as np
 
 import qiskit_stabmat as sm
 
-from .harness import MIB, Bench, duration, fill, peak_memory
+from .harness import MIB, Bench, Call, duration, fill, peak_memory
 from .instances import assert_close
 
 
@@ -20,7 +20,7 @@ def run(bench: Bench) -> None:
         size = prime**n
         for k in (n, n // 2):
             make = partial(_form, prime, n, k)
-            calls = {
+            calls: dict[str, Call] = {
                 "floor": fill(size),
                 "one": partial(sm.to_vector, workers=1),
                 "default": sm.to_vector,

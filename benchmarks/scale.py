@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import dask.array
 import numpy as np
 
 import qiskit_stabmat as sm
@@ -109,7 +110,7 @@ def _dask(bench: Bench) -> None:
 
     n, start, norms = 26 if bench.quick else 31, time.perf_counter(), []
     state = sm.to_dask_vector(instances.tableau(n, 0))
-    memory = peak_memory(lambda: norms.append(np.linalg.norm(state).compute()))
+    memory = peak_memory(lambda: norms.append(dask.array.linalg.norm(state).compute()))
     instances.assert_close(norms, [1], 1e-12)
     cell = bench.at_most(memory / MIB, 4096, " MiB")
     bench.row(f"Dask, the norm (1) of {n} qubits", duration(time.perf_counter() - start), cell)

@@ -94,7 +94,7 @@ def test_every_support_dimension_equals_the_closed_formula(n):
 
 
 @pytest.mark.usefixtures("eager_threads")
-@pytest.mark.parametrize("slab_bits", [1, 6, 7, 12])
+@pytest.mark.parametrize("slab_bits", [1, 9, 10, 12])
 @pytest.mark.parametrize("k", [0, 3, 7, 12, 13])
 def test_slabs_and_threads(k, slab_bits, monkeypatch):
     monkeypatch.setattr(expansion, "SLAB_BITS", slab_bits)

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 import stim
@@ -66,8 +68,9 @@ def test_four_russians_equals_one_pivot_at_every_support_dimension(n, monkeypatc
 
 @pytest.mark.parametrize("reduce", [False, True])
 @pytest.mark.parametrize("n", SIZES)
-def test_blocked_elimination_of_rank_deficient_blocks(n, reduce, rng):
+def test_blocked_elimination_of_rank_deficient_blocks(n, reduce, rng, monkeypatch):
     """Repeated rows come first, a band of qubits is idle, and only some qubits may hold pivots."""
+    monkeypatch.setattr(elimination, "BLOCKED_FROM", 10**6)
     tableau = tableau_of_rank(n // 2, n // 4, n) + stim.Tableau(n // 3)
     tableau += tableau_of_rank(n - len(tableau), 1, n)
     rows = list(sm.to_check_matrix(tableau)._rows)
@@ -81,7 +84,7 @@ def test_blocked_elimination_of_rank_deficient_blocks(n, reduce, rng):
         assert pivots == expected_pivots if reduce else pivots.keys() == expected_pivots.keys()
 
 
-@pytest.mark.parametrize("n", [elimination.BLOCKED_FROM - 1, elimination.BLOCKED_FROM, 700])
+@pytest.mark.parametrize("n", [math.isqrt(elimination.BLOCKED_FROM) + d for d in (-1, 0, 600)])
 @pytest.mark.parametrize("fraction", [0, 0.5, 1])
 def test_large_round_trips_against_stims_canonical_stabilizers(n, fraction):
     tableau = tableau_of_rank(n, int(n * fraction), n)

@@ -149,20 +149,19 @@ def test_other_systems_ask_psutil(monkeypatch):
         assert threads.usable_cpus() >= 1
 
 
-@pytest.mark.usefixtures("eager_threads")
 def test_a_failure_in_any_thread_is_raised():
     with pytest.raises(ZeroDivisionError):
-        threads.for_each(lambda item: 1 / (item - 99), range(100), 100)
+        threads.for_each(lambda item: 1 / (item - 99), range(100), 3)
 
 
-@pytest.mark.usefixtures("eager_threads")
 def test_work_is_finished_when_no_thread_can_start(monkeypatch):
     def refuse(self):
         raise RuntimeError
 
+    monkeypatch.setattr(threads, "_helpers", threads._Helpers())
     monkeypatch.setattr(threads.Thread, "start", refuse)
     done = []
-    threads.for_each(done.append, range(10), 100)
+    threads.for_each(done.append, range(10), 3)
     assert sorted(done) == list(range(10))
 
 

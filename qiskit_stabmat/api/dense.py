@@ -14,7 +14,7 @@ from ..core.pauli_action import apply_row
 from ..errors import StabmatError
 from ..gf2.pauli import relabel
 from ..runtime.options import Dense, Endian, Phase, check_endian, check_options, complex_dtype
-from ..runtime.output import check_room, reversal, write
+from ..runtime.output import allocate, check_room, reversal, write
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Operator, Statevector
@@ -33,7 +33,7 @@ def _expand(
     check_room(out, source.radix, source.size, axes, resolved)
     state = source.reduce(axes == 2, phase, endian)
     if out is None:
-        out = np.empty((source.radix**source.size,) * axes, resolved)
+        out = allocate((source.radix**source.size,) * axes, resolved)
     write(state, out, 0, workers)
     return out
 
@@ -157,7 +157,7 @@ def apply_pauli(
     dtype = complex_dtype(array)
     check_room(out, 2, n, 1, dtype)
     if out is None:
-        out = np.empty(array.shape, dtype)
+        out = allocate(array.shape, dtype)
     elif np.may_share_memory(array, out):
         check_room(None, 2, n, 1, dtype)
         array = array.copy()

@@ -21,7 +21,7 @@ from ..errors import StabmatError
 from ..formats.labels import generator_rows
 from ..runtime import memory
 from ..runtime.options import Dense, check_qubits
-from ..runtime.output import write
+from ..runtime.output import allocate, write
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import DensityMatrix
@@ -165,7 +165,7 @@ def to_density_matrix(state: object, qubits: Iterable[int] | None = None) -> Den
     kept = range(source.size) if qubits is None else check_qubits(qubits, source.size)
     memory.require(16, 2, 2 * len(kept), "Keep fewer qubits, with qubits=.")
     rows = local_generators(source.generators(), source.size, kept)
-    out = np.empty((1 << len(kept),) * 2, complex)
+    out = allocate((1 << len(kept),) * 2, np.dtype(complex))
     write(reduce_density_matrix(rows, len(kept)), out, workers=None)
     return qi.DensityMatrix(out)
 
@@ -206,6 +206,6 @@ def logical_basis(generators: object, *, logical_x: Any = None, logical_z: Any =
     memory.require(16, 2, 2 * n - len(rows), cure)
     xs, zs = _logical_rows("logical_x", logical_x, n), _logical_rows("logical_z", logical_z, n)
     state = reduce_codewords(rows, n, xs, zs)
-    out = np.empty((1 << n - len(rows), 1 << n), complex)
+    out = allocate((1 << n - len(rows), 1 << n), np.dtype(complex))
     write(state, out, workers=None)
     return out

@@ -83,7 +83,7 @@ def expand(
         picks = np.add(codes.T, 5 * items[:, None], order="C")
         table.take(picks, None, out[part], "clip")
 
-    threads.for_each(write_chunk, range(0, len(out), step), out.nbytes, workers)
+    threads.for_each(write_chunk, range(0, len(out), step), threads.worth(out.nbytes, workers))
 
 
 def _reduce(generators: Rows, n: int) -> Rows:

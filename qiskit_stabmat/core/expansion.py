@@ -12,19 +12,21 @@ tabulated, the walk yields one small code per run, and ``take`` writes the outpu
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..runtime.options import Dense
+from ..runtime.output import allocate, copy_runs
 
 SLAB_BITS = 20
-LISTED_BITS = 6
-"""Up to this many index bits, a Python list of words is quicker than NumPy calls."""
+WALKED_BITS = 9
+"""The most index bits in one walk. A slab of no more is written from its words directly."""
 
 _Codes = NDArray[np.uint16]
-_Words = NDArray[np.int64]
+_Words = NDArray[np.uint32]
 
 
 def _walsh(width: int) -> _Codes:
@@ -34,6 +36,16 @@ def _walsh(width: int) -> _Codes:
 
 
 _WALSH = [_walsh(width) for width in range(9)]
+# Entry j has a 1 in each of 2**j lanes of 32 bits.
+_LANES = [((1 << (32 << j)) - 1) // 0xFFFFFFFF for j in range(WALKED_BITS + 1)]
+
+
+@cache
+def _run_starts(run: int, free: int) -> NDArray[np.intp]:
+    """Tabulate what each code adds to the words within a run. The last code makes them invalid."""
+    codes = np.arange((4 << run) + 1)
+    signs = _WALSH[run].take(codes >> 2 & free, axis=0)
+    return np.asarray(signs ^ (codes & ~(free << 2))[:, None])
 
 
 def run_bits(slab_bits: int, itemsize: int) -> int:
@@ -72,59 +84,58 @@ class Expansion:
         ]
 
         # `take` clips any code past the table's end to its last row, which is zero.
-        self._table = np.array([*values, 0], dtype)
-        if slab_bits <= LISTED_BITS:
+        self._table = entries = np.array([*values, 0], dtype)
+        if slab_bits <= WALKED_BITS:
             return
         self._run = run = run_bits(slab_bits, dtype.itemsize)
-        self._middle = middle = run + (slab_bits - run + 1) // 2
-        self._inner = self._word_array(0, run, middle)
+        self._middle = middle = min(slab_bits - 3, run + 8)
+        self._inner = self._walk(0, run, middle).astype(np.uint16)
         if run:
-            starts = np.arange((4 << run) + 1)
-            codes = self._codes(starts, self._word_array(0, 0, run), 0, run)
-            codes[-1] = 4
-            self._table = self._table.take(codes, mode="clip")
+            codes = _run_starts(run, free % (1 << run)) ^ self._walk(0, 0, run)
+            self._table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
 
-    def fill(self, out: Dense, start: int) -> None:
-        """Write the slab that begins at index ``start`` into the flat array ``out``."""
+    def fill(self, out: Dense, start: int, count: int = 1) -> None:
+        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
         word, free, slab_bits = self._origin, self._free, self._bits
         for j in range(slab_bits, start.bit_length()):
             if start >> j & 1:
                 word ^= self._steps[j] ^ word >> j + 2 & free >> j & 1
         if (word >> 2 & ~free) >> slab_bits:
             out.view(np.uint8).fill(0)
-        elif slab_bits <= LISTED_BITS:
-            keep = ~(free << 2)
-            self._table.take([w & keep for w in self._walk(word, 0, slab_bits)], None, out, "clip")
+        elif slab_bits <= WALKED_BITS:
+            self._table.take(self._walk(word, 0, slab_bits), None, out, "clip")
         else:
-            outer = self._word_array(word, self._middle, slab_bits)
-            codes = self._codes(outer, self._inner, self._run, self._middle).reshape(-1)
-            self._table.take(codes, 0, out.reshape(len(codes), *self._table.shape[1:]), "clip")
+            copy_runs(self._table, self._codes(word), out, count)
 
-    def _walk(self, word: int, low: int, high: int) -> list[int]:
-        """List the words of all settings of the index bits from ``low`` up to ``high``."""
-        within = (4 << self._bits) - 1
-        words = [word & within]
-        for j in range(low, high):
-            step, parity = self._steps[j] & within, j + 2
-            if self._free >> j & 1:
-                words += [w ^ step ^ w >> parity & 1 for w in words]
-            else:
-                words += [w ^ step for w in words]
-        return words
+    def _walk(self, word: int, low: int, high: int) -> _Words:
+        """Return the words of all settings of the index bits from ``low`` up to ``high``.
 
-    def _word_array(self, word: int, low: int, high: int) -> _Words:
-        return np.array(self._walk(word, low, high), np.int64)
-
-    def _codes(self, outer: _Words, inner: _Words, low: int, high: int) -> _Codes:
-        """Continue each outer word by the walk ``inner`` over the bits from ``low`` to ``high``.
-
-        Words add by XOR, except for a sign: the outer parities that the inner index selects.
+        They lie side by side in one int, so a doubling takes a few operations whatever its size.
+        The parities from ``low`` up are spent, and cleared from the result.
         """
-        free = self._free >> low & (1 << high - low) - 1
-        codes = _WALSH[high - low].take(outer >> low + 2 & free, axis=0)
-        # Parities from `low` up are spent. Inner steps cannot mend a constraint above `high`, so
-        # one flag stands for all of those, and the codes fit in 16 bits.
-        keep = ~(self._free % self.slab >> low << low + 2)
-        codes ^= (inner & keep).astype(np.uint16)
-        codes ^= np.minimum(outer & keep, 4 << high).astype(np.uint16)[:, None]
+        free, within = self._free, (4 << self._bits) - 1
+        words = word & within
+        for j in range(low, high):
+            lanes = _LANES[j - low]
+            doubled = words ^ (self._steps[j] & within) * lanes
+            if free >> j & 1:
+                doubled ^= words >> j + 2 & lanes
+            words |= doubled << (32 << j - low)
+        words &= (within & ~(free >> low << low + 2)) * _LANES[high - low]
+        return np.frombuffer(words.to_bytes(4 << high - low, "little"), "<u4")
+
+    def _codes(self, word: int) -> _Codes:
+        """Return the code of each run of the slab whose first word is given.
+
+        A short walk over the outer bits is continued by the one over the inner bits. Their words
+        add by XOR, except for a sign: the outer parities that the inner index selects.
+        """
+        low, high = self._run, self._middle
+        outer = self._walk(word, high, self._bits)
+        parities = outer & self._free % (1 << high) >> low << low + 2
+        codes = _WALSH[high - low].take(parities >> low + 2, axis=0)
+        codes ^= self._inner
+        # Inner steps cannot mend a constraint above `high`, so one flag stands for all of those,
+        # and the codes fit in 16 bits.
+        codes ^= np.minimum(outer ^ parities, 4 << high).astype(np.uint16)[:, None]
         return codes

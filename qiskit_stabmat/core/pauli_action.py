@@ -12,7 +12,7 @@ from ..runtime import threads
 from ..runtime.options import Dense
 from .scalars import QUARTER_TURNS
 
-BLOCK_BITS = 14
+BLOCK_BITS = 15
 
 
 def apply_row(row: int, n: int, vector: NDArray[Any], out: Dense) -> None:
@@ -22,15 +22,14 @@ def apply_row(row: int, n: int, vector: NDArray[Any], out: Dense) -> None:
     # The low bits give every block the same shuffle and, up to one sign, the same factors.
     shuffle = np.arange(size) ^ x % size
     phase = QUARTER_TURNS[exponent]
-    signs = np.bitwise_count(shuffle & z % size) & 1
+    signs = np.bitwise_count(np.arange(size) & z % size) & 1
     factors = np.array([[phase, -phase], [-phase, phase]], out.dtype).take(signs, axis=1)
 
     def write_block(start: int) -> None:
         origin = start ^ x - x % size
         source = vector[origin : origin + size].astype(out.dtype, copy=False)
-        block = out[start : start + size]
-        if x % size:
-            source = source.take(shuffle, None, block, "wrap")
-        np.multiply(source, factors[bits.parity(origin & z)], out=block)
+        # Multiplying first reads the vector in order, and leaves the shuffle a block in cache.
+        signed = source * factors[bits.parity(origin & z)]
+        signed.take(shuffle, None, out[start : start + size], "wrap")
 
-    threads.for_each(write_block, range(0, 1 << n, size), out.nbytes)
+    threads.for_each(write_block, range(0, 1 << n, size), threads.worth(out.nbytes))

@@ -14,12 +14,17 @@ Words = NDArray[np.uint64]
 _POWERS = 1 << np.arange(63, dtype=np.int64)
 # Rows unpacked at once when columns are rearranged, so that one byte per bit stays in cache.
 _BAND = 128
+# Up to this size, rows are cut from one int, which is quicker than converting each.
+_SHIFTED_BYTES = 128
 
 
 def from_bytes(packed: Bits) -> list[int]:
     """Read each row of a little-endian byte matrix as an int."""
     count, size = packed.shape
     data = packed.tobytes()
+    if len(data) <= _SHIFTED_BYTES:
+        whole, mask = int.from_bytes(data, "little"), (1 << 8 * size) - 1
+        return [whole >> 8 * size * r & mask for r in range(count)]
     return [int.from_bytes(data[r * size : (r + 1) * size], "little") for r in range(count)]
 
 

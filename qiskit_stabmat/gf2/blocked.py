@@ -8,7 +8,7 @@ inner product that gives a row its sign is taken once per word instead of once p
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,17 +22,23 @@ _TILE = 1 << 15
 
 def product(left: Bits, right: Words) -> Words:
     """Return ``left @ right``, for ``left`` as packed bytes (the paper's BlockedDots)."""
-    count, width = len(left), right.shape[1]
-    result = np.zeros((count, width), np.uint64)
-    step = _TILE // (width + 1) + 1
+    result = np.zeros((len(left), right.shape[1]), np.uint64)
     for first in range(0, len(right), 64):
-        tables = _tables(right[first : first + 64])
-        picks = left[:, first // 8 : first // 8 + 8].T.astype(np.intp, order="C")
-        for start in range(0, count, step):
-            tile = result[start : start + step]
-            for table, pick in zip(tables, picks[:, start : start + step], strict=False):
-                tile ^= table.take(pick, axis=0)
+        for rows, tile in _tiles(left[:, first // 8 : first // 8 + 8], right[first : first + 64]):
+            result[rows] ^= tile
     return result
+
+
+def _tiles(left: Bits, right: Words) -> Iterator[tuple[slice, Words]]:
+    """Yield ``left @ right``, for up to 64 rows of ``right``, a cacheful of rows at a time."""
+    tables, picks = _tables(right), left.T.astype(np.intp, order="C")
+    step = _TILE // (right.shape[1] + 1) + 1
+    for start in range(0, len(left), step):
+        rows = slice(start, start + step)
+        tile = tables[0].take(picks[0, rows], axis=0)
+        for table, pick in zip(tables[1:], picks[1:, rows], strict=False):
+            tile ^= table.take(pick, axis=0)
+        yield rows, tile
 
 
 def _tables(rows: Words) -> Words:
@@ -98,30 +104,29 @@ class _PackedRows:
         # A recipe takes its row to zero on the pivot columns; one of the last 64 makes a pivot row.
         picks = recipes[:-64]
         picks[factors - first] = recipes[-64:][list(chosen)]
-        products, exponents = self._products(picks, factors)
+        words, exponents = self.words[factors], self.exponents[factors]
         self.words[factors] = self.exponents[factors] = 0
         self.active[factors] = False
-
-        # Sign-aware update: each Z of a row passes the X of its factor on the same qubit.
-        words, live = self.words[first:], products.shape[1] - self.half
-        passes = _parities(words[:, :live] & products[:, self.half :])
-        self.exponents[first:] += exponents + 2 * passes
-        words[:, : products.shape[1]] ^= products
+        self._multiply(first, picks, words, exponents)
         return dict(zip(chosen, factors.tolist(), strict=True))
 
-    def _products(self, picks: Bits, factors: NDArray[np.intp]) -> tuple[Words, Bits]:
-        """Multiply the factors that each row of ``picks`` names, in order, signs included."""
-        half, words = self.half, self.words[factors]
+    def _multiply(self, first: int, picks: Bits, factors: Words, exponents: Bits) -> None:
+        """Multiply each row from ``first`` on by the factors that it picks, signs included."""
+        half, words, chosen = self.half, self.words[first:], picks.view("<u8")[:, 0]
         # High X words that are zero in every factor are left out.
-        live = int(np.flatnonzero(words[:, half:].any(axis=0)).max(initial=-1)) + 1
-        passes = np.triu(_parities(words[:, None, :live] & words[:, half : half + live]) & 1, 1)
-        # With c the picks, the product gains (-1) ** (c @ passes @ c): one more word carries it.
+        live = int(np.flatnonzero(factors[:, half:].any(axis=0)).max(initial=-1)) + 1
+        factors = factors[:, : half + live]
+        # A sign arises wherever a Z passes an X. Among the picks c that is c @ passes @ c, whose
+        # first product rides along in one more word.
+        passes = np.triu(_parities(factors[:, None, :live] & factors[:, half:]) & 1, 1)
         carried = bits.to_words(bits.pack(passes), 64)
-        products = product(picks, np.hstack([words[:, : half + live], carried]))
-        odd, negative = bits.pack(np.array([self.exponents[factors] >> j & 1 for j in (0, 1)]))
-        chosen = picks.view("<u8")[:, 0]
-        signs = np.bitwise_count(chosen & (products[:, -1] ^ np.uint64(negative)))
-        return products[:, :-1], np.bitwise_count(chosen & np.uint64(odd)) + 2 * signs
+        odd, negative = map(np.uint64, bits.pack(np.array([exponents & 1, exponents >> 1 & 1])))
+        signs = chosen & negative
+        for rows, tile in _tiles(picks, np.hstack([factors, carried])):
+            signs[rows] ^= chosen[rows] & tile[:, -1]
+            signs[rows] ^= np.bitwise_xor.reduce(words[rows, :live] & tile[:, half:-1], axis=1)
+            words[rows, : half + live] ^= tile[:, :-1]
+        self.exponents[first:] += np.bitwise_count(chosen & odd) + 2 * np.bitwise_count(signs)
 
 
 def _choose_pivots(
@@ -137,19 +142,17 @@ def _choose_pivots(
     (candidates,) = bits.pack(active[None])
     packed = np.ascontiguousarray(patterns).view(np.uint8).reshape(count, 8)
     columns = bits.from_bytes(bits.transpose_bytes(packed))
+    columns = [columns[position] | 1 << count + position for position in order]
     chosen: dict[int, int] = {}
-    basis: list[tuple[int, int]] = []
-    for position in order:
-        column = columns[position] | 1 << count + position
-        for lead, other in basis:
-            if column & lead:
-                column ^= other
-        if free := column & candidates:
+    for index, position in enumerate(order):
+        pivot = columns[index]
+        if free := pivot & candidates:
             lead = free & -free
-            basis = [(bit, other ^ column if other & lead else other) for bit, other in basis]
-            basis.append((lead, column))
+            columns = [column ^ pivot if column & lead else column for column in columns]
+            columns[index] = pivot
             chosen[position] = lead.bit_length() - 1
-    reduced = [column for _, column in basis] + [0] * (64 - len(basis))
+    reduced = [column for column, at in zip(columns, order, strict=True) if at in chosen]
+    reduced += [0] * (64 - len(reduced))
     recipes = bits.transpose_bytes(bits.to_bytes(reduced, -(-count // 8) + 8))
     return chosen, np.ascontiguousarray(recipes[: count + 64])
 

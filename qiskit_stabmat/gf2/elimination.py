@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from . import blocked
+from . import bits, blocked, pauli
 
-BLOCKED_FROM = 192
-"""The number of rows from which the Four Russians routine is the faster one."""
+BLOCKED_FROM = 112 * 112
+"""The number of rows times qubits from which the Four Russians routine is the faster one."""
 
 
 def eliminate(
@@ -23,7 +23,8 @@ def eliminate(
         rows: The rows, encoded as in :mod:`.pauli`.
         n: The number of qubits.
         qubits: A mask of the qubits that may hold pivots; all by default.
-        reduce: Also clear each pivot column in the other pivot rows, which makes them unique.
+        reduce: Whether each pivot column must be clear in the other pivot rows too, which makes
+            them unique.
 
     Returns:
         The pivot rows, keyed by the position of the pivot bit in the row; and the remainders, I on
@@ -31,30 +32,36 @@ def eliminate(
     """
     if qubits is None:
         qubits = (1 << n) - 1
-    if len(rows) >= BLOCKED_FROM:
+    if len(rows) * n >= BLOCKED_FROM:
         return blocked.eliminate(rows, n, qubits, reduce)
 
-    # `pauli.multiply` and `pauli.sign_mask` are written out: calls would double the time here.
-    x_columns, z_columns = qubits << n + 2, qubits << 2
-    found: dict[int, tuple[int, int]] = {}
-    rest = {}
-    for index, row in enumerate(rows):
-        while lead := (row & x_columns).bit_length() or ((z := row & z_columns) & -z).bit_length():
-            if lead not in found:
-                found[lead] = row, row >> n & ~3 | row & 2
+    # The rows lie side by side in one int. A 1 at the start of some lanes, times a row, copies that
+    # row into them, so a few operations clear a whole column.
+    width, count = 2 * n + 2, len(rows)
+    lane = (1 << width) - 1
+    matrix = 0
+    for row in reversed(rows):
+        matrix = matrix << width | row
+    unused = starts = ((1 << width * count) - 1) // lane
+    # Each product's sign is a parity. The bits are collected here, and counted when a row is read.
+    owed = 0
+    offsets = {}
+    for position in (*range(width - 1, n + 1, -1), *range(2, n + 2)):
+        hit = matrix >> position & starts
+        if (found := hit & unused) and qubits >> (position - 2) % n & 1:
+            first = found & -found
+            offsets[position] = offset = first.bit_length() - 1
+            row = matrix >> offset & lane ^ (owed >> offset & lane).bit_count() & 1
+            hit ^= first
+            owed ^= matrix & hit * pauli.sign_mask(row, n)
+            matrix ^= hit * row
+            unused ^= first
+            if not unused:
                 break
-            other, mask = found[lead]
-            row ^= other ^ (row & mask).bit_count() & 1
-        else:
-            rest[index] = row
 
-    if reduce:
-        finished = 0
-        for lead in sorted(found, key=lambda lead: lead if lead > n + 2 else -lead):
-            row = found[lead][0]
-            while hit := (row & finished).bit_length():
-                other, mask = found[hit]
-                row ^= other ^ (row & mask).bit_count() & 1
-            found[lead] = row, row >> n & ~3 | row & 2
-            finished |= 1 << lead - 1
-    return {lead - 1: pair[0] for lead, pair in found.items()}, rest
+    result = [
+        matrix >> offset & lane ^ (owed >> offset & lane).bit_count() & 1
+        for offset in range(0, width * count, width)
+    ]
+    pivots = {position: result[offset // width] for position, offset in offsets.items()}
+    return pivots, {bit // width: result[bit // width] for bit in bits.ones(unused)}

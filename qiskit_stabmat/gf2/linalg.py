@@ -33,7 +33,12 @@ def product(left: Sequence[int], right: Sequence[int], width: int) -> list[int]:
 
 def commutators(rows: Sequence[int], n: int) -> list[int]:
     """Return rows whose bit ``j`` is set if the Pauli row anticommutes with ``rows[j]``."""
-    return dots([row >> 2 for row in rows], [pauli.swapped(row, n) for row in rows], 2 * n)
+    if 2 * n <= 64:
+        return dots([row >> 2 for row in rows], [pauli.swapped(row, n) for row in rows], 2 * n)
+    # X @ Z.T plus its transpose is half the work.
+    mask = (1 << n) - 1
+    meetings = dots([row >> n + 2 for row in rows], [row >> 2 & mask for row in rows], n)
+    return [a ^ b for a, b in zip(meetings, bits.transpose(meetings, len(rows)), strict=True)]
 
 
 def dependencies(vectors: Sequence[int], width: int) -> list[int]:

@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..runtime.options import Dense
-from ..runtime.output import check_magnitude
+from ..runtime.output import check_magnitude, copy_runs
 from . import field
 from .field import Residues
 
 # The table of runs stays in the L2 cache, and so do the codes of one slab.
 _TABLE_ENTRIES = 20_000
 _SLAB_RUNS = 1 << 16
+_SLAB_ENTRIES = 1 << 20
 _INNER_RUNS = 1 << 10
 TABULATED_ROOTS = 1 << 17
 """The roots of unity of a larger dimension are computed as needed, to keep memory bounded."""
@@ -82,7 +83,7 @@ class Expansion:
         while prime ** (middle + 1) <= min(_INNER_RUNS * prime**run, size):
             middle += 1
         self._run, self._middle, self._block = run, middle, prime**middle
-        self.slab = min(size, _SLAB_RUNS * prime**run) // self._block * self._block
+        self.slab = min(size, _SLAB_RUNS * prime**run, _SLAB_ENTRIES) // self._block * self._block
         self._inner = polynomial.at(np.arange(0, self._block, prime**run), shifted=False)
 
         # `take` clips any code past the table's end to its last row, which is zero.
@@ -96,14 +97,14 @@ class Expansion:
                 runs = self._table.take(codes, mode="clip")
                 self._table = np.vstack([runs, np.zeros_like(runs[:1])])
 
-    def fill(self, out: Dense, start: int) -> None:
-        """Write the slab that begins at index ``start`` into the flat array ``out``."""
+    def fill(self, out: Dense, start: int, count: int = 1) -> None:
+        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
         outer = self._polynomial.at(np.arange(start, start + len(out), self._block), shifted=True)
         codes = self._codes(outer, self._inner, self._run, self._middle).reshape(-1)
         if self._table is None:
             out[:] = self._values(codes)
         else:
-            self._table.take(codes, 0, out.reshape(len(codes), *self._table.shape[1:]), "clip")
+            copy_runs(self._table, codes, out, count)
 
     def _values(self, codes: NDArray[Any]) -> NDArray[np.clongdouble]:
         """Return the entry of each phase exponent, and zero from ``prime`` on."""
@@ -146,4 +147,4 @@ class Expansion:
                 np.int32
             )
             codes += missed * kind(prime ** (low + 1))
-        return codes.astype(np.intp)
+        return codes if small else codes.astype(np.intp)

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import ctypes
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import StabmatError
 from . import memory, threads
 from .options import Dense
+
+_ALIGNED_FROM = 1 << 14
+_HEAD_START = 3 << 20
 
 
 class Kernel(Protocol):
@@ -17,8 +24,8 @@ class Kernel(Protocol):
 
     slab: int
 
-    def fill(self, out: Dense, start: int) -> None:
-        """Write the slab that begins at index ``start`` into the flat array ``out``."""
+    def fill(self, out: Dense, start: int, count: int = 1) -> None:
+        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
 
 
 class Expandable(Protocol):
@@ -40,18 +47,48 @@ def reversal(digits: int, registers: int) -> list[int]:
     return [size * r + j for r in range(registers) for j in reversed(range(size))]
 
 
+def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Dense:
+    """Return an empty array; all but a tiny one start on a cache line, where copies are faster."""
+    size = math.prod(shape) * dtype.itemsize
+    if size < _ALIGNED_FROM:
+        return np.empty(shape, dtype)
+    raw = np.empty(size + 64, np.uint8)
+    return np.ndarray(
+        shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % 64
+    )
+
+
+def copy_runs(table: Dense, codes: NDArray[Any], out: Dense, count: int) -> None:
+    """Write the table's row for each code into the flat ``out``; too large a code gets the last."""
+    codes = codes.reshape(-1)
+    runs = out.reshape(len(codes), *table.shape[1:])
+    # Any mode but "raise" writes straight into `out`, and lets other threads run meanwhile.
+    if count == 1:
+        table.take(codes, 0, runs, "clip")
+        return
+    # The caller copies a head start more than the others, who take that long to wake.
+    share = len(codes) * max(0, out.nbytes - _HEAD_START) // (out.nbytes * count)
+    jobs: list[Callable[[], object] | None] = []
+    start = 0
+    for later in reversed(range(count)):
+        stop = len(codes) - later * share
+        jobs.append(partial(table.take, codes[start:stop], 0, runs[start:stop], "clip"))
+        start = stop
+    threads.run(jobs)
+
+
 def write(state: Expandable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
     """Fill ``out``, whose size is a power of the radix, with the entries from ``start`` on."""
     flat = np.asarray(out).reshape(-1)
+    count = threads.worth(flat.nbytes, workers)
     kernel = state.kernel(flat.dtype, flat.size)
     if kernel.slab == flat.size:
-        kernel.fill(flat, start)
+        kernel.fill(flat, start, count)
         return
     threads.for_each(
         lambda offset: kernel.fill(flat[offset : offset + kernel.slab], start + offset),
         range(0, flat.size, kernel.slab),
-        flat.nbytes,
-        workers,
+        count,
     )
 
 

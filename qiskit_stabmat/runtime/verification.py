@@ -60,7 +60,7 @@ class Entries:
         self.dtype = complex_dtype(array)
         self._hidden = -1
         self._peaks = np.empty(-(-self.size // CHUNK))
-        threads.for_each(self._measure, range(len(self._peaks)), array.nbytes)
+        threads.for_each(self._measure, range(len(self._peaks)), threads.worth(array.nbytes))
 
     def stretch(self, start: int, stop: int) -> Dense:
         """Return consecutive entries as a contiguous complex array."""
@@ -166,7 +166,9 @@ def compare(entries: Entries, state: Expandable, unit: float, atol: float) -> li
             error = float(distances[j]) / unit
             found.append(Mismatch(start + j, complex(actual[j]), complex(gaps[j]), error))
 
-    threads.for_each(check, range(0, entries.size, kernel.slab), entries.array.nbytes)
+    threads.for_each(
+        check, range(0, entries.size, kernel.slab), threads.worth(entries.array.nbytes)
+    )
     return sorted(found, key=lambda mismatch: mismatch.at)[:2]
 
 
