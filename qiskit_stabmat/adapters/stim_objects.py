@@ -18,17 +18,15 @@ ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIF
 _GATES = stim.gate_data()
 
 
-def _rows(x: Any, z: Any, signs: Any, n: int) -> list[int]:
-    """Read half of a bit-packed tableau. Stim's tableaux are valid by construction."""
-    sign_bits = int.from_bytes(signs.tobytes(), "little")
-    return pauli.hermitian(
-        bits.from_bytes(x), bits.from_bytes(z), [sign_bits >> j & 1 for j in range(n)], n
-    )
+def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
+    """Read bit-packed rows. Stim's tableaux are valid by construction."""
+    sign_bits = [signs >> j & 1 for j in range(count)]
+    return pauli.hermitian(bits.split(x, count), bits.split(z, count), sign_bits, n)
 
 
 def _stabilizers(tableau: stim.Tableau) -> list[int]:
-    _, _, x, z, _, signs = tableau.to_numpy(bit_packed=True)
-    return _rows(x, z, signs, len(tableau))
+    _, _, x, z, _, signs = map(np.ndarray.tobytes, tableau.to_numpy(bit_packed=True))
+    return _rows(x, z, int.from_bytes(signs, "little"), len(tableau), len(tableau))
 
 
 class StimTableau(CliffordInput):
@@ -46,8 +44,10 @@ class StimTableau(CliffordInput):
 
     def images(self) -> Sequence[int]:
         """Read both halves."""
-        x2x, x2z, z2x, z2z, x_signs, z_signs = self.native().to_numpy(bit_packed=True)
-        return _rows(x2x, x2z, x_signs, self.size) + _rows(z2x, z2z, z_signs, self.size)
+        n, arrays = self.size, self.native().to_numpy(bit_packed=True)
+        x2x, x2z, z2x, z2z, x_signs, z_signs = map(np.ndarray.tobytes, arrays)
+        signs = int.from_bytes(z_signs, "little") << n | int.from_bytes(x_signs, "little")
+        return _rows(x2x + z2x, x2z + z2z, signs, 2 * n, n)
 
     def generators(self) -> Sequence[int]:
         """Read the images of Z."""

@@ -14,7 +14,7 @@ _Qudit = qudit.CheckMatrix | qudit.QuadraticForm | qudit.Tableau
 @overload
 def to_check_matrix(state: _Qudit) -> qudit.CheckMatrix: ...  # type: ignore[overload-overlap]
 @overload
-def to_check_matrix(state: object) -> CheckMatrix: ...
+def to_check_matrix(state: Any) -> CheckMatrix: ...
 def to_check_matrix(state: Any) -> CheckMatrix | qudit.CheckMatrix:
     """Return the stabilizer generators of a state or a code, in polynomial time.
 
@@ -28,7 +28,7 @@ def to_check_matrix(state: Any) -> CheckMatrix | qudit.CheckMatrix:
 @overload
 def to_tableau(clifford: qudit.Tableau) -> qudit.Tableau: ...  # type: ignore[overload-overlap]
 @overload
-def to_tableau(clifford: object) -> Tableau: ...
+def to_tableau(clifford: Any) -> Tableau: ...
 def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
     """Return the tableau of a Clifford, in polynomial time.
 
@@ -46,7 +46,7 @@ def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
 @overload
 def to_quadratic_form(state: _Qudit) -> qudit.QuadraticForm: ...  # type: ignore[overload-overlap]
 @overload
-def to_quadratic_form(state: object) -> QuadraticForm: ...
+def to_quadratic_form(state: Any) -> QuadraticForm: ...
 def to_quadratic_form(state: Any) -> QuadraticForm | qudit.QuadraticForm:
     """Return the quadratic form of a state, with the phase that :func:`to_vector` gives it.
 

@@ -133,10 +133,12 @@ def matrix_generators(images: Sequence[int], n: int) -> list[int]:
     qubits leave ``C`` as it is. For ``P = X_t`` this is the paper's column recurrence.
     """
     z_columns = (1 << n) - 1 << 2
-    columns = [4 << 2 * n + j for j in range(n)] + [4 << j for j in range(n)]
     return [
-        row >> n + 2 << 3 * n + 2 | (row & z_columns) << n | column | row & 3
-        for row, column in zip(images, columns, strict=True)
+        row >> n + 2 << 3 * n + 2
+        | (row & z_columns) << n
+        | 4 << (2 * n + j if j < n else j - n)
+        | row & 3
+        for j, row in enumerate(images)
     ]
 
 

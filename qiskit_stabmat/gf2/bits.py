@@ -18,14 +18,20 @@ _BAND = 128
 _SHIFTED_BYTES = 128
 
 
-def from_bytes(packed: Bits) -> list[int]:
-    """Read each row of a little-endian byte matrix as an int."""
-    count, size = packed.shape
-    data = packed.tobytes()
+def split(data: bytes, count: int) -> list[int]:
+    """Cut little-endian bytes into ``count`` ints of equal size."""
+    if len(data) == count:
+        return list(data)
+    size = len(data) // count
     if len(data) <= _SHIFTED_BYTES:
         whole, mask = int.from_bytes(data, "little"), (1 << 8 * size) - 1
         return [whole >> 8 * size * r & mask for r in range(count)]
     return [int.from_bytes(data[r * size : (r + 1) * size], "little") for r in range(count)]
+
+
+def from_bytes(packed: Bits) -> list[int]:
+    """Read each row of a little-endian byte matrix as an int."""
+    return split(packed.tobytes(), len(packed))
 
 
 def to_bytes(rows: Sequence[int], size: int) -> Bits:

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from . import bits, blocked, pauli
 
 BLOCKED_FROM = 112 * 112
 """The number of rows times qubits from which the Four Russians routine is the faster one."""
+
+
+@lru_cache(maxsize=64)
+def _columns(n: int, qubits: int) -> tuple[int, ...]:
+    """List the positions in a row that may hold pivots, in the order in which they are tried."""
+    allowed = bits.ones(qubits)
+    return (*(q + n + 2 for q in reversed(allowed)), *(q + 2 for q in allowed))
 
 
 def eliminate(
@@ -46,9 +54,9 @@ def eliminate(
     # Each product's sign is a parity. The bits are collected here, and counted when a row is read.
     owed = 0
     offsets = {}
-    for position in (*range(width - 1, n + 1, -1), *range(2, n + 2)):
+    for position in _columns(n, qubits):
         hit = matrix >> position & starts
-        if (found := hit & unused) and qubits >> (position - 2) % n & 1:
+        if found := hit & unused:
             first = found & -found
             offsets[position] = offset = first.bit_length() - 1
             row = matrix >> offset & lane ^ (owed >> offset & lane).bit_count() & 1
