@@ -62,9 +62,7 @@ def run(bench: Bench) -> None:
         )
         calls: dict[str, Call] = {"ours": sm.to_matrix, **stabiliser_tools(n)}
         calls["peer"] = lambda tableau: tableau.to_unitary_matrix(endian="little")
-        calls["`sm.reference`"] = lambda tableau: sm.reference.clifford_matrix(
-            sm.to_tableau(tableau)
-        )
+        calls["`sm.reference`"] = _reference
         stim = bench.time(
             partial(instances.tableau, n), calls, instances.check_dense, 9 if n < 9 else 3
         )
@@ -76,6 +74,10 @@ def run(bench: Bench) -> None:
             bench.at_least(stim["peer"] / stim["ours"], STIM_TARGETS.get(n, 1)),
             *(number(stim[name] / stim["ours"]) for name in others),
         )
+
+
+def _reference(tableau: object) -> Any:
+    return sm.reference.clifford_matrix(sm.to_tableau(tableau))
 
 
 def _same_as_ours(clifford: Any, result: Any) -> None:

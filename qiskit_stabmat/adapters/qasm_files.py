@@ -16,7 +16,7 @@ from ..runtime.options import import_extra
 from .text import DROP_FLAG, FileError
 
 _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
-_WIDTH = re.compile(r"(?:\bqreg\s+\w+\s*\[|\bqubit\s*\[|\$)\s*(\d{1,30})")
+_WIDTH = re.compile(r"(?:\bqreg\s+\w+\s*\[|\bqubit\s*\[|\$)\s*(\d(?:_?\d){0,30})")
 # How the parsers begin a message with its line: "<input>:3,0: ", "3,0: " or "L3:C0: ".
 _LOCATION = re.compile(r"(?:<input>:|L)?(\d+)[,:]C?\d+: *")
 

@@ -123,8 +123,7 @@ def _operation(operation: Any) -> Circuit:
         raise _RefusedError(_NOT_UNITARY)
     if isinstance(operation, PermutationGate):
         return _permutation([int(qubit) for qubit in operation.pattern])
-    if any(getattr(parameter, "parameters", None) for parameter in operation.params):
-        raise _RefusedError(_UNBOUND)
+    _require_bound(operation.params)
     if hasattr(operation, "to_matrix") and (
         n <= MATRIX_QUBITS or isinstance(operation, UnitaryGate)
     ):
@@ -144,6 +143,11 @@ def _operation(operation: Any) -> Circuit:
             with suppress(QiskitError, TypeError, _RefusedError):
                 return _matrix(Operator(operation).data)
         raise
+
+
+def _require_bound(parameters: list[Any]) -> None:
+    if any(getattr(parameter, "parameters", None) for parameter in parameters):
+        raise _RefusedError(_UNBOUND)
 
 
 def _terms_commute(evolution: PauliEvolutionGate) -> bool:
@@ -171,8 +175,8 @@ def _permutation(pattern: list[int]) -> Circuit:
 def _annotated(operation: AnnotatedOperation) -> Circuit:
     if not operation.modifiers:
         return _operation(operation.base_op)
-    if any(getattr(p, "parameters", None) for p in getattr(operation.base_op, "params", ())):
-        raise _RefusedError(_UNBOUND)
+    powers = [getattr(modifier, "power", None) for modifier in operation.modifiers]
+    _require_bound([*getattr(operation.base_op, "params", ()), *powers])
     *earlier, last = operation.modifiers
     inner = AnnotatedOperation(operation.base_op, earlier) if earlier else operation.base_op
     try:

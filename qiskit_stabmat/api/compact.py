@@ -12,7 +12,7 @@ _Qudit = qudit.CheckMatrix | qudit.QuadraticForm | qudit.Tableau
 
 
 @overload
-def to_check_matrix(state: _Qudit) -> qudit.CheckMatrix: ...  # type: ignore[overload-overlap]
+def to_check_matrix(state: _Qudit) -> qudit.CheckMatrix: ...
 @overload
 def to_check_matrix(state: Any) -> CheckMatrix: ...
 def to_check_matrix(state: Any) -> CheckMatrix | qudit.CheckMatrix:
@@ -26,7 +26,7 @@ def to_check_matrix(state: Any) -> CheckMatrix | qudit.CheckMatrix:
 
 
 @overload
-def to_tableau(clifford: qudit.Tableau) -> qudit.Tableau: ...  # type: ignore[overload-overlap]
+def to_tableau(clifford: qudit.Tableau) -> qudit.Tableau: ...
 @overload
 def to_tableau(clifford: Any) -> Tableau: ...
 def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
@@ -44,7 +44,7 @@ def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
 
 
 @overload
-def to_quadratic_form(state: _Qudit) -> qudit.QuadraticForm: ...  # type: ignore[overload-overlap]
+def to_quadratic_form(state: _Qudit) -> qudit.QuadraticForm: ...
 @overload
 def to_quadratic_form(state: Any) -> QuadraticForm: ...
 def to_quadratic_form(state: Any) -> QuadraticForm | qudit.QuadraticForm:

@@ -17,7 +17,7 @@ from qiskit.quantum_info import (
     random_clifford,
 )
 
-from ..adapters.dense import count_digits, read_array
+from ..adapters.dense import count_digits
 from ..adapters.paulis import is_instance
 from ..api import dense
 from ..api.queries import to_density_matrix
@@ -44,9 +44,11 @@ def _to_matrix(original: Method, self: Clifford) -> Any:
 def _from_matrix(original: Method, cls: type[Clifford], matrix: Any) -> Any:
     if type(matrix) not in (np.ndarray, list) or len(matrix) < 2:
         return NotImplemented
-    array = read_array(matrix)
+    array = np.asarray(matrix)
+    if array.dtype.kind not in "biufc":
+        return NotImplemented
     count_digits(array, 2)
-    tableau = recognize_clifford(array, _ROUND_OFF)
+    tableau = recognize_clifford(array.astype(complex, copy=False), _ROUND_OFF)
     return NotImplemented if isinstance(tableau, str) else cls(tableau.to_qiskit().tableau)
 
 

@@ -39,6 +39,7 @@ class LazyArray:
         """Compute a box of entries from the aligned tiles that cover it."""
         radix, n = self.state.radix, self.state.digits // self.ndim
         widths = [sum(radix**j <= len(span) for j in range(1, n + 1)) for span in spans]
+        widths[-1] = max(widths[-1], min(n, 1))  # Never entry by entry, however large the radix.
         sides = [radix**width for width in widths]
         # Moving a tile's row digits down to its column digits makes it one stretch of the index.
         state, low = self.state, widths[-1]
@@ -53,7 +54,7 @@ class LazyArray:
             range(s.start - s.start % side, s.stop, side)
             for s, side in zip(spans, sides, strict=True)
         ]
-        exact = all(len(c) == 1 for c in corners)
+        exact = all(len(c) == 1 for c in corners) and out.shape == tuple(sides)
         tile = out if exact else np.empty(sides, self.dtype)
         for corner in product(*corners):
             start = corner[0] if self.ndim == 1 else corner[0] * radix**n + corner[1] * sides[0]

@@ -1,0 +1,68 @@
+"""Every example in the README, the docs and the docstrings."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+import stim
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.cli import main
+
+ROOT = Path(__file__).parent.parent
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+# The examples of api.md are the docstrings'.
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if ">>>" in page.read_text("utf-8") and page.name != "api.md"
+]
+DOCSTRINGS = [
+    test
+    for module in pkgutil.walk_packages(sm.__path__, "qiskit_stabmat.")
+    for test in doctest.DocTestFinder().find(
+        importlib.import_module(module.name), globs={"sm": sm, "np": np, "stim": stim}
+    )
+    if test.examples
+]
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("test", DOCSTRINGS, ids=lambda test: test.name)
+def test_docstrings(test):
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(test).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages(page):
+    assert doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8").failed == 0
+
+
+def test_the_command_line_page(capfd):
+    """There, `cat` shows a file that later commands use, so here it writes the file."""
+    text = (ROOT / "docs/command-line.md").read_text("utf-8")
+    steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", text, re.MULTILINE)
+    assert len(steps) > 5
+    for command, shown in steps:
+        program, *arguments = command.split()
+        if program == "cat":
+            Path(arguments[0]).write_text(shown)
+        else:
+            main(arguments)
+            assert capfd.readouterr() == (shown, "")
+
+
+def test_the_api_reference_is_current_and_complete():
+    maker = runpy.run_path(str(ROOT / "docs/make_api.py"))
+    assert maker["render"]() == (ROOT / "docs/api.md").read_text("utf-8")
+    listed = {path.split(".")[0] for names in maker["SECTIONS"].values() for path in names.split()}
+    assert listed == set(sm.__all__)
