@@ -105,6 +105,7 @@ def test_final_measurements(name, text, line, stabmat):
         ("a.stim", "H 0\nH 1000000", "line 2: The result needs"),
         ("a.stim", "H 70", "bytes"),
         ("a.stim", "", "no qubits"),
+        ("a.qasm", "// nothing", "no circuit"),
         ("a.qasm", HEAD2 + "h q;\n\nt q[1];\nh q;", "line 7: The circuit has 't'"),
         ("a.qasm", HEAD3 + "gate g a {\nt a;\n}\nh q;\ng q[0];", "line 9: The circuit has 'g'"),
         ("a.qasm", HEAD2 + "measure q -> c;\nh q;", "line 5: The circuit has 'measure'"),

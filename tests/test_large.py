@@ -12,7 +12,7 @@ import pytest
 import scipy.sparse
 import stim
 from distributed import Client, LocalCluster
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from qiskit.quantum_info import random_clifford
 
@@ -123,6 +123,7 @@ def test_dask_arrays_in_any_chunks(chunks):
 
 
 @given(st.slices(64) | st.integers(-64, 63), st.slices(64) | st.integers(-64, 63))
+@example(slice(2, None, -2), slice(0, 0))
 def test_any_slice_of_the_lazy_array(rows, columns):
     state = sm.adapters.inputs.read(CLIFFORD).reduce(matrix=True)
     lazy = sm.runtime.lazy.LazyArray(state, 2, np.dtype(complex), 1)

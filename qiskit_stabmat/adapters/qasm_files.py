@@ -24,6 +24,8 @@ _LOCATION = re.compile(r"(?:<input>:|L)?(\d+)[,:]C?\d+: *")
 def parse_qasm(path: Path, lines: list[str], drop_measurements: bool) -> Any:
     """Return the Clifford ``QuantumCircuit`` of a file."""
     text = _COMMENT.sub(lambda m: m[1] or " " + "\n" * m[0].count("\n"), "\n".join(lines))
+    if not text.strip():
+        raise FileError(path, 1, "There is no circuit. Begin with OPENQASM 2.0; or OPENQASM 3.0;")
     # The parsers would build every qubit of a huge register, so its size is looked at first.
     for width in _WIDTH.finditer(text):
         try:

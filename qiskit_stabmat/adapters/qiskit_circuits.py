@@ -70,6 +70,8 @@ def translate(source: Any) -> Circuit:
 
 def synthesize(clifford: Clifford) -> Circuit:
     """Translate the circuit whose matrix is ``clifford.to_matrix()``."""
+    if not clifford.num_qubits:  # The synthesis of Qiskit 2.0 panics on this.
+        return Circuit(0)
     if type(clifford) is Clifford:
         twin = object.__new__(_Nameless)
         twin.__dict__.update(clifford.__dict__)
@@ -237,7 +239,7 @@ def _recognize(matrix: NDArray[Any]) -> Circuit | None:
 def _tableau(tableau: Tableau) -> Circuit:
     """Synthesize gates for a tableau, and turn their phase into its own."""
     n = tableau.num_qubits
-    result = synthesize(tableau.to_qiskit()) if n else Circuit(0)
+    result = synthesize(tableau.to_qiskit())
     scale = reduce_matrix(tableau._rows, n, anchor_of(result, matrix=True)).scale
     result.turn(cmath.phase(tableau.scale / scale))
     return result

@@ -29,10 +29,8 @@ class LazyArray:
     def __getitem__(self, key: tuple[slice | int, ...]) -> Dense:
         picks = [range(side)[part] for side, part in zip(self.shape, key, strict=True)]
         ranges = [range(pick, pick + 1) if isinstance(pick, int) else pick for pick in picks]
-        if not all(ranges):
-            box = np.empty([len(r) for r in ranges], self.dtype)
-        else:
-            box = self._box([range(min(r[0], r[-1]), max(r[0], r[-1]) + 1) for r in ranges])
+        spans = [range(min(r[0], r[-1]), max(r[0], r[-1]) + 1) if r else range(0) for r in ranges]
+        box = self._box(spans) if all(spans) else np.empty([len(s) for s in spans], self.dtype)
         return box[tuple(0 if isinstance(p, int) else slice(None, None, p.step) for p in picks)]
 
     def _box(self, spans: list[range]) -> Dense:

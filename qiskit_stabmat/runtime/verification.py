@@ -194,9 +194,9 @@ def recognize(
     if explain and len(mismatches) > 1:
         culprit = next(_lone_mismatches(entries, radix, read, atol), culprit)
     return (
-        f"entry {_place(culprit.at, array)} is {culprit.actual:.6g} where the other entries call "
-        f"for {culprit.expected:.6g}. It is off by {abs(culprit.actual - culprit.expected):.3g}, "
-        f"or {culprit.error:.3g} times the magnitude of a nonzero entry, and atol is {atol:g}"
+        f"entry {_place(culprit.at, array)} is {culprit.actual:.6g} where {culprit.expected:.6g} "
+        f"was expected. It is off by {abs(culprit.actual - culprit.expected):.3g}, or "
+        f"{culprit.error:.3g} times the magnitude of a nonzero entry, and atol is {atol:g}"
     )
 
 

@@ -45,10 +45,13 @@ def _qiskit_adopt(source: Any, tableau: Tableau) -> Any:
 
 def _qiskit_dense(native: Any, matrix: bool, endian: Endian) -> NDArray[Any]:
     import qiskit.quantum_info as qi
+    from qiskit import QuantumCircuit
 
-    array: NDArray[Any] = (
-        qi.Operator(native) if matrix else qi.Statevector(native.to_circuit())
-    ).data
+    if isinstance(native, qi.Clifford) and not native.num_qubits:
+        native = QuantumCircuit(0)  # The synthesis of Qiskit 2.0 panics on no qubits.
+    elif not matrix:
+        native = native.to_circuit()
+    array: NDArray[Any] = (qi.Operator if matrix else qi.Statevector)(native).data
     return array if endian == "little" else _reversed_qubits(array)
 
 
