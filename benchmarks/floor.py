@@ -12,12 +12,12 @@ import stim
 import qiskit_stabmat as sm
 
 from . import instances
-from .harness import MIB, Bench, Call, duration, fill, peak_memory
+from .harness import FLOOR_COLUMNS, MIB, Bench, fill, peak_memory
 
 
 def run(bench: Bench) -> None:
     """Time each shape of input with one thread and with the default."""
-    bench.table("Work", "Floor", "`workers=1`", "Default")
+    bench.table("Work", *FLOOR_COLUMNS)
     sizes = [(2, 12), (1, 24)] if bench.quick else [(2, 12), (2, 13), (1, 24), (1, 26)]
     for axes, n in sizes:
         for kind, make in (("Qiskit", instances.clifford), ("Stim", instances.tableau)):
@@ -67,19 +67,10 @@ def _row(
     **options: Any,
 ) -> None:
     convert = partial(sm.to_matrix if axes == 2 else sm.to_vector, **options)
-    floor = fill(2 ** (n * axes), options.get("dtype", complex))
-    calls: dict[str, Call] = {
-        "floor": floor,
-        "one": partial(convert, workers=1),
-        "default": convert,
-    }
-    times = bench.time(make, calls, partial(instances.check_dense, big_endian="endian" in options))
-    bench.row(
-        f"{'matrix' if axes == 2 else 'vector'} n = {n}, {kind}",
-        duration(times["floor"]),
-        bench.at_most(times["one"] / times["floor"], targets[0]),
-        bench.at_most(times["default"] / times["floor"], targets[1]),
-    )
+    check = partial(instances.check_dense, big_endian="endian" in options)
+    dtype = options.get("dtype", complex)
+    cells = bench.against_floor(make, convert, check, 2 ** (n * axes), targets, dtype)
+    bench.row(f"{'matrix' if axes == 2 else 'vector'} n = {n}, {kind}", *cells)
 
 
 def _apply_pauli(bench: Bench) -> None:

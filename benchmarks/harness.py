@@ -5,7 +5,9 @@ from __future__ import annotations
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -16,11 +18,25 @@ from numpy.typing import DTypeLike
 Call = Callable[[Any], Any]
 Check = Callable[[Any, Any], None]
 MIB = 2**20
+FLOOR_COLUMNS = ("Floor", "Floor on two threads", "`workers=1`", "Default")
+_SECOND_THREAD = ThreadPoolExecutor(1)
 
 
 def fill(size: int, dtype: DTypeLike = np.complex128) -> Call:
     """Return the floor: merely allocating and writing that many entries, on one thread."""
     return lambda _: np.empty(size, dtype).fill(1j)
+
+
+def fill_in_halves(size: int, dtype: DTypeLike = np.complex128) -> Call:
+    """Return the floor on two threads, which shows what a second CPU is worth at the moment."""
+
+    def call(_: object) -> None:
+        array = np.empty(size, dtype)
+        other = _SECOND_THREAD.submit(array[size // 2 :].fill, 1j)
+        array[: size // 2].fill(1j)
+        other.result()
+
+    return call
 
 
 def peak_memory(call: Callable[[], Any]) -> int:
@@ -86,6 +102,26 @@ class Bench:
             for name, costs in samples.items():
                 medians[name].append(median(costs))
         return {name: median(costs) for name, costs in medians.items()}
+
+    def against_floor(
+        self,
+        make: Callable[[int], Any],
+        convert: Callable[..., Any],
+        check: Check,
+        size: int,
+        targets: tuple[float | None, float],
+        dtype: DTypeLike = np.complex128,
+    ) -> list[str]:
+        """Return the cells of :data:`FLOOR_COLUMNS` for a conversion that takes ``workers``."""
+        calls: dict[str, Call] = {
+            "floor": fill(size, dtype),
+            "halves": fill_in_halves(size, dtype),
+            "one": partial(convert, workers=1),
+            "default": convert,
+        }
+        floor, halves, one, default = self.time(make, calls, check).values()
+        ratios = self.at_most(one / floor, targets[0]), self.at_most(default / floor, targets[1])
+        return [duration(floor), number(halves / floor), *ratios]
 
     def at_most(self, value: float, limit: float | None, unit: str = "") -> str:
         """Write a figure with its upper target, if it has one."""

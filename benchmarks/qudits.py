@@ -9,32 +9,21 @@ import numpy as np
 
 import qiskit_stabmat as sm
 
-from .harness import MIB, Bench, Call, duration, fill, peak_memory
+from .harness import FLOOR_COLUMNS, MIB, Bench, peak_memory
 from .instances import assert_close
 
 
 def run(bench: Bench) -> None:
     """Time full and half support."""
-    bench.table("Entries", "Support", "Floor", "`workers=1`", "Default", "Memory beyond the output")
+    bench.table("Entries", "Support", *FLOOR_COLUMNS, "Memory beyond the output")
     for prime, n in ((3, 15), (5, 10), (7, 8)):
         size = prime**n
         for k in (n, n // 2):
             make = partial(_form, prime, n, k)
-            calls: dict[str, Call] = {
-                "floor": fill(size),
-                "one": partial(sm.to_vector, workers=1),
-                "default": sm.to_vector,
-            }
-            times = bench.time(make, calls, _check)
+            cells = bench.against_floor(make, sm.to_vector, _check, size, (1.5, 1))
             extra = peak_memory(partial(sm.to_vector, make(0))) - 16 * size
-            bench.row(
-                f"{prime}^{n}",
-                f"{prime}^{k}",
-                duration(times["floor"]),
-                bench.at_most(times["one"] / times["floor"], 1.5),
-                bench.at_most(times["default"] / times["floor"], 1),
-                bench.at_most(extra / MIB, 0.8 * size / MIB + 32, " MiB"),
-            )
+            memory = bench.at_most(extra / MIB, 0.8 * size / MIB + 32, " MiB")
+            bench.row(f"{prime}^{n}", f"{prime}^{k}", *cells, memory)
 
 
 def _form(prime: int, n: int, k: int, seed: int) -> sm.qudit.QuadraticForm:

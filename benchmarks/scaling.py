@@ -1,4 +1,4 @@
-"""Nanoseconds per entry as n grows, on one thread."""
+"""Nanoseconds per entry as n grows, with Qiskit's phase and `workers=1`."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def _plot(curves: dict[str, dict[int, float]], path: Path) -> None:
     styles = {"floor": "k--", "qiskit-stabmat": "C3o-", "Qiskit": "C0s-", "Stim": "C2^-"}
     for name, curve in reversed(curves.items()):
         axes.semilogy(list(curve), list(curve.values()), styles[name], label=name, markersize=4)
-    axes.set(xlabel="qubits", ylabel="seconds", title="A random Clifford to its matrix, one thread")
+    axes.set(xlabel="qubits", ylabel="seconds", title="A random Clifford to its matrix")
     axes.set_xticks(list(curves["floor"]))
     axes.grid(alpha=0.3)
     axes.legend()

@@ -27,8 +27,8 @@ def test_packing_transposing_and_selecting_agree_with_numpy(shape, rng):
     rows, width = bits.pack(matrix), shape[1]
     assert rows == [sum(int(b) << j for j, b in enumerate(row)) for row in matrix]
     assert np.array_equal(bits.unpack(bits.transpose(rows, width), shape[0]), matrix.T)
-    columns = rng.permutation(width)[: width // 2].tolist()
-    assert bits.select(rows, width, columns) == bits.pack(matrix[:, columns])
+    for columns in (rng.permutation(width)[: width // 2], np.roll(np.arange(width), 2)[1:]):
+        assert bits.select(rows, width, columns.tolist()) == bits.pack(matrix[:, columns])
     assert [bits.ones(row) for row in rows] == [np.flatnonzero(row).tolist() for row in matrix]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ Words = NDArray[np.uint64]
 _POWERS = 1 << np.arange(63, dtype=np.int64)
 # Rows unpacked at once when columns are rearranged, so that one byte per bit stays in cache.
 _BAND = 128
+_STRETCHES = 4
 # Up to this size, rows are cut from one int, which is quicker than converting each.
 _SHIFTED_BYTES = 128
 
@@ -62,6 +64,12 @@ def unpack(rows: Sequence[int], width: int) -> Bits:
 def select(rows: Sequence[int], width: int, columns: Sequence[int]) -> list[int]:
     """Return rows whose bit ``j`` is bit ``columns[j]`` of the given ones."""
     picks = np.array(columns, np.intp)
+    if len(rows) > _BAND and len(picks):
+        # A few stretches of consecutive columns, as a random state has, are quicker to shift.
+        cuts = [0, *(np.flatnonzero(np.diff(picks) != 1) + 1).tolist(), len(picks)]
+        if len(cuts) <= _STRETCHES + 1:
+            moves = [(columns[a], (1 << b - a) - 1, a) for a, b in pairwise(cuts)]
+            return [sum([(row >> at & mask) << to for at, mask, to in moves]) for row in rows]
     selected = []
     for start in range(0, len(rows), _BAND):
         selected += pack(unpack(rows[start : start + _BAND], width).take(picks, axis=1))

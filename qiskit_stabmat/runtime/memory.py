@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from ..errors import TooLargeError
@@ -83,9 +84,10 @@ def _linux_limits(proc: Path) -> Iterator[int]:
             yield int(limit) - int(_read(folder / usage_file) or 0) + cached
 
 
-def _cgroups(proc: Path) -> Iterator[tuple[str, Path]]:
-    """Yield the folder of this process's memory cgroup, and those of its visible ancestors."""
-    groups = {}
+@cache
+def _cgroups(proc: Path) -> list[tuple[str, Path]]:
+    """List the folder of this process's memory cgroup, and those of its visible ancestors."""
+    groups, folders = {}, []
     for line in _read(proc / "self/cgroup").splitlines():
         _, controllers, group = line.split(":", 2)
         if not controllers or "memory" in controllers.split(","):
@@ -97,12 +99,14 @@ def _cgroups(proc: Path) -> Iterator[tuple[str, Path]]:
         root, mount, kind, options = fields[3], fields[4], fields[-3], fields[-1]
         if kind in groups and (kind == "cgroup2" or "memory" in options.split(",")):
             below = Path(groups[kind].removeprefix(root).lstrip("/"))
-            yield from ((kind, mount / folder) for folder in (below, *below.parents))
+            folders += [(kind, mount / folder) for folder in (below, *below.parents)]
+    return [(kind, path) for kind, path in folders if (path / _CGROUP_FILES[kind][0]).exists()]
 
 
 def _read(path: Path) -> str:
     try:
-        return path.read_bytes().decode(errors="replace")
+        with open(path, "rb", buffering=0) as file:
+            return file.read().decode(errors="replace")
     except OSError:
         return ""
 
