@@ -117,6 +117,13 @@ def test_large_compact_objects_are_compared_in_polynomial_time():
     assert sm.cross_check(tableau, tableau.inverse()).rows[0].detail == "inverse"
 
 
+def test_codes_and_real_matrices():
+    assert sm.cross_check(["XXXX", "ZZZZ"], ["YYYY", "XXXX"]).ok
+    assert not sm.cross_check(["XXXX", "ZZZZ"], ["XXXX"]).ok
+    real = stim.Circuit("H 0\nCX 0 1 1 2").to_tableau()
+    assert sm.cross_check(real, real.inverse()).rows[0].detail == "transpose, or inverse"
+
+
 def test_dense_candidates():
     assert statuses(sm.cross_check(CLIFFORD, MATRIX)) == {"candidate": "equal"}
     assert sm.cross_check(CLIFFORD, reverse_order(MATRIX), endian="big").ok

@@ -174,6 +174,20 @@ def test_an_invalid_state_raises_qiskits_error():
         DensityMatrix(broken)
 
 
+def test_a_result_too_large_is_still_a_memory_error():
+    with sm.patched():
+        for call in (Operator, lambda clifford: DensityMatrix(StabilizerState(clifford))):
+            with pytest.raises(MemoryError, match="bytes"):
+                call(random_clifford(24, seed=1))
+
+
+def test_a_method_that_is_gone_is_a_warning(monkeypatch):
+    monkeypatch.delattr(Clifford, "from_operator")
+    with pytest.warns(RuntimeWarning, match="Clifford.from_operator alone"):
+        sm.patch()
+    assert not hasattr(Clifford, "from_operator")
+
+
 def test_a_subclass_keeps_its_own_synthesis():
     class Turned(Clifford):
         def to_circuit(self):

@@ -130,6 +130,19 @@ def test_fourier_phase_and_sum_gates(prime):
     )
 
 
+def test_compact_conversions_and_comparisons():
+    tableau, form = random_tableau(5, 2, 1), random_form(2, 1, 1, radix=5)
+    assert sm.to_tableau(tableau) is tableau
+    assert sm.to_quadratic_form(form) is form
+    assert not tableau.equiv(qudit.Tableau(5, tableau.x, tableau.z, tableau.phases + 1))
+    assert not form.equiv(random_form(2, 1, 1, radix=3))
+    assert not form.equiv(random_form(2, 2, 1, radix=5))
+    assert_stabilized(sm.to_check_matrix(tableau), sm.to_matrix(tableau)[:, 0])
+    assert_close(sm.to_dask_matrix(tableau, chunks=(3, 7)).compute(), sm.to_matrix(tableau))
+    with pytest.raises(TypeError, match="to_check_matrix"):
+        form.equiv(tableau)
+
+
 def test_named_qutrit_states():
     assert_close(sm.to_vector(qudit.CheckMatrix(3, [[1]], [[0]])), np.ones(3) / np.sqrt(3))
     ghz = qudit.CheckMatrix(3, [[1, 1, 1], [0] * 3, [0] * 3], [[0] * 3, [1, -1, 0], [0, 1, -1]])

@@ -20,7 +20,7 @@ from .field import Residues
 # The table of runs stays in the L2 cache, and so do the codes of one slab.
 _TABLE_ENTRIES = 20_000
 _SLAB_RUNS = 1 << 16
-_SLAB_ENTRIES = 1 << 20
+_SLAB_ENTRIES = 3 << 19
 _INNER_RUNS = 1 << 10
 TABULATED_ROOTS = 1 << 17
 """The roots of unity of a larger dimension are computed as needed, to keep memory bounded."""
@@ -58,6 +58,56 @@ class Polynomial(NamedTuple):
         return Points(words % self.prime, self.phases(digits))
 
 
+class _Walk:
+    """All settings of the index digits from ``low`` up to ``high``, to add to other indices."""
+
+    def __init__(self, polynomial: Polynomial, low: int, high: int) -> None:
+        prime, free = polynomial.prime, polynomial.free
+        self._prime, self._low, self._too_large = prime, low, prime ** (low + 1)
+        # Sums in `codes` stay below twice this bound, so then they fit in 16 bits.
+        small = self._too_large + (high - low + 1) * prime**2 < 1 << 14
+        self._kind = kind = np.dtype(np.int16 if small else np.int64)
+        steps = np.arange(prime ** (high - low))
+        inner = polynomial.at(steps * prime**low, shifted=False)
+        self._phases = inner.phases.astype(kind)
+        digits = field.digits_of(steps, high - low, prime).T.astype(kind, order="C")
+        self._digits = {j: digits[j - low] for j in range(low, high) if free[j]}
+
+        # For each value of the low digits of an outer word, their sums with the inner words'.
+        self._places = prime ** np.arange(max(low, high - low))
+        self._sums = np.zeros((1, len(steps)), kind)
+        for j in range(low):
+            digit = (np.arange(prime)[:, None] + inner.words[:, j]) % prime * prime ** (j + 1)
+            self._sums = (digit.astype(kind)[:, None] + self._sums).reshape(-1, len(steps))
+
+        # These digits can mend only the constraints below `high`, which compare as one number.
+        self._near = [j for j in range(low, high) if not free[j]]
+        self._far = [j for j in range(high, len(free)) if not free[j]]
+        self._mended = self._number(-inner.words[:, self._near] % prime)
+
+    def _number(self, digits: Residues) -> NDArray[np.int16]:
+        return np.asarray(digits @ self._places[: digits.shape[1]], np.int16)
+
+    def codes(self, outer: Points) -> NDArray[Any]:
+        """Return the code of the sum of each outer index with each of the walk's.
+
+        A code is the phase plus ``prime`` times the low digits of the word, or else too large.
+        """
+        words = outer.words.astype(self._kind)
+        codes: NDArray[Any] = outer.phases.astype(self._kind)[:, None] + self._phases
+        for j, digit in self._digits.items():
+            codes += words[:, j, None] * digit
+        codes -= codes // self._prime * self._prime
+        if self._low:
+            codes += self._sums.take(self._number(words[:, : self._low]), axis=0)
+        if self._near:
+            missed = self._number(words[:, self._near])[:, None] != self._mended
+            codes += missed * self._kind.type(self._too_large)
+        if self._far:
+            codes[words[:, self._far].any(axis=1)] = self._too_large
+        return codes
+
+
 class Expansion:
     """Writes slabs of the state ``scale * prime**(-rank / 2) * zeta**(turn + phase)``."""
 
@@ -82,27 +132,28 @@ class Expansion:
         middle = run
         while prime ** (middle + 1) <= min(_INNER_RUNS * prime**run, size):
             middle += 1
-        self._run, self._middle, self._block = run, middle, prime**middle
-        self.slab = min(size, _SLAB_RUNS * prime**run, _SLAB_ENTRIES) // self._block * self._block
-        self._inner = polynomial.at(np.arange(0, self._block, prime**run), shifted=False)
+        self._block = block = prime**middle
+        self.slab = min(size, _SLAB_RUNS * prime**run, _SLAB_ENTRIES) // block * block
+        self._walk = _Walk(polynomial, run, middle)
 
         # `take` clips any code past the table's end to its last row, which is zero.
         self._table = None
         if prime <= TABULATED_ROOTS:
             self._table = self._values(np.arange(prime + 1)).astype(dtype)
             if run:
-                spelled = field.digits_of(np.arange(prime ** (run + 1)), run + 1, prime)
-                starts = Points(np.pad(spelled[:, 1:], ((0, 0), (0, n - run))), spelled[:, 0])
-                codes = self._codes(starts, polynomial.at(np.arange(prime**run), False), 0, run)
-                runs = self._table.take(codes, mode="clip")
-                self._table = np.vstack([runs, np.zeros_like(runs[:1])])
+                spelled = field.digits_of(np.arange(prime ** (run + 1) + 1), run + 1, prime)
+                words = np.zeros((len(spelled), n), np.int64)
+                words[:, :run] = spelled[:, 1:]
+                codes = _Walk(polynomial, 0, run).codes(Points(words, spelled[:, 0]))
+                codes[-1] = prime
+                self._table = self._table.take(codes, mode="clip")
 
     def fill(self, out: Dense, start: int, count: int = 1) -> None:
         """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
         outer = self._polynomial.at(np.arange(start, start + len(out), self._block), shifted=True)
-        codes = self._codes(outer, self._inner, self._run, self._middle).reshape(-1)
+        codes = self._walk.codes(outer)
         if self._table is None:
-            out[:] = self._values(codes)
+            out[:] = self._values(codes.reshape(-1))
         else:
             copy_runs(self._table, codes, out, count)
 
@@ -112,39 +163,3 @@ class Expansion:
         # Extended precision, and angles within half a turn, keep the rounding to the last step.
         centred = (codes + (self._turn + prime // 2)) % prime - prime // 2
         return np.where(codes < prime, self._first * np.exp(1j * _TURN * centred / prime), 0)
-
-    def _codes(self, outer: Points, inner: Points, low: int, high: int) -> NDArray[Any]:
-        """Add each inner index, over the digits from ``low`` to ``high``, to each outer one.
-
-        A code is the phase plus ``prime`` times the low digits of the word, or else too large.
-        """
-        prime, free = self._polynomial.prime, self._polynomial.free
-        # The largest sum below is under 2 * prime**(low + 1) + (high - low) * prime**2.
-        small = prime ** (low + 1) + (high - low + 1) * prime**2 < 1 << 15
-        kind = np.uint16 if small else np.uint64
-        outer_words, inner_words = outer.words.T.astype(kind), inner.words.T.astype(kind)
-        inner_digits = field.digits_of(np.arange(len(inner.words)), high - low, prime).T.astype(
-            kind
-        )
-
-        codes: NDArray[Any] = outer.phases.astype(kind)[:, None] + inner.phases.astype(kind)
-        for j in np.flatnonzero(free[low:high]).tolist():
-            codes += outer_words[low + j, :, None] * inner_digits[j]
-        codes -= codes // prime * prime
-        for j in range(low):
-            digit = outer_words[j, :, None] + inner_words[j]
-            # Unsigned, so the difference is the smaller one just when it does not wrap around.
-            codes += np.minimum(digit, digit - prime) * prime ** (j + 1)
-
-        # Inner digits can mend only the constraints below `high`: compare those as one number.
-        bound = low + np.flatnonzero(~free[low:])
-        if len(bound):
-            near, far = bound[bound < high], bound[bound >= high]
-            places = prime ** np.arange(len(near))
-            needed = -outer.words[:, near] % prime @ places
-            needed[outer.words[:, far].any(axis=1)] = -1
-            missed = needed.astype(np.int32)[:, None] != (inner.words[:, near] @ places).astype(
-                np.int32
-            )
-            codes += missed * kind(prime ** (low + 1))
-        return codes if small else codes.astype(np.intp)

@@ -83,16 +83,16 @@ def eliminate(
     matrix: Residues, columns: Iterable[int], prime: int
 ) -> tuple[Residues, dict[int, int]]:
     """Reduce fully on the given columns, in order; return the rows and each pivot column's row."""
-    rows, unused = matrix.copy(), np.ones(len(matrix), bool)
+    rows, unused = matrix.copy(), list(range(len(matrix)))
     pivots = {}
     for column in columns:
-        candidates = np.flatnonzero(unused & (rows[:, column] != 0))
-        if len(candidates):
-            pivots[column] = chosen = int(candidates[0])
-            unused[chosen] = False
-            pivot = rows[chosen] * pow(int(rows[chosen, column]), -1, prime) % prime
-            hit = np.flatnonzero(rows[:, column])
-            rows[hit] = (rows[hit] - rows[hit, column, None] * pivot) % prime
+        entries = rows[:, column].tolist()
+        if (chosen := next((row for row in unused if entries[row]), None)) is not None:
+            pivots[column] = chosen
+            unused.remove(chosen)
+            pivot = rows[chosen] * pow(entries[chosen], -1, prime) % prime
+            rows -= rows[:, column, None] * pivot
+            rows %= prime
             rows[chosen] = pivot
     return rows, pivots
 

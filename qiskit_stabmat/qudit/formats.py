@@ -174,6 +174,7 @@ class QuadraticForm(_StabilizerGroup):
     linear: Residues
     quadratic: Residues
     scale: complex
+    _dual_basis: tuple[Residues, Residues]
 
     def __init__(
         self,
@@ -191,8 +192,9 @@ class QuadraticForm(_StabilizerGroup):
         linear = read_residues("linear", linear, (k,), prime)
         quadratic = read_residues("quadratic", quadratic, (k, k), prime)
         check_upper_triangular(quadratic)
-        if culprits := field.dependent_rows(basis, prime):
-            raise dependent_basis(culprits)
+        duals, constraints = field.dual_basis(basis, prime)
+        if len(duals) < k:
+            raise dependent_basis(field.dependent_rows(basis, prime))
         self.__dict__.update(
             dimension=prime,
             num_qudits=len(shift),
@@ -201,15 +203,16 @@ class QuadraticForm(_StabilizerGroup):
             linear=linear,
             quadratic=quadratic,
             scale=read_scale(scale),
+            _dual_basis=(duals, constraints),
         )
 
     def _generators(self) -> Residues:
         prime = self.dimension
-        duals, constraints = field.dual_basis(self.basis, prime)
+        duals, constraints = self._dual_basis
         meetings = self.quadratic + np.triu(self.quadratic, 1).T
         x = np.vstack([self.basis, np.zeros_like(constraints)])
         z = np.vstack([field.matmul(meetings, duals, prime), constraints])
-        linear = np.pad(self.linear, (0, len(constraints)))
+        linear = np.append(self.linear, np.zeros(len(constraints), np.int64))
         return np.column_stack([x, z, (linear - field.matmul(z, self.shift, prime)) % prime])
 
 
