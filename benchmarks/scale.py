@@ -71,6 +71,7 @@ def _files(bench: Bench, folder: Path, n: int) -> None:
 
     def write(_: object) -> None:
         with path.open("wb") as file:
+            file.write(bytes(128))  # The header.
             for _ in range(4**n // len(buffer)):
                 file.write(buffer.data)
         path.unlink()
@@ -86,7 +87,7 @@ def _files(bench: Bench, folder: Path, n: int) -> None:
         path.unlink()
         return clifford
 
-    times = bench.time(make, {"write": write, "ours": save}, instances.check_dense, 3)
+    times = bench.time(make, {"write": write, "ours": save}, instances.check_dense)
     ratio = bench.at_most(times["ours"] / times["write"], 1.3)
     bench.row(f"`save_matrix`, n = {n}, over writing as many bytes", duration(times["ours"]), ratio)
     memory = peak_memory(partial(save, instances.clifford(n, 0)))

@@ -39,6 +39,18 @@ def test_random_circuits_have_their_true_phase(n, length, phase, seed):
     assert_equals_qiskit(circuit)
 
 
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="needs extended precision")
+def test_an_arbitrary_global_phase_is_within_two_ulp(rng):
+    for seed in range(300):
+        circuit = random_circuit(3, 12, seed)
+        exact = Statevector(circuit).data
+        circuit.global_phase = rng.uniform(0, 2 * PI)
+        first, count = np.flatnonzero(exact.round(6))[0], np.count_nonzero(exact.round(6))
+        angle = round(np.angle(exact[first]) * 4 / PI) * np.arctan(np.longdouble(1))
+        true = np.exp(1j * (angle + circuit.global_phase)) / np.sqrt(np.longdouble(count))
+        assert abs(sm.to_vector(circuit)[first] - true) <= 2 * np.spacing(count**-0.5)
+
+
 def test_a_long_wide_circuit():
     circuit = random_circuit(12, 3000, 5)
     assert_close(sm.to_statevector(circuit).data, Statevector(circuit).data, 1e-10)

@@ -66,7 +66,7 @@ class TableauInput(CliffordInput):
         if matrix:
             return anchor
         row = ReducedState(self.generators(), n).shift
-        return reduce_matrix(self.images(), n, anchor).anchor(row << n)._replace(at=row)
+        return Anchor(anchor.scale * reduce_matrix(self.images(), n).turn(row << n), row)
 
 
 class GeneratorsInput(StateInput):

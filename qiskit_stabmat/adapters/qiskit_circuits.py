@@ -28,9 +28,8 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 
 from ..core.circuit import BASIC_GATES, Circuit
-from ..core.circuit_phase import anchor_of
+from ..core.circuit_phase import scale_of
 from ..core.recognition import recognize_clifford
-from ..core.reduction import reduce_matrix
 from ..errors import NotCliffordError
 from ..formats import Tableau
 
@@ -212,7 +211,7 @@ def _power(base: Circuit, exponent: int) -> Circuit:
             result.extend(base, range(n))
         if len(result.gates) > 4 * n * n + 64:
             images = result.images()
-            scale = reduce_matrix(images, n, anchor_of(result, matrix=True)).scale
+            scale = scale_of(result, images)
             result = _tableau(Tableau._trusted(num_qubits=n, _rows=tuple(images), scale=scale))
     return result
 
@@ -238,8 +237,6 @@ def _recognize(matrix: NDArray[Any]) -> Circuit | None:
 
 def _tableau(tableau: Tableau) -> Circuit:
     """Synthesize gates for a tableau, and turn their phase into its own."""
-    n = tableau.num_qubits
     result = synthesize(tableau.to_qiskit())
-    scale = reduce_matrix(tableau._rows, n, anchor_of(result, matrix=True)).scale
-    result.turn(cmath.phase(tableau.scale / scale))
+    result.turn(cmath.phase(tableau.scale / scale_of(result, tableau._rows)))
     return result

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core import batch
 from ..core.circuit import Circuit
-from ..core.circuit_phase import anchor_of
-from ..core.reduction import CANONICAL, Anchor, reduce_matrix
+from ..core.circuit_phase import anchor_of, scale_of
+from ..core.reduction import CANONICAL, Anchor
 from ..errors import NotCliffordError
 from ..formats.tableau import check_symplectic
 from ..gf2 import bits, pauli
@@ -102,4 +102,4 @@ class QiskitCircuit(CliffordInput):
 
     def scale(self) -> complex:
         """Carry that amplitude's phase to the matrix's first nonzero entry."""
-        return reduce_matrix(self._images, self.size, self.source_anchor(matrix=True)).scale
+        return scale_of(self._circuit, self._images)

@@ -15,7 +15,7 @@ from ..adapters.inputs import read_qubits
 from ..adapters.paulis import is_pauli, read_pauli
 from ..core.codes import reduce_codewords
 from ..core.overlap import inner_product
-from ..core.scalars import EIGHTH_TURNS, QUARTER_TURNS, shrink
+from ..core.scalars import EIGHTH_TURNS, shrink
 from ..core.subsystem import local_generators, reduce_density_matrix
 from ..errors import StabmatError
 from ..formats.labels import generator_rows
@@ -98,9 +98,7 @@ def amplitude(
     source = read_qubits(state)
     index = _basis_index(basis_state, source.size)
     reduced = source.reduce(matrix=False)
-    exponent = reduced.exponent(index)
-    scale = 0j if exponent is None else reduced.scale * QUARTER_TURNS[exponent]
-    return _number(scale, reduced.halvings, exact)
+    return _number(reduced.scale * reduced.turn(index), reduced.halvings, exact)
 
 
 @overload

@@ -7,8 +7,10 @@ H costs O(n) word operations and any other gate O(1), however long the circuit i
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from .circuit import Circuit
-from .reduction import Anchor
+from .reduction import Anchor, reduce_matrix
 from .scalars import unit
 
 
@@ -43,6 +45,11 @@ def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
     index, eighths = state.amplitude()
     phase = unit(eighths + circuit.eighths, circuit.remainder)
     return Anchor(phase, index << circuit.num_qubits if matrix else index)
+
+
+def scale_of(circuit: Circuit, images: Sequence[int]) -> complex:
+    """Return a circuit's matrix over the canonical matrix of its tableau, which is given."""
+    return reduce_matrix(images, circuit.num_qubits, anchor_of(circuit, matrix=True)).scale
 
 
 class _CHForm:

@@ -67,23 +67,15 @@ class ReducedState:
         self.halvings = free.bit_count() - log_weight
         self.scale = anchor.scale
         if anchor.at is not None:
-            exponent = self.exponent(anchor.at)
-            assert exponent is not None, "An anchor lies in the support."
-            self.scale *= QUARTER_TURNS[-exponent & 3]
+            self.scale *= self.turn(anchor.at).conjugate()
 
-    def exponent(self, index: int) -> int | None:
-        """Return the power of ``1j`` that takes the first nonzero entry to this one, if any."""
+    def turn(self, index: int) -> complex:
+        """Return an entry over the first nonzero one: a power of ``1j``, or 0."""
         n, product = self.digits, 0
         for qubit in bits.ones(index & self.free):
             product = pauli.multiply(self.rows[qubit], product, n)
         x, _, exponent = pauli.decode(product, n)
-        return exponent if self.shift ^ x == index else None
-
-    def anchor(self, index: int) -> Anchor:
-        """Return the anchor at an index of the support."""
-        exponent = self.exponent(index)
-        assert exponent is not None, "An anchor lies in the support."
-        return Anchor(self.scale * QUARTER_TURNS[exponent], index)
+        return QUARTER_TURNS[exponent] if self.shift ^ x == index else 0j
 
     def relabelled(self, order: Sequence[int]) -> ReducedState:
         """Return the same entries, with qubit ``order[j]`` moved to place ``j``."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import cmath
 import math
+
+import numpy as np
 
 _ROOT_HALF = math.sqrt(0.5)
 # Angles this close to a multiple of pi/4 are that multiple with round-off.
@@ -32,13 +33,17 @@ def _times_root_half(value: float) -> float:
 
 
 def split_angle(angle: float) -> tuple[int, float]:
-    """Split an angle into whole eighths of a turn and a remainder, which round-off leaves at 0."""
+    """Return whole eighths of a turn and no remainder, if that is the angle to round-off.
+
+    Any other angle is all remainder, since a subtraction would cost it its last digit.
+    """
     eighths = round(angle / (math.pi / 4))
-    remainder = angle - eighths * (math.pi / 4)
-    return eighths, remainder if abs(remainder) > _ANGLE_ROUND_OFF else 0.0
+    return (eighths, 0.0) if abs(angle - eighths * math.pi / 4) <= _ANGLE_ROUND_OFF else (0, angle)
 
 
 def unit(eighths: int, remainder: float = 0.0) -> complex:
     """Return the phase of an angle given as :func:`split_angle` gives it."""
-    root = EIGHTH_TURNS[eighths & 7]
-    return root * cmath.exp(1j * remainder) if remainder else root
+    if not remainder:
+        return EIGHTH_TURNS[eighths & 7]
+    # Extended precision leaves a single rounding.
+    return complex(np.exp(1j * ((eighths & 7) * np.arctan(np.longdouble(1)) + remainder)))

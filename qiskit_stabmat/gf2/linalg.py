@@ -33,12 +33,15 @@ def product(left: Sequence[int], right: Sequence[int], width: int) -> list[int]:
 
 def commutators(rows: Sequence[int], n: int) -> list[int]:
     """Return rows whose bit ``j`` is set if the Pauli row anticommutes with ``rows[j]``."""
-    if 2 * n <= 64:
+    if 2 * n <= 64 or not rows:
         return dots([row >> 2 for row in rows], [pauli.swapped(row, n) for row in rows], 2 * n)
-    # X @ Z.T plus its transpose is half the work.
-    mask = (1 << n) - 1
-    meetings = dots([row >> n + 2 for row in rows], [row >> 2 & mask for row in rows], n)
-    return [a ^ b for a, b in zip(meetings, bits.transpose(meetings, len(rows)), strict=True)]
+    # X @ Z.T plus its transpose is half the work. It stays packed from start to end.
+    size, mask, count = -(-n // 8), (1 << n) - 1, len(rows)
+    xs = bits.to_bytes([row >> n + 2 for row in rows], size)
+    zs = bits.to_bytes([row >> 2 & mask for row in rows] + [0] * (-count % 64), size)
+    columns = np.ascontiguousarray(bits.transpose_bytes(zs)).view(np.uint64)
+    meetings = blocked.product(xs, columns).view(np.uint8)[:, : -(-count // 8)]
+    return bits.from_bytes(meetings ^ bits.transpose_bytes(meetings)[:count])
 
 
 def dependencies(vectors: Sequence[int], width: int) -> list[int]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import TooLargeError
 
-# Asking the system takes about 0.2 ms, which would show in the time of a smaller result.
+# Asking the system takes about 0.1 ms, which would show in the time of a smaller result.
 UNCHECKED_BYTES = 1 << 25
 
 WAYS_OUT = (

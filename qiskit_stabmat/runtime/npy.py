@@ -16,7 +16,7 @@ import numpy as np
 
 from ..errors import StabmatError
 from . import memory
-from .output import Expandable
+from .output import Expandable, allocate
 
 # Entries written at once: the buffer is still in cache when the system copies it.
 _BUFFER_ENTRIES = 1 << 17
@@ -57,7 +57,7 @@ def save(
     np.lib.format.write_array_header_1_0(header, fields)
     size = state.radix**state.digits
     kernel = state.kernel(dtype, _BUFFER_ENTRIES)
-    buffer = np.empty(kernel.slab, dtype)
+    buffer = allocate((kernel.slab,), dtype)
     bar = tqdm(
         desc=target.name,
         total=size * dtype.itemsize,

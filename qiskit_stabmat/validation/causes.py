@@ -35,10 +35,10 @@ def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: boo
             pivots = eliminate(variant, digits)[0]
             if pivots == reduced:
                 matches.append((reverse, plain))
-            elif {lead: pauli.conjugate(row) for lead, row in pivots.items()} == reduced:
+            conjugate = {lead: pauli.conjugate(row) for lead, row in pivots.items()}
+            # A real transpose is the inverse too; otherwise conjugating a real object is no news.
+            if conjugate == reduced and (plain or conjugate != pivots):
                 matches.append((reverse, conjugated))
-            if pivots == reduced and plain and all(not row & 2 for row in pivots.values()):
-                matches.append((reverse, conjugated))  # A real transpose is the inverse as well.
 
     causes = [name or "reversed qubit order" for reverse, name in matches if not (reverse and name)]
     if {lead: row >> 1 for lead, row in own.items()} == {k: row >> 1 for k, row in reduced.items()}:
