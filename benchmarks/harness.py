@@ -74,12 +74,13 @@ class Bench:
         calls: Mapping[str, Call],
         check: Check,
         instances: int = 5,
+        patience: float = 1,
     ) -> dict[str, float]:
         """Return each call's median seconds over seeded instances.
 
         On each instance every call runs once to have its result checked (a baseline returns None).
         Then they take turns, so that a slow spell of the machine hits all alike. A turn is a burst
-        of about 2 ms, and a call of over a second has just its checked run.
+        of about 2 ms, and a call of over ``patience`` seconds has just its checked run.
         """
         medians: dict[str, list[float]] = {name: [] for name in calls}
         for seed in range(1 if self.quick else instances):
@@ -91,7 +92,7 @@ class Bench:
                 if result is not None:
                     check(instance, result)
                 del result
-            samples = {name: [cost] if cost > 1 else [] for name, cost in first.items()}
+            samples = {name: [cost] if cost > patience else [] for name, cost in first.items()}
             quick_calls = {name: call for name, call in calls.items() if not samples[name]}
             for _ in range(3 if max(first.values()) > 0.02 else 9):
                 for name, call in quick_calls.items():
@@ -119,7 +120,8 @@ class Bench:
             "one": partial(convert, workers=1),
             "default": convert,
         }
-        floor, halves, one, default = self.time(make, calls, check).values()
+        # A virtual machine can take seconds over memory that it has not touched lately.
+        floor, halves, one, default = self.time(make, calls, check, patience=60).values()
         ratios = self.at_most(one / floor, targets[0]), self.at_most(default / floor, targets[1])
         return [duration(floor), number(halves / floor), *ratios]
 
