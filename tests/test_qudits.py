@@ -1,4 +1,5 @@
 import functools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -141,6 +142,15 @@ def test_compact_conversions_and_comparisons():
     assert_close(sm.to_dask_matrix(tableau, chunks=(3, 7)).compute(), sm.to_matrix(tableau))
     with pytest.raises(TypeError, match="to_check_matrix"):
         form.equiv(tableau)
+
+
+def test_a_wide_form_is_refused_without_building_its_generators():
+    tracemalloc.start()
+    with pytest.raises(sm.TooLargeError):
+        sm.to_vector(qudit.QuadraticForm(3, [0] * 4000, [], [], []))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2**22
 
 
 def test_named_qutrit_states():

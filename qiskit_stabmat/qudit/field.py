@@ -91,8 +91,8 @@ def eliminate(
             pivots[column] = chosen
             unused.remove(chosen)
             pivot = rows[chosen] * pow(entries[chosen], -1, prime) % prime
-            rows -= rows[:, column, None] * pivot
-            rows %= prime
+            hit = rows[:, column].nonzero()[0]
+            rows[hit] = (rows[hit] - rows[hit, column, None] * pivot) % prime
             rows[chosen] = pivot
     return rows, pivots
 

@@ -174,7 +174,6 @@ class QuadraticForm(_StabilizerGroup):
     linear: Residues
     quadratic: Residues
     scale: complex
-    _dual_basis: tuple[Residues, Residues]
 
     def __init__(
         self,
@@ -192,9 +191,8 @@ class QuadraticForm(_StabilizerGroup):
         linear = read_residues("linear", linear, (k,), prime)
         quadratic = read_residues("quadratic", quadratic, (k, k), prime)
         check_upper_triangular(quadratic)
-        duals, constraints = field.dual_basis(basis, prime)
-        if len(duals) < k:
-            raise dependent_basis(field.dependent_rows(basis, prime))
+        if culprits := field.dependent_rows(basis, prime):
+            raise dependent_basis(culprits)
         self.__dict__.update(
             dimension=prime,
             num_qudits=len(shift),
@@ -203,12 +201,11 @@ class QuadraticForm(_StabilizerGroup):
             linear=linear,
             quadratic=quadratic,
             scale=read_scale(scale),
-            _dual_basis=(duals, constraints),
         )
 
     def _generators(self) -> Residues:
         prime = self.dimension
-        duals, constraints = self._dual_basis
+        duals, constraints = field.dual_basis(self.basis, prime)
         meetings = self.quadratic + np.triu(self.quadratic, 1).T
         x = np.vstack([self.basis, np.zeros_like(constraints)])
         z = np.vstack([field.matmul(meetings, duals, prime), constraints])
