@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from .. import qudit
@@ -80,10 +81,14 @@ class GeneratorsInput(StateInput):
             else getattr(self.source, "num_qubits", 0)
         )
 
-    def generators(self) -> Sequence[int]:
-        """Validate the Paulis and drop the redundant ones."""
+    @cached_property
+    def _independent(self) -> tuple[int, ...]:
         rows, _ = generator_rows([read_pauli(item) for item in self.source])
         return independent_generators(rows, self.size)
+
+    def generators(self) -> Sequence[int]:
+        """Validate the Paulis and drop the redundant ones."""
+        return self._independent
 
 
 class QuditInput(Input):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,10 +83,14 @@ class StimCircuit(StimTableau):
         """Return its number of qubits."""
         return int(self.source.num_qubits)
 
-    def native(self) -> stim.Tableau:
-        """Multiply the circuit out."""
+    @cached_property
+    def _product(self) -> stim.Tableau:
         memory.require_tableau(self.size)
         return _multiply(self.source, self.size, ())
+
+    def native(self) -> stim.Tableau:
+        """Multiply the circuit out."""
+        return self._product
 
     read_many = staticmethod(StateInput.read_many)
 

@@ -16,7 +16,7 @@ from ..errors import StabmatError
 from ..formats.check_matrix import require_one_state
 from ..runtime import memory
 from ..runtime.options import Dense, Endian, Phase, check_options
-from ..runtime.output import check_out, reversal, write
+from ..runtime.output import allocate, check_out, reversal, write
 
 # Items read at once, which bounds the memory that reading takes.
 READ_CHUNK = 4096
@@ -86,7 +86,7 @@ def _stack(
         memory.require(len(items) * resolved.itemsize, first.radix, digits, cure)
     shape = (len(items), *(first.radix**n,) * axes)
     if out is None:
-        out = np.empty(shape, resolved)
+        out = allocate(shape, resolved)
     check_out(out, shape, resolved)
     rows = np.asarray(out).reshape(len(items), -1)
 

@@ -46,7 +46,7 @@ def hermitian(x: Rows, z: Rows, signs: Rows, n: int) -> Rows:
 def all_symplectic(images: Rows, n: int) -> bool:
     """Tell whether each item's rows are a valid tableau."""
     rows = np.ascontiguousarray(images.T)
-    swapped = (rows >> 2 & (1 << n) - 1) << n | rows >> n + 2
+    swapped = np.array([pauli.swapped(row, n) for row in rows])
     expected = np.roll(np.eye(2 * n, dtype=np.uint8), n, axis=1)[:, :, None]
     return bool((np.bitwise_count(rows[:, None] >> 2 & swapped) & 1 == expected).all())
 

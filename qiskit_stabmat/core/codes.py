@@ -8,7 +8,7 @@ from ..errors import StabmatError
 from ..formats.labels import spell
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
-from .reduction import Anchor, ReducedState
+from .reduction import ReducedState
 
 
 def reduce_codewords(
@@ -31,7 +31,7 @@ def reduce_codewords(
     for j, (x, z) in enumerate(zip(xs, zs, strict=True)):
         generators.append(pauli.tensor(pauli.encode(1 << j, 0, 0, count), count, x, n))
         generators.append(pauli.tensor(pauli.encode(0, 1 << j, 0, count), count, z, n))
-    return ReducedState(generators, n + count, Anchor(), log_weight=count)
+    return ReducedState(generators, n + count, log_weight=count)
 
 
 def _diagonal_logicals(rows: Sequence[int], n: int) -> list[int]:

@@ -67,7 +67,9 @@ class ReducedState:
         self.halvings = free.bit_count() - log_weight
         self.scale = anchor.scale
         if anchor.at is not None:
-            self.scale *= self.turn(anchor.at).conjugate()
+            turn = self.turn(anchor.at)
+            assert turn, "An anchor lies in the support."
+            self.scale *= turn.conjugate()
 
     def turn(self, index: int) -> complex:
         """Return an entry over the first nonzero one: a power of ``1j``, or 0."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..gf2 import linalg, pauli
 from ..gf2.elimination import eliminate
-from .reduction import Anchor, ReducedState
+from .reduction import ReducedState
 
 
 def local_generators(rows: Sequence[int], n: int, qubits: Sequence[int]) -> list[int]:
@@ -26,4 +26,4 @@ def reduce_density_matrix(rows: Sequence[int], n: int) -> ReducedState:
     generators = [pauli.tensor(row, n, 0, n) for row in rows] + [
         pauli.tensor(row, n, pauli.conjugate(row), n) for row in pauli.from_vectors(normalizer, n)
     ]
-    return ReducedState(generators, 2 * n, Anchor(), log_weight=len(rows) - n)
+    return ReducedState(generators, 2 * n, log_weight=len(rows) - n)

@@ -15,6 +15,7 @@ Words = NDArray[np.uint64]
 _POWERS = 1 << np.arange(63, dtype=np.int64)
 # Rows unpacked at once when columns are rearranged, so that one byte per bit stays in cache.
 _BAND = 128
+# Up to this many runs of consecutive columns are moved by shifts instead.
 _STRETCHES = 4
 # Up to this size, rows are cut from one int, which is quicker than converting each.
 _SHIFTED_BYTES = 128

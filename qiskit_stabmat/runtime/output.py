@@ -16,6 +16,7 @@ from . import memory, threads
 from .options import Dense
 
 _ALIGNED_FROM = 1 << 14
+# The bytes that one thread copies while another wakes.
 _HEAD_START = 3 << 20
 
 
