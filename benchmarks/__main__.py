@@ -8,14 +8,34 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from qiskit_stabmat.runtime.threads import usable_cpus
+from qiskit_stabmat.machine.threads import usable_cpus
 
-from . import compact, dropin, floor, peers, qudits, recognition, scale, scaling
+from . import (
+    beyond_memory,
+    compact,
+    dropin,
+    floor,
+    peers,
+    qudits,
+    recognition,
+    stacks,
+    time_per_entry,
+)
 from .harness import Bench
 
 GROUPS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (floor, peers, dropin, compact, recognition, qudits, scale, scaling)
+    for module in (
+        floor,
+        peers,
+        dropin,
+        compact,
+        recognition,
+        qudits,
+        stacks,
+        beyond_memory,
+        time_per_entry,
+    )
 }
 
 
@@ -24,7 +44,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"some of {', '.join(GROUPS)}; all by default")
     parser.add_argument("--quick", action="store_true", help="one instance, and no slow cases")
-    parser.add_argument("--plot", type=Path, help="where the scaling group saves its plot")
+    parser.add_argument("--plot", type=Path, help="where the time_per_entry group saves its plot")
     args = parser.parse_args()
     if unknown := set(args.groups) - set(GROUPS):
         parser.error(f"unknown groups: {', '.join(unknown)}")

@@ -106,7 +106,7 @@ def _probability(tableau: stim.Tableau, index: int) -> float:
     simulator, probability = stim.TableauSimulator(), 1.0
     simulator.set_inverse_tableau(tableau.inverse())
     for qubit in range(len(tableau)):
-        bit = bool(index >> qubit & 1)
+        bit = bool((index >> qubit) & 1)
         probability *= (1 + simulator.peek_z(qubit) * (-1) ** bit) / 2
         if not probability:
             break

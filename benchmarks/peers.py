@@ -33,7 +33,7 @@ def stabiliser_tools(n: int) -> dict[str, Call]:
         # Its Paulis are (-1)**sign * (-1j)**imaginary * X Z.
         count = (x & z).bit_count()
         return stab_tools.Pauli(
-            n, x, z, (image.sign == -1) ^ bool(count * (count + 1) & 2), bool(count & 1)
+            n, x, z, (image.sign == -1) ^ bool((count * (count + 1)) & 2), bool(count & 1)
         )
 
     def convert(tableau: Any) -> Any:

@@ -6,18 +6,26 @@ Qiskit nor Stim. Examples assume ``import qiskit_stabmat as sm, numpy as np, sti
 """
 
 from . import qudit, reference
+from ._former_paths import keep_former_paths
+from .api.amplitudes import ExactValue, amplitude, overlap
+from .api.apply import apply_pauli
+from .api.codewords import logical_basis
 from .api.compact import to_check_matrix, to_quadratic_form, to_tableau
-from .api.dense import apply_pauli, to_matrix, to_operator, to_statevector, to_vector
-from .api.large import save_matrix, save_vector, to_dask_matrix, to_dask_vector, to_sparse
-from .api.queries import ExactValue, amplitude, entropy, logical_basis, overlap, to_density_matrix
+from .api.dask_arrays import to_dask_matrix, to_dask_vector
+from .api.dense import to_matrix, to_operator, to_statevector, to_vector
 from .api.recognize import from_matrix, from_vector, is_clifford, is_stabilizer_state
+from .api.saving import save_matrix, save_vector
+from .api.sparse import to_sparse
 from .api.stacks import to_matrices, to_vectors
+from .api.subsystems import entropy, to_density_matrix
 from .dropin import is_patched, patch, patched, unpatch
 from .errors import NotCliffordError, NotStabilizerError, StabmatError, TooLargeError
 from .formats import CheckMatrix, QuadraticForm, Tableau
 from .validation import Report, cross_check
 
 __version__ = "0.1.0"
+
+keep_former_paths()
 
 __all__ = [
     "CheckMatrix",

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import settings
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.runtime import threads
+from qiskit_stabmat.cli import main
+from qiskit_stabmat.machine import threads
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -25,3 +26,16 @@ def eager_threads(monkeypatch):
     """Start threads for any amount of work, and on any machine."""
     monkeypatch.setattr(threads, "BYTES_PER_THREAD", 1)
     monkeypatch.setattr(threads, "usable_cpus", lambda: 3)
+
+
+@pytest.fixture
+def stabmat(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, **files):
+        for name, text in files.items():
+            data = text if isinstance(text, bytes) else text.encode()
+            (tmp_path / name.replace("_", ".")).write_bytes(data)
+        return main(command.split()), *capfd.readouterr()
+
+    return run

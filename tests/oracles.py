@@ -9,7 +9,7 @@ import numpy as np
 import stim
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import random_clifford
+from qiskit.quantum_info import Operator, random_clifford
 
 import qiskit_stabmat as sm
 
@@ -150,3 +150,13 @@ def run_python(*args, **options):
     return subprocess.run(
         [sys.executable, *map(str, args)], capture_output=True, text=True, timeout=120, **options
     )
+
+
+def assert_equals_qiskit(circuit):
+    expected = Operator(circuit).data
+    assert_close(sm.to_matrix(circuit), expected, 1e-10)
+    assert_close(sm.to_vector(circuit), expected[:, 0], 1e-10)
+    assert_close(sm.to_vector(circuit, endian="big"), reverse_order(expected[:, 0]), 1e-10)
+    assert_close(sm.to_matrix(circuit, phase="canonical"), canonical(expected), 1e-10)
+    assert_close(sm.to_matrix(sm.to_tableau(circuit)), expected, 1e-10)
+    assert_close(sm.to_vector(sm.to_quadratic_form(circuit)), expected[:, 0], 1e-10)

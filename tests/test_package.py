@@ -2,8 +2,11 @@
 
 import ast
 import re
+from importlib import import_module
 from importlib.metadata import requires
 from pathlib import Path
+
+import pytest
 
 import qiskit_stabmat as sm
 
@@ -23,19 +26,82 @@ def test_importing_loads_no_other_library():
     assert result.stdout == "[]\n"
 
 
-def test_imports_point_one_way():
-    table = (ROOT / "docs/how-it-works.md").read_text("utf-8").split("## Modules")[1]
-    layers = re.findall(r"^\| `(\w+)` \|", table, re.MULTILINE)
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(PACKAGE).with_suffix("").parts
-        if parts[0].startswith("__"):
-            continue
-        rank = layers.index(parts[0])
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+def imported_folders(path):
+    """Yield the top-level names of the package that a file imports."""
+    depth = len(path.relative_to(PACKAGE).parts)
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not (node.module or "").startswith("qiskit_stabmat"), path
+            if node.level == depth:
                 names = [node.module] if node.module else [alias.name for alias in node.names]
-                for name in set(names) - {"__version__"}:
-                    assert layers.index(name.split(".")[0]) < rank, (path, name)
+                yield from (name.split(".")[0] for name in names if name != "__version__")
+
+
+def test_each_folder_imports_just_what_the_architecture_page_says():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    table = page.split("## Folders")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", table, re.MULTILINE)
+    allowed = {folder: set(re.findall(r"`(\w+)`", cell)) for folder, cell in rows}
+    actual = {}
+    for path in PACKAGE.rglob("*.py"):
+        folder = path.relative_to(PACKAGE).with_suffix("").parts[0]
+        if not folder.startswith("_"):
+            actual.setdefault(folder, set()).update(imported_folders(path))
+    assert {folder: found - {"errors", "keywords"} for folder, found in actual.items()} == allowed
+    order = list(allowed)
+    upward = [(a, b) for a in order for b in allowed[a] if order.index(b) >= order.index(a)]
+    assert upward == [("formats", "adapters")]
+
+
+def test_only_adapters_and_later_folders_import_other_quantum_libraries():
+    early = ("gf2", "machine", "dense", "formats", "core", "action", "stacks", "qudit", "reference")
+    for path in (path for folder in early for path in (PACKAGE / folder).glob("*.py")):
+        code = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text("utf-8"))
+        assert not re.search(r"^ *(import|from) (qiskit|stim|cirq)\b", code, re.MULTILINE), path
+
+
+def test_the_tests_mirror_the_package():
+    for path in (ROOT / "tests").glob("*/test_*.py"):
+        assert (PACKAGE / path.parent.name / path.name.removeprefix("test_")).exists(), path
+
+
+def lines_that_lean_on_precedence(source):
+    shifts = (ast.LShift, ast.RShift)
+    bitwise = (ast.BitAnd, ast.BitOr, ast.BitXor, *shifts)
+    lines = source.encode().split(b"\n")
+    for node in ast.walk(ast.parse(source)):
+        outer = getattr(node, "op", None)
+        for child in ast.iter_child_nodes(node) if type(node) in (ast.BinOp, ast.Compare) else ():
+            if not isinstance(child, ast.BinOp):
+                continue
+            chained = type(outer) is type(child.op) and not isinstance(outer, shifts)
+            if chained or not (isinstance(outer, bitwise) or isinstance(child.op, bitwise)):
+                continue
+            before = lines[child.lineno - 1][: child.col_offset].strip() or lines[child.lineno - 2]
+            after = lines[child.end_lineno - 1][child.end_col_offset :] or lines[child.end_lineno]
+            if not (before.endswith(b"(") and after.strip().startswith(b")")):
+                yield child.lineno
+
+
+def test_bit_algebra_has_its_parentheses():
+    assert list(lines_that_lean_on_precedence("a = (b >> 2) & 1\nc = d >> n + 2\n")) == [2]
+    for path in PACKAGE.rglob("*.py"):
+        assert not list(lines_that_lean_on_precedence(path.read_text("utf-8"))), path
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("export", "qiskit_clifford"),
+        ("runtime.verification", "recognize"),
+        ("core.pauli_action", "apply_row"),
+        ("core.batch", "expand"),
+        ("errors", "StabmatError"),
+        ("cli", "main"),
+    ],
+)
+def test_module_paths_that_a_release_documented_still_import(module, name):
+    assert callable(getattr(import_module(f"qiskit_stabmat.{module}"), name))
 
 
 def test_ci_pins_the_declared_lower_bounds():

@@ -1,5 +1,5 @@
-"""Other libraries' objects and files, read into rows and anchors.
+"""Other libraries' objects, read into rows and anchors, or built from bit arrays.
 
 A module that imports Qiskit, Stim or Cirq is itself imported only once an object of that library
-has turned up, or a file needs its parser.
+has turned up.
 """

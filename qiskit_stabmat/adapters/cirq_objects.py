@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..formats import Tableau
-from .base import CliffordInput
+from .wrappers import CliffordInput
 
 
 class CirqTableau(CliffordInput):

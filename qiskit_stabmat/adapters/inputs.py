@@ -9,7 +9,6 @@ import numpy as np
 
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..qudit.formats import QuditFormat
-from .base import StateInput
 from .own_formats import (
     CheckMatrixInput,
     GeneratorsInput,
@@ -18,6 +17,7 @@ from .own_formats import (
     TableauInput,
 )
 from .paulis import is_instance, is_pauli
+from .wrappers import StateInput
 
 AnyInput = StateInput | QuditInput
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from .. import qudit
 from ..core.reduction import Anchor, ReducedState, reduce_matrix
+from ..dense.output import reversal
 from ..formats import QuadraticForm, Tableau
 from ..formats.check_matrix import independent_generators
 from ..formats.labels import generator_rows
+from ..keywords import Endian, Phase
 from ..qudit import reduction
 from ..qudit.formats import check_matrix_of
-from ..runtime.options import Endian, Phase
-from ..runtime.output import reversal
-from .base import CliffordInput, Input, StateInput
 from .paulis import read_pauli
+from .wrappers import CliffordInput, Input, StateInput
 
 
 class CheckMatrixInput(StateInput):

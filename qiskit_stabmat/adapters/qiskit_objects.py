@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core import batch
 from ..core.circuit import Circuit
 from ..core.circuit_phase import anchor_of, scale_of
 from ..core.reduction import CANONICAL, Anchor
 from ..errors import NotCliffordError
 from ..formats.tableau import check_symplectic
 from ..gf2 import bits, pauli
-from ..runtime import memory
-from .base import CliffordInput, StateInput
+from ..machine import memory
+from ..stacks import expansion as batch
 from .qiskit_circuits import synthesize, translate
+from .wrappers import CliffordInput, StateInput
 
 
 def _images(clifford: Any) -> list[int]:
@@ -27,9 +27,12 @@ def _images(clifford: Any) -> list[int]:
         raise NotCliffordError(
             f"The tableau of {n} qubits must have shape {(2 * n, 2 * n + 1)}, got {table.shape}."
         )
-    mask, words = (1 << n) - 1, bits.pack(table)
-    xs, zs = [w & mask for w in words], [w >> n & mask for w in words]
-    rows = pauli.hermitian(xs, zs, [w >> 2 * n for w in words], n)
+    # Qiskit's columns are the X part, the Z part and the sign.
+    all_qubits, words = bits.mask(n), bits.pack(table)
+    xs = [word & all_qubits for word in words]
+    zs = [(word >> n) & all_qubits for word in words]
+    signs = [word >> (2 * n) for word in words]
+    rows = pauli.hermitian(xs, zs, signs, n)
     check_symplectic(rows, n)
     return rows
 
@@ -42,7 +45,7 @@ def _many_images(cliffords: Sequence[Any], n: int) -> batch.Rows | None:
     powers = 1 << np.arange(2 * n + 1, dtype=np.int32)
     words = (np.array(tables, bool).reshape(-1, 2 * n + 1) @ powers).reshape(len(tables), 2 * n)
     mask = (1 << n) - 1
-    rows = batch.hermitian(words & mask, words >> n & mask, words >> 2 * n, n)
+    rows = batch.hermitian(words & mask, (words >> n) & mask, words >> (2 * n), n)
     return rows if batch.all_symplectic(rows, n) else None
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import stim
 
-from ..core import batch
 from ..errors import NotCliffordError
 from ..gf2 import bits, pauli
-from ..runtime import memory
-from .base import CliffordInput, StateInput
+from ..machine import memory
+from ..stacks import expansion as batch
+from .wrappers import CliffordInput, StateInput
 
 ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK"})
 _GATES = stim.gate_data()
@@ -21,7 +21,7 @@ _GATES = stim.gate_data()
 
 def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
     """Read bit-packed rows. Stim's tableaux are valid by construction."""
-    sign_bits = [signs >> j & 1 for j in range(count)]
+    sign_bits = [(signs >> j) & 1 for j in range(count)]
     return pauli.hermitian(bits.split(x, count), bits.split(z, count), sign_bits, n)
 
 
@@ -47,7 +47,7 @@ class StimTableau(CliffordInput):
         """Read both halves."""
         n, arrays = self.size, self.native().to_numpy(bit_packed=True)
         x2x, x2z, z2x, z2z, x_signs, z_signs = map(np.ndarray.tobytes, arrays)
-        signs = int.from_bytes(z_signs, "little") << n | int.from_bytes(x_signs, "little")
+        signs = (int.from_bytes(z_signs, "little") << n) | int.from_bytes(x_signs, "little")
         return _rows(x2x + z2x, x2z + z2z, signs, 2 * n, n)
 
     def generators(self) -> Sequence[int]:

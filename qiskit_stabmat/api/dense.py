@@ -1,20 +1,15 @@
-"""Compact to dense: vectors, matrices, and a Pauli applied to a vector."""
+"""Compact to dense: one vector or one matrix."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..adapters.dense import count_digits, read_array
 from ..adapters.inputs import AnyInput, read
-from ..adapters.paulis import read_pauli
-from ..core.pauli_action import apply_row
-from ..errors import StabmatError
-from ..gf2.pauli import relabel
-from ..runtime.options import Dense, Endian, Phase, check_endian, check_options, complex_dtype
-from ..runtime.output import allocate, check_room, reversal, write
+from ..dense.output import allocate, check_room, write
+from ..keywords import Dense, Endian, Phase, check_options
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Operator, Statevector
@@ -129,39 +124,3 @@ def to_operator(clifford: object, *, phase: Phase = "source") -> Operator:
 
     source = read(clifford, matrix=True)
     return qi.Operator(_expand(source, 2, phase), _dims(source), _dims(source))
-
-
-def apply_pauli(
-    pauli: object, vector: Any, *, endian: Endian = "little", out: Dense | None = None
-) -> Dense:
-    """Apply a Pauli, with any of the four phases, to any dense vector, in O(2**n) time.
-
-    Args:
-        pauli: A label in Qiskit's order such as ``"-iXZ"``, a ``Pauli`` or a ``stim.PauliString``.
-        vector: An array or a ``Statevector``. The result is complex64 if this is, else complex128.
-        endian: The qubit order of ``vector`` and of the result.
-        out: An array to write into. It may be ``vector`` itself, at the cost of a temporary copy.
-
-    Example:
-        >>> sm.apply_pauli("iY", [1, 2]).real
-        array([ 2., -1.])
-    """
-    check_endian(endian)
-    row, n = read_pauli(pauli)
-    array = read_array(vector)
-    if (size := count_digits(array, 1)) != n:
-        raise StabmatError(
-            f"The Pauli acts on {n} qubits and the vector has {size}. Pad the Pauli with I, or "
-            "pass the matching vector."
-        )
-    dtype = complex_dtype(array)
-    check_room(out, 2, n, 1, dtype)
-    if out is None:
-        out = allocate(array.shape, dtype)
-    elif np.may_share_memory(array, out):
-        check_room(None, 2, n, 1, dtype)
-        array = array.copy()
-    if endian == "big":
-        (row,) = relabel([row], n, reversal(n, 1))
-    apply_row(row, n, array, np.asarray(out))
-    return out

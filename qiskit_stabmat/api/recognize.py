@@ -6,16 +6,16 @@ from functools import partial
 from typing import Any
 
 from .. import qudit
-from ..adapters.dense import count_digits, read_array, stated_dimension
+from ..adapters.arrays import count_digits, read_array, stated_dimension
 from ..core import recognition
 from ..core.reduction import ReducedState
+from ..dense.output import reversal
+from ..dense.verification import recognize, tolerance
 from ..errors import NotCliffordError, NotStabilizerError
 from ..formats import QuadraticForm, Tableau
+from ..keywords import Endian, check_endian
 from ..qudit import reduction
 from ..qudit.field import check_dimension
-from ..runtime.options import Endian, check_endian
-from ..runtime.output import reversal
-from ..runtime.verification import recognize, tolerance
 
 
 def _state(

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..adapters.base import StateInput
 from ..adapters.inputs import AnyInput, read
-from ..core import batch
+from ..adapters.wrappers import StateInput
+from ..dense.output import allocate, check_out, reversal, write
 from ..errors import StabmatError
 from ..formats.check_matrix import require_one_state
-from ..runtime import memory
-from ..runtime.options import Dense, Endian, Phase, check_options
-from ..runtime.output import allocate, check_out, reversal, write
+from ..keywords import Dense, Endian, Phase, check_options
+from ..machine import memory
+from ..stacks import expansion as batch
 
 # Items read at once, which bounds the memory that reading takes.
 READ_CHUNK = 4096

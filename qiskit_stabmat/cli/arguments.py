@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
-from ..adapters.text import DROP_FLAG, FileError
 from ..errors import StabmatError
+from ..readers.text import DROP_FLAG, FileError
 from . import commands
+from .run import run
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,7 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
         "identify", "print the generators or the tableau of a dense array", "a .npy file"
     )
     check = add("check", "compare across libraries, or with another file", state)
-    run = add("run", "run a Python script with Qiskit and Stim patched", "a Python script")
+    script = add("run", "run a Python script with Qiskit and Stim patched", "a Python script")
 
     for command in (vector, matrix):
         command.add_argument(
@@ -69,7 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument(
         "other", type=Path, nargs="?", metavar="OTHER", help="the same, or a .npy file"
     )
-    run.add_argument(
+    script.add_argument(
         "args", nargs=argparse.REMAINDER, metavar="ARGS", help="the script's arguments"
     )
     return parser
@@ -89,7 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not args.file.exists():
             return _fail(FileError(args.file, None, "There is no such script."))
         # Taken from the end of the line, since argparse drops a '--' that is the script's own.
-        return commands.run(words[2:] if words[1] == "--" else words[1:])
+        return run(words[2:] if words[1] == "--" else words[1:])
 
     # A polite kill unwinds like Ctrl-C, so that a partial file is removed.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

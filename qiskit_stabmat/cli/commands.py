@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import os
-import runpy
-import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..adapters import files
 from ..adapters.inputs import read
-from ..adapters.text import FileError
 from ..api.compact import to_check_matrix
 from ..api.dense import to_matrix, to_vector
-from ..api.large import save_matrix, save_vector
 from ..api.recognize import from_matrix, from_vector
-from ..dropin import patch
+from ..api.saving import save_matrix, save_vector
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
+from ..readers import files
+from ..readers.text import FileError
 from ..validation import cross_check
 from . import display
 
@@ -94,12 +90,3 @@ def check(args: Namespace) -> int:
         raise FileError(args.other or args.file, None, error) from None
     print(report)
     return 0 if report.ok else 1
-
-
-def run(argv: list[str]) -> int:
-    """Run a script as ``python`` would. Its ``SystemExit`` and its exceptions pass through."""
-    patch()
-    sys.argv = argv
-    sys.path[0] = os.path.dirname(os.path.realpath(argv[0]))
-    runpy.run_path(argv[0], run_name="__main__")
-    return 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..formats import CheckMatrix, Tableau
 from ..formats.labels import Order, spell
-from ..runtime.options import Dense
+from ..keywords import Dense
 from ..validation.report import spell_phase
 
 

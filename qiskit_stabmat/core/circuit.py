@@ -41,28 +41,47 @@ class Circuit:
         gates = [(_INVERSES.get(name, name), a, b) for name, a, b in reversed(self.gates)]
         return Circuit(self.num_qubits, gates, -self.eighths, -self.remainder)
 
-    def images(self) -> list[int]:
-        """Return the rows of the tableau. It is kept by columns, so a gate is a few XORs."""
-        n = self.num_qubits
-        x, z, signs = [1 << j for j in range(n)], [1 << n + j for j in range(n)], 0
+    def conjugate(self, x: list[int], z: list[int]) -> int:
+        """Carry many Paulis through the gates, in place, and return the mask of those negated.
+
+        Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to Pauli ``r``, so a gate is a few XORs.
+        """
+        signs = 0
         for name, a, b in self.gates:
-            if name == "cx":
-                signs ^= x[a] & z[b] & ~(x[b] ^ z[a])
+            if name == "cx":  # It negates X Z and Y Y.
+                same = ~(x[b] ^ z[a])
+                signs ^= x[a] & z[b] & same
                 x[b] ^= x[a]
                 z[a] ^= z[b]
-            elif name == "h":
+            elif name == "h":  # It negates Y.
                 signs ^= x[a] & z[a]
                 x[a], z[a] = z[a], x[a]
-            elif name in ("s", "sdg"):
-                signs ^= x[a] & (z[a] if name == "s" else ~z[a])
+            elif name == "s":  # It negates Y.
+                signs ^= x[a] & z[a]
                 z[a] ^= x[a]
-            elif name == "cz":
-                signs ^= x[a] & x[b] & (z[a] ^ z[b])
+            elif name == "sdg":  # It negates X.
+                signs ^= x[a] & ~z[a]
+                z[a] ^= x[a]
+            elif name == "cz":  # It negates X Y and Y X.
+                one_y = z[a] ^ z[b]
+                signs ^= x[a] & x[b] & one_y
                 z[a] ^= x[b]
                 z[b] ^= x[a]
             elif name == "swap":
-                x[a], x[b], z[a], z[b] = x[b], x[a], z[b], z[a]
-            else:
-                signs ^= (z[a] if name != "z" else 0) ^ (x[a] if name != "x" else 0)
-        sign_bits = [signs >> row & 1 for row in range(2 * n)]
-        return pauli.hermitian(bits.transpose(x, 2 * n), bits.transpose(z, 2 * n), sign_bits, n)
+                x[a], x[b] = x[b], x[a]
+                z[a], z[b] = z[b], z[a]
+            else:  # A Pauli negates the two others.
+                if name != "z":
+                    signs ^= z[a]
+                if name != "x":
+                    signs ^= x[a]
+        return signs
+
+    def images(self) -> list[int]:
+        """Return the rows of the tableau."""
+        n = self.num_qubits
+        x = [1 << j for j in range(n)]
+        z = [1 << (n + j) for j in range(n)]
+        negated = self.conjugate(x, z)
+        signs = [bits.bit(negated, row) for row in range(2 * n)]
+        return pauli.hermitian(bits.transpose(x, 2 * n), bits.transpose(z, 2 * n), signs, n)

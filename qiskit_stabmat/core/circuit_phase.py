@@ -21,7 +21,7 @@ def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
     for name, a, b in circuit.gates:
         if name == "cx":
             turns[a] += turns[b] + 2 * (m[a] & f[b]).bit_count()
-            turns[a] &= 3
+            turns[a] %= 4
             g[b] ^= g[a]
             f[a] ^= f[b]
             m[a] ^= m[b]
@@ -67,23 +67,28 @@ class _CHForm:
         """Return the string that X on a qubit makes of ``s``, and the power of ``1j`` it gains."""
         f, m, v = self.f[qubit], self.m[qubit], self.v
         exchanged = (f ^ m) & v  # H exchanges X with Z, and negates XZ.
-        sign = (f & m & v ^ (m ^ exchanged) & self.s).bit_count()
-        return self.s ^ f ^ exchanged, self.turns[qubit] + 2 * sign
+        negated_by_h = f & m & v
+        negated_by_z = (m ^ exchanged) & self.s
+        negations = (negated_by_h ^ negated_by_z).bit_count()
+        return self.s ^ f ^ exchanged, self.turns[qubit] + 2 * negations
 
     def hadamard(self, qubit: int) -> None:
         """Apply ``(Z + X) / sqrt(2)``, which leaves a sum of two strings to fold into one."""
         g, v = self.g[qubit], self.v
-        first, first_turns = self.s ^ g & v, 2 * (g & ~v & self.s).bit_count()
+        # Z(g) flips the qubits behind a Hadamard, and gives a sign on the others.
+        first = self.s ^ (g & v)
+        first_turns = 2 * (g & ~v & self.s).bit_count()
         second, second_turns = self.after_x(qubit)
-        differing, gap = first ^ second, second_turns - first_turns & 3
+        differing = first ^ second
+        gap = (second_turns - first_turns) % 4
         if not differing:
             self.s = first
             self.eighths += 2 * first_turns + (1 if gap == 1 else -1)
             return
-        pivot = differing & ~v or differing
-        pivot &= -pivot
+        candidates = (differing & ~v) or differing
+        pivot = candidates & -candidates  # The lowest of them.
         if first & pivot:
-            first, first_turns, gap = second, second_turns, -gap & 3
+            first, first_turns, gap = second, second_turns, -gap % 4
         self.eighths += 2 * first_turns
         self._absorb(pivot, differing ^ pivot, gap & 1)
         # The strings now differ at the pivot alone, where the state is |0> + 1j**gap |1>.
@@ -118,7 +123,8 @@ class _CHForm:
         cx = others ^ cz
         gained = cz | pivot if with_s else cz
         for q, row in enumerate(f):
-            if (m[q] & cx ^ row & cz).bit_count() & 1:
+            meetings = (m[q] & cx) ^ (row & cz)
+            if meetings.bit_count() & 1:
                 m[q] ^= pivot
             if (g[q] & cx).bit_count() & 1:
                 g[q] ^= pivot
@@ -135,4 +141,5 @@ class _CHForm:
                 index |= 1 << q
                 exponent += self.turns[q] + 2 * (z & self.f[q]).bit_count()
                 z ^= self.m[q]
-        return index, self.eighths + 2 * exponent + 4 * ((z ^ self.v) & self.s).bit_count()
+        negations = ((z ^ self.v) & self.s).bit_count()
+        return index, self.eighths + 2 * exponent + 4 * negations

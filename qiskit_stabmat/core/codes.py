@@ -36,9 +36,9 @@ def reduce_codewords(
 
 def _diagonal_logicals(rows: Sequence[int], n: int) -> list[int]:
     """Choose logical Z operators made of Z alone, as every code allows."""
-    x_parts = [row >> n + 2 for row in eliminate(rows, n)[0].values() if row >> n + 2]
+    x_parts = [pauli.x_part(row, n) for row in eliminate(rows, n).x_pivots.values()]
     candidates = [*rows, *pauli.from_vectors(linalg.dual_basis(x_parts, n)[1], n)]
-    _, dependent = eliminate(candidates, n, reduce=False)
+    dependent = eliminate(candidates, n, reduce=False).remainders
     return [row for j, row in enumerate(candidates) if j >= len(rows) and j not in dependent]
 
 
@@ -65,7 +65,7 @@ def _check_family(name: str, family: Sequence[int], rows: Sequence[int], n: int)
                 f"{name}[{j}] anticommutes with {whom}. It must commute with every generator and "
                 f"with the rest of {name}."
             )
-    if dependent := eliminate(everything, n, reduce=False)[1]:
+    if dependent := eliminate(everything, n, reduce=False).remainders:
         raise StabmatError(
             f"{name}[{min(dependent) - count}] is a product of stabilizers and earlier entries of "
             f"{name}, so it addresses no logical qubit of its own. Choose an independent one."
@@ -74,7 +74,7 @@ def _check_family(name: str, family: Sequence[int], rows: Sequence[int], n: int)
 
 def _check_pairs(xs: Sequence[int], zs: Sequence[int], n: int) -> None:
     for i, clashes in enumerate(linalg.commutators([*zs, *xs], n)[len(zs) :]):
-        if wrong := clashes ^ 1 << i:
+        if wrong := clashes ^ (1 << i):
             j = bits.ones(wrong)[0]
             raise StabmatError(
                 f"logical_x[{i}] must {'anticommute' if i == j else 'commute'} with logical_z[{j}] "

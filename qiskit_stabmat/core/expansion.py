@@ -1,9 +1,17 @@
 """The one qubit kernel: from a reduced state to its entries, at O(1) work each.
 
-Each index has a *word*. Its two low bits hold the entry's phase, as in a Pauli row. Above them is
-one bit per qubit: for a free qubit, the paper's parity (whether setting that qubit would negate the
-entry); for any other, whether the index breaks the constraint on it. Setting an index bit changes
-the word by one XOR, so doubling a list of words is the paper's Gray walk, a block at a time.
+It is the paper's Algorithm 1, whose slow twin is :func:`qiskit_stabmat.reference.state_vector`.
+What that loop keeps in ``q``, ``p`` and ``x`` is here one *word* for each index::
+
+    n+1            2       1         0
+    +---------------+-----------+--------+
+    |  qubit flags  | imaginary |  sign  |
+    +---------------+-----------+--------+
+
+The two low bits are the entry's phase (``q``). The flag of a free qubit is its parity (in ``p``):
+whether setting that qubit would negate the entry. The flag of any other qubit says that the index
+breaks the constraint on it, so that the entry is zero. Setting an index bit changes the word by one
+XOR, so doubling a list of words is the Gray walk, a block at a time.
 
 Only a few low bits of its word matter to a *run* of consecutive entries. So all possible runs are
 tabulated, the walk yields one small code per run, and ``take`` writes the output once, in order.
@@ -18,8 +26,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.options import Dense
-from ..runtime.output import allocate, copy_runs
+from ..dense.output import allocate, copy_runs
+from ..gf2 import bits, pauli
+from ..keywords import Dense
+
+FLAGS_AT = pauli.PHASE_WIDTH
+"""The place of qubit 0's flag. A word is laid out like a Pauli row that has no X part."""
+FIRST_FLAG = 1 << FLAGS_AT
 
 SLAB_BITS = 20
 WALKED_BITS = 9
@@ -35,17 +48,20 @@ def _walsh(width: int) -> _Codes:
     return np.asarray(np.bitwise_count(span[:, None] & span) & 1, np.uint16)
 
 
-_WALSH = [_walsh(width) for width in range(9)]
-# Entry j has a 1 in each of 2**j lanes of 32 bits.
-_LANES = [((1 << (32 << j)) - 1) // 0xFFFFFFFF for j in range(WALKED_BITS + 1)]
+WALSH = [_walsh(width) for width in range(9)]
+_LANE_BITS = 32
+# Entry j has a 1 at the start of each of 2**j lanes.
+_LANES = [bits.mask(_LANE_BITS << j) // bits.mask(_LANE_BITS) for j in range(WALKED_BITS + 1)]
 
 
 @cache
 def _run_starts(run: int, free: int) -> NDArray[np.intp]:
     """Tabulate what each code adds to the words within a run. The last code makes them invalid."""
-    codes = np.arange((4 << run) + 1)
-    signs = _WALSH[run].take(codes >> 2 & free, axis=0)
-    return np.asarray(signs ^ (codes & ~(free << 2))[:, None])
+    codes = np.arange((FIRST_FLAG << run) + 1)
+    parities = (codes >> FLAGS_AT) & free
+    signs = WALSH[run].take(parities, axis=0)
+    phases_and_constraints = codes & ~(free << FLAGS_AT)
+    return np.asarray(signs ^ phases_and_constraints[:, None])
 
 
 def run_bits(slab_bits: int, itemsize: int) -> int:
@@ -53,6 +69,33 @@ def run_bits(slab_bits: int, itemsize: int) -> int:
     if slab_bits < 12:
         return 0
     return (3 if slab_bits < 16 else 4) + (itemsize == 8)
+
+
+def _steps(rows: Sequence[int], free: int) -> list[int]:
+    """Return what setting each qubit adds to a word: the paper's ``A``, ``C`` and ``V`` in one."""
+    n = len(rows)
+    # This hot loop unpacks rows itself: what lies below the X part is a word as it stands.
+    x_at = pauli.x_position(0, n)
+    below_x = (1 << x_at) - 1
+
+    # Two factors of 1j make a sign. That is a product of two index bits like any other, so each
+    # qubit that brings a 1j joins the parities of all such qubits.
+    imaginary_flags = 0
+    for j, row in enumerate(rows):
+        if row & pauli.IMAGINARY:
+            imaginary_flags |= FIRST_FLAG << j
+
+    steps = []
+    for j, row in enumerate(rows):
+        step = FIRST_FLAG << j
+        if (free >> j) & 1:
+            # The X part has this qubit, whose flag cancels, and those that must follow it.
+            step ^= (row >> x_at) << FLAGS_AT
+            step ^= row & below_x
+            if row & pauli.IMAGINARY:
+                step ^= imaginary_flags
+        steps.append(step)
+    return steps
 
 
 class Expansion:
@@ -67,21 +110,11 @@ class Expansion:
         dtype: np.dtype[Any],
         size: int,
     ) -> None:
-        n = len(rows)
-        self._free, self._origin = free, shift << 2
-        self._bits = slab_bits = min(n, size.bit_length() - 1, SLAB_BITS)
+        self._free = free
+        self._origin = shift << FLAGS_AT  # Index 0 breaks the constraints where `shift` has a 1.
+        self._steps = _steps(rows, free)
+        self._bits = slab_bits = min(len(rows), size.bit_length() - 1, SLAB_BITS)
         self.slab = 1 << slab_bits
-
-        # The phase is kept as 1j**bit * (-1)**bit. Two factors of 1j make a sign, which is a
-        # product of two index bits like any other, so it joins the parities.
-        imaginary = sum([(row & 2) << j + 1 for j, row in enumerate(rows)])
-        low = (4 << n) - 1
-        self._steps = [
-            row & low ^ (imaginary if row & 2 else 0) ^ (row >> n + 2 ^ 1 << j) << 2
-            if free >> j & 1
-            else 4 << j
-            for j, row in enumerate(rows)
-        ]
 
         # `take` clips any code past the table's end to its last row, which is zero.
         self._table = entries = np.array([*values, 0], dtype)
@@ -91,16 +124,19 @@ class Expansion:
         self._middle = middle = min(slab_bits - 3, run + 8)
         self._inner = self._walk(0, run, middle).astype(np.uint16)
         if run:
-            codes = _run_starts(run, free % (1 << run)) ^ self._walk(0, 0, run)
+            codes = _run_starts(run, free & bits.mask(run)) ^ self._walk(0, 0, run)
             self._table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
 
     def fill(self, out: Dense, start: int, count: int = 1) -> None:
         """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
         word, free, slab_bits = self._origin, self._free, self._bits
         for j in range(slab_bits, start.bit_length()):
-            if start >> j & 1:
-                word ^= self._steps[j] ^ word >> j + 2 & free >> j & 1
-        if (word >> 2 & ~free) >> slab_bits:
+            if (start >> j) & 1:
+                parities = (word >> FLAGS_AT) & free
+                negates = (parities >> j) & 1  # Setting a free qubit of odd parity flips the sign.
+                word ^= self._steps[j] ^ negates
+        broken = (word >> FLAGS_AT) & ~free
+        if broken >> slab_bits:  # No index within the slab mends a constraint above it.
             out.view(np.uint8).fill(0)
         elif slab_bits <= WALKED_BITS:
             self._table.take(self._walk(word, 0, slab_bits), None, out, "clip")
@@ -110,19 +146,23 @@ class Expansion:
     def _walk(self, word: int, low: int, high: int) -> _Words:
         """Return the words of all settings of the index bits from ``low`` up to ``high``.
 
-        They lie side by side in one int, so a doubling takes a few operations whatever its size.
-        The parities from ``low`` up are spent, and cleared from the result.
+        They lie side by side in the lanes of one int, so a doubling takes a few operations whatever
+        its size. The parities from ``low`` up are spent, and cleared from the result.
         """
-        free, within = self._free, (4 << self._bits) - 1
-        words = word & within
+        free = self._free
+        within_slab = (FIRST_FLAG << self._bits) - 1
+        words = word & within_slab
         for j in range(low, high):
             lanes = _LANES[j - low]
-            doubled = words ^ (self._steps[j] & within) * lanes
-            if free >> j & 1:
-                doubled ^= words >> j + 2 & lanes
-            words |= doubled << (32 << j - low)
-        words &= (within & ~(free >> low << low + 2)) * _LANES[high - low]
-        return np.frombuffer(words.to_bytes(4 << high - low, "little"), "<u4")
+            step = self._steps[j] & within_slab
+            second_half = words ^ (step * lanes)
+            if (free >> j) & 1:
+                second_half ^= (words >> (FLAGS_AT + j)) & lanes  # Odd parity flips the sign.
+            words |= second_half << (_LANE_BITS << (j - low))
+        spent = (free >> low) << (FLAGS_AT + low)
+        words &= (within_slab & ~spent) * _LANES[high - low]
+        num_bytes = (_LANE_BITS // 8) << (high - low)
+        return np.frombuffer(words.to_bytes(num_bytes, "little"), "<u4")
 
     def _codes(self, word: int) -> _Codes:
         """Return the code of each run of the slab whose first word is given.
@@ -132,10 +172,12 @@ class Expansion:
         """
         low, high = self._run, self._middle
         outer = self._walk(word, high, self._bits)
-        parities = outer & self._free % (1 << high) >> low << low + 2
-        codes = _WALSH[high - low].take(parities >> low + 2, axis=0)
+        inner_qubits = (1 << high) - (1 << low)
+        parities = outer & ((self._free & inner_qubits) << FLAGS_AT)
+        codes = WALSH[high - low].take(parities >> (FLAGS_AT + low), axis=0)
         codes ^= self._inner
         # Inner steps cannot mend a constraint above `high`, so one flag stands for all of those,
         # and the codes fit in 16 bits.
-        codes ^= np.minimum(outer ^ parities, 4 << high).astype(np.uint16)[:, None]
+        any_higher_flag = FIRST_FLAG << high
+        codes ^= np.minimum(outer ^ parities, any_higher_flag).astype(np.uint16)[:, None]
         return codes

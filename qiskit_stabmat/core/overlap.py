@@ -26,9 +26,9 @@ def inner_product(bra: ReducedState, ket: ReducedState) -> tuple[int, int] | Non
                 constraints.append(z)
                 linear.append(exponent)
     touching = bits.transpose(constraints, n)
-    graph = [row | more << n for row, more in zip(graph, touching, strict=True)] + constraints
-    odd = sum((a & 1) << j for j, a in enumerate(linear))
-    negative = sum((a >> 1 & 1) << j for j, a in enumerate(linear))
+    graph = [row | (more << n) for row, more in zip(graph, touching, strict=True)] + constraints
+    odd = bits.from_flags(bits.bit(exponent, 0) for exponent in linear)
+    negative = bits.from_flags(bits.bit(exponent, 1) for exponent in linear)
     total = _gauss_sum(graph, odd, negative)
     return total and (total[0], total[1] - 2 * len(constraints))
 
@@ -36,12 +36,13 @@ def inner_product(bra: ReducedState, ket: ReducedState) -> tuple[int, int] | Non
 def _gauss_sum(graph: list[int], odd: int, negative: int) -> tuple[int, int] | None:
     """Sum ``1j**(odd @ y) * (-1)**(negative @ y + edges within y)`` one variable at a time."""
     eighths = roots = 0
-    alive = (1 << len(graph)) - 1
+    alive = bits.mask(len(graph))
     while alive:
-        t = (alive & odd or alive).bit_length() - 1
+        t = ((alive & odd) or alive).bit_length() - 1
         alive ^= 1 << t
-        near, minus = graph[t] & alive, negative >> t & 1
-        if odd >> t & 1:
+        near = graph[t] & alive
+        minus = bits.bit(negative, t)
+        if bits.bit(odd, t):
             # With L the parity of the neighbours, 1 +- 1j (-1)**L is (1 +- 1j) (-+1j)**L. As an
             # integer, L is their sum minus twice the sum over their pairs, modulo 4.
             eighths += 1 - 2 * minus
@@ -59,9 +60,14 @@ def _gauss_sum(graph: list[int], odd: int, negative: int) -> tuple[int, int] | N
         # No variable is odd. Summing (-1)**(t r + t A + r B) over t and r gives 2 (-1)**(A B).
         r = near.bit_length() - 1
         alive ^= 1 << r
-        near, other, other_minus = near & alive, graph[r] & alive, negative >> r & 1
+        near &= alive
+        other = graph[r] & alive
+        other_minus = bits.bit(negative, r)
+        # A is `minus` plus the sum over `near`, and B likewise. These are the terms of A B.
         eighths += 4 * (minus & other_minus)
-        negative ^= near & other ^ other * minus ^ near * other_minus
+        negative ^= near & other
+        negative ^= other if minus else 0
+        negative ^= near if other_minus else 0
         for j in bits.ones(near):
             graph[j] ^= other
         for j in bits.ones(other):

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..dense.output import reversal
+from ..dense.verification import Entries, recognize
 from ..formats import QuadraticForm, Tableau
 from ..gf2 import bits, pauli
 from ..gf2.elimination import eliminate
-from ..runtime.output import reversal
-from ..runtime.verification import Entries, recognize
 from .reduction import Anchor, ReducedState
 from .scalars import shrink
 
@@ -23,12 +23,13 @@ def read_state(entries: Entries, points: list[int]) -> ReducedState:
     singles = entries.angles(shift ^ basis, shift, 4)
     pairs = entries.angles(shift ^ basis[:, None] ^ basis, shift, 4)
     quadratic = np.triu(pairs - singles[:, None] - singles, 1) + np.diag(singles)
+    # An angle of `a` quarter turns is 1j**(a % 2) * (-1)**(a // 2).
     form = QuadraticForm._trusted(
         num_qubits=n,
         _shift=shift,
         _basis=tuple(basis.tolist()),
-        _linear=bits.pack(singles[None] & 1)[0],
-        _quadratic=tuple(bits.pack(quadratic >> 1 & 1)),
+        _linear=bits.pack(singles[None] % 2)[0],
+        _quadratic=tuple(bits.pack(quadratic // 2 % 2)),
     )
     return ReducedState(form._rows, n, Anchor(shrink(entries[shift], -len(basis)), shift))
 
@@ -44,8 +45,8 @@ def recognize_clifford(
     if big_endian:
         state = state.relabelled(reversal(2 * n, 2))
     # A generator that is just X_j or Z_j on the column qubits has its image on the row qubits.
-    pivots, rest = eliminate(state.rows, 2 * n, qubits=(1 << n) - 1)
-    if rest:
+    x_pivots, z_pivots, remainders = eliminate(state.rows, 2 * n, qubits=bits.mask(n))
+    if remainders:
         return "it is singular, and a Clifford is unitary"
     scale = shrink(state.scale, n)
     if abs(abs(scale) - 1) > atol + 1e-15:
@@ -53,6 +54,6 @@ def recognize_clifford(
             f"it is {abs(scale):.9g} times a unitary, so each nonzero entry is off by "
             f"{abs(abs(scale) - 1):.3g} times its magnitude, and atol is {atol:g}"
         )
-    images = [pivots[offset + j] for offset in (2 * n + 2, 2) for j in range(n)]
+    images = [pivots[qubit] for pivots in (x_pivots, z_pivots) for qubit in range(n)]
     rows = pauli.relabel(images, 2 * n, range(n, 2 * n))
     return Tableau._trusted(num_qubits=n, _rows=tuple(rows), scale=scale)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..dense.output import check_magnitude
 from ..formats import QuadraticForm
 from ..formats.check_matrix import require_one_state
 from ..gf2 import bits, pauli
 from ..gf2.elimination import eliminate
-from ..runtime.output import check_magnitude
 from .expansion import Expansion
 from .scalars import QUARTER_TURNS, shrink
 
@@ -56,13 +56,14 @@ class ReducedState:
         """Reduce valid generators; the squared norm is ``abs(anchor.scale)**2 * 2**log_weight``."""
         require_one_state(len(generators), n)
         rows, free, shift = [0] * n, 0, 0
-        for position, row in eliminate(generators, n)[0].items():
-            if position >= n + 2:
-                rows[position - n - 2] = row
-                free |= 1 << position - n - 2
-            else:
-                rows[position - 2] = row
-                shift |= (row & 1) << position - 2
+        x_pivots, z_pivots, _ = eliminate(generators, n)
+        for qubit, row in x_pivots.items():
+            rows[qubit] = row
+            free |= 1 << qubit
+        for qubit, row in z_pivots.items():
+            # With all free qubits 0, the generator -Z says that this qubit is 1.
+            rows[qubit] = row
+            shift |= pauli.sign_bit(row) << qubit
         self.digits, self.rows, self.free, self.shift = n, rows, free, shift
         self.halvings = free.bit_count() - log_weight
         self.scale = anchor.scale
@@ -77,7 +78,7 @@ class ReducedState:
         for qubit in bits.ones(index & self.free):
             product = pauli.multiply(self.rows[qubit], product, n)
         x, _, exponent = pauli.decode(product, n)
-        return QUARTER_TURNS[exponent] if self.shift ^ x == index else 0j
+        return QUARTER_TURNS[exponent] if (self.shift ^ x) == index else 0j
 
     def relabelled(self, order: Sequence[int]) -> ReducedState:
         """Return the same entries, with qubit ``order[j]`` moved to place ``j``."""
@@ -108,15 +109,19 @@ class ReducedState:
         n, free = self.digits, bits.ones(self.free)
         parts = [pauli.decode(self.rows[qubit], n) for qubit in free]
         meetings = bits.select([z for _, z, _ in parts], n, free)
+        exponents = [exponent for _, _, exponent in parts]
+        quadratic = []
+        for i, row in enumerate(meetings):
+            above_diagonal = row & ~bits.mask(i + 1)
+            diagonal = bits.bit(exponents[i], 1) << i
+            quadratic.append(above_diagonal | diagonal)
         return QuadraticForm._trusted(
             num_qubits=n,
             scale=self.scale,
             _shift=self.shift,
             _basis=tuple(x for x, _, _ in parts),
-            _linear=sum((exponent & 1) << i for i, (_, _, exponent) in enumerate(parts)),
-            _quadratic=tuple(
-                (row >> i & ~1 | parts[i][2] >> 1) << i for i, row in enumerate(meetings)
-            ),
+            _linear=bits.from_flags(exponent % 2 for exponent in exponents),
+            _quadratic=tuple(quadratic),
         )
 
 
@@ -124,16 +129,10 @@ def matrix_generators(images: Sequence[int], n: int) -> list[int]:
     """Return the generators of a Clifford's matrix, read row by row as a state of ``2n`` qubits.
 
     ``C P = P' C`` says that ``P'`` on the row qubits and the conjugate of ``P`` on the column
-    qubits leave ``C`` as it is. For ``P = X_t`` this is the paper's column recurrence.
+    qubits leave ``C`` as it is. X and Z are their own conjugates. For ``P = X_t`` this is the
+    column recurrence of Algorithm 4, :func:`qiskit_stabmat.reference.clifford_matrix`.
     """
-    z_columns = (1 << n) - 1 << 2
-    return [
-        row >> n + 2 << 3 * n + 2
-        | (row & z_columns) << n
-        | 4 << (2 * n + j if j < n else j - n)
-        | row & 3
-        for j, row in enumerate(images)
-    ]
+    return pauli.beside_preimages(images, n)
 
 
 def reduce_matrix(images: Sequence[int], n: int, anchor: Anchor = CANONICAL) -> ReducedState:

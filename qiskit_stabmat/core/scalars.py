@@ -19,9 +19,9 @@ EIGHTH_TURNS = tuple(
 def shrink(value: complex, halvings: int) -> complex:
     """Return ``value * 2**(-halvings / 2)``."""
     real, imag = value.real, value.imag
-    if halvings & 1:
+    if halvings % 2:
         real, imag = _times_root_half(real), _times_root_half(imag)
-    return complex(math.ldexp(real, -(halvings >> 1)), math.ldexp(imag, -(halvings >> 1)))
+    return complex(math.ldexp(real, -(halvings // 2)), math.ldexp(imag, -(halvings // 2)))
 
 
 def _times_root_half(value: float) -> float:
@@ -44,6 +44,6 @@ def split_angle(angle: float) -> tuple[int, float]:
 def unit(eighths: int, remainder: float = 0.0) -> complex:
     """Return the phase of an angle given as :func:`split_angle` gives it."""
     if not remainder:
-        return EIGHTH_TURNS[eighths & 7]
+        return EIGHTH_TURNS[eighths % 8]
     # Extended precision leaves a single rounding.
-    return complex(np.exp(1j * ((eighths & 7) * np.arctan(np.longdouble(1)) + remainder)))
+    return complex(np.exp(1j * ((eighths % 8) * np.arctan(np.longdouble(1)) + remainder)))

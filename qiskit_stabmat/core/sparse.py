@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..gf2 import bits
-from ..runtime import memory
-from ..runtime.options import Dense
-from ..runtime.output import write
+from ..dense.output import write
+from ..gf2 import bits, pauli
+from ..keywords import Dense
+from ..machine import memory
 from .reduction import ReducedState
 
 CURE = "That is for its nonzeros alone. Compute parts of it with to_dask_matrix."
@@ -27,8 +27,9 @@ def csr_parts(
     write(matrix.on_support(), data, 0, workers)
     # Counting through the free qubits visits the support in order, as it does for the data.
     columns = np.empty(len(data), index_type)
-    columns[0] = matrix.shift % (1 << n)
+    column_qubits = bits.mask(n)
+    columns[0] = matrix.shift & column_qubits
     for j, qubit in enumerate(free):
-        step = (matrix.rows[qubit] >> 2 * n + 2) % (1 << n)
+        step = pauli.x_part(matrix.rows[qubit], 2 * n) & column_qubits
         np.bitwise_xor(columns[: 1 << j], step, out=columns[1 << j : 2 << j])
     return data, columns, np.arange(0, len(data) + 1, len(data) >> n, dtype=index_type)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..gf2 import linalg, pauli
+from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from .reduction import ReducedState
 
 
 def local_generators(rows: Sequence[int], n: int, qubits: Sequence[int]) -> list[int]:
     """Return generators, on ``qubits`` alone, of the stabilizers that are I on all others."""
-    others = (1 << n) - 1 - sum(1 << qubit for qubit in qubits)
-    _, local = eliminate(rows, n, qubits=others, reduce=False)
+    others = bits.mask(n) - sum(1 << qubit for qubit in qubits)
+    local = eliminate(rows, n, qubits=others, reduce=False).remainders
     return pauli.relabel(list(local.values()), n, qubits)
 
 

@@ -17,10 +17,10 @@ from qiskit.quantum_info import (
     random_clifford,
 )
 
-from ..adapters.dense import count_digits
+from ..adapters.arrays import count_digits
 from ..adapters.paulis import is_instance
 from ..api import dense
-from ..api.queries import to_density_matrix
+from ..api.subsystems import to_density_matrix
 from ..core.recognition import recognize_clifford
 from ..errors import StabmatError, TooLargeError
 from .replacement import Addition, Method, Replacement

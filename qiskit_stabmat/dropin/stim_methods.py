@@ -8,7 +8,7 @@ import numpy as np
 import stim
 
 from ..api import dense
-from ..runtime.options import Dense, Endian
+from ..keywords import Dense, Endian
 from .replacement import Addition, Method, Replacement
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from .. import export
 from ..errors import NotStabilizerError, StabmatError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
-from ..runtime.options import check_choice
-from .base import read_bits, refuse_comparison, same_norm
+from ..keywords import check_choice
+from .arguments import read_bits
+from .immutable import refuse_comparison, same_norm
 from .labels import ORDERS, Order, generator_rows, parse, spell
 from .pauli_rows import PauliRows, read_rows
 
@@ -35,7 +35,7 @@ class StabilizerGroup:
         return (
             n == other.num_qubits
             and same_norm(getattr(self, "scale", 1), getattr(other, "scale", 1))
-            and eliminate(self._rows, n)[0] == eliminate(other._rows, n)[0]
+            and eliminate(self._rows, n) == eliminate(other._rows, n)
         )
 
 
@@ -108,6 +108,8 @@ class CheckMatrix(PauliRows, StabilizerGroup):
 
     def to_qiskit(self) -> StabilizerState:
         """Return the ``StabilizerState`` with these stabilizers; there must be one per qubit."""
+        from ..adapters import export
+
         n = self.num_qubits
         rows = preparation(self._rows, n)
         return export.qiskit_state(
@@ -116,6 +118,8 @@ class CheckMatrix(PauliRows, StabilizerGroup):
 
     def to_stim(self) -> list[stim.PauliString]:
         """Return the generators as Stim's Pauli strings."""
+        from ..adapters import export
+
         return export.stim_paulis(self.x, self.z, self.signs)
 
     def __repr__(self) -> str:
@@ -132,10 +136,10 @@ def independent_generators(rows: Sequence[int], n: int) -> tuple[int, ...]:
                 "Correct or remove one of them.",
                 [index, other],
             )
-    _, redundant = eliminate(rows, n, reduce=False)
+    redundant = eliminate(rows, n, reduce=False).remainders
     contradictory = [index for index, remainder in redundant.items() if remainder]
     if contradictory:
-        prefix = [row >> 2 for row in rows[: min(contradictory) + 1]]
+        prefix = [pauli.vector(row) for row in rows[: min(contradictory) + 1]]
         raise contradiction(bits.ones(linalg.dependencies(prefix, 2 * n)[-1]))
     return tuple(row for index, row in enumerate(rows) if index not in redundant)
 

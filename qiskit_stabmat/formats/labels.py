@@ -60,8 +60,7 @@ def generator_rows(paulis: Sequence[tuple[int, int]]) -> tuple[list[int], int]:
                 f"row 0 has {n}. Pad the shorter with I.",
                 [index],
             )
-        x, z, exponent = pauli.decode(row, n)
-        if (exponent ^ (x & z).bit_count()) & 1:
+        if not pauli.is_hermitian(row, n):
             raise NotStabilizerError(
                 f"Row {index} has an imaginary sign, so it stabilizes nothing. Use + or -.", [index]
             )

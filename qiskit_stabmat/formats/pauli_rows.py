@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from ..gf2 import pauli
 from ..gf2.bits import Bits
 from . import labels
-from .base import Immutable, frozen, read_bits
+from .arguments import read_bits
+from .immutable import Immutable, frozen
 
 
 class PauliRows(Immutable):

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from ..errors import NotStabilizerError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.bits import Bits
-from .base import Immutable, check_upper_triangular, frozen, read_bits, read_scale
+from .arguments import check_upper_triangular, read_bits, read_scale
 from .check_matrix import StabilizerGroup
+from .immutable import Immutable, frozen
 
 
 class QuadraticForm(Immutable, StabilizerGroup):
@@ -96,15 +97,17 @@ class QuadraticForm(Immutable, StabilizerGroup):
         n, k, shift = self.num_qubits, len(self._basis), self._shift
         duals, constraints = linalg.dual_basis(self._basis, n)
         # The Z part for direction i must meet direction j in D[i, j]: J + J.T, with d as diagonal.
-        both = zip(self._quadratic, bits.transpose(self._quadratic, k), strict=True)
-        meetings = [row ^ column | self._linear & 1 << i for i, (row, column) in enumerate(both)]
+        transposed = bits.transpose(self._quadratic, k)
+        diagonal = [self._linear & (1 << i) for i in range(k)]
+        meetings = [(self._quadratic[i] ^ transposed[i]) | diagonal[i] for i in range(k)]
+        z_parts = linalg.product(meetings, duals, n)
+
         rows = []
-        for i, (x, z) in enumerate(
-            zip(self._basis, linalg.product(meetings, duals, n), strict=True)
-        ):
-            sign = self._quadratic[i] >> i ^ bits.parity(z & shift)
-            rows.append(pauli.encode(x, z, (self._linear >> i & 1) + 2 * sign, n))
-        return (*rows, *(pauli.encode(0, z, 2 * bits.parity(z & shift), n) for z in constraints))
+        for i, (x, z) in enumerate(zip(self._basis, z_parts, strict=True)):
+            sign = bits.bit(self._quadratic[i], i) ^ bits.parity(z & shift)
+            rows.append(pauli.encode(x, z, bits.bit(self._linear, i) + 2 * sign, n))
+        rows += [pauli.encode(0, z, 2 * bits.parity(z & shift), n) for z in constraints]
+        return tuple(rows)
 
 
 def dependent_basis(culprits: list[int]) -> NotStabilizerError:

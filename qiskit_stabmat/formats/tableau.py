@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from .. import export
 from ..errors import NotCliffordError, StabmatError
 from ..gf2 import bits, linalg
-from .base import read_scale, refuse_comparison, same_norm
+from .arguments import read_scale
+from .immutable import refuse_comparison, same_norm
 from .pauli_rows import PauliRows, read_rows
 
 if TYPE_CHECKING:
@@ -56,10 +56,14 @@ class Tableau(PauliRows):
 
     def to_qiskit(self) -> Clifford:
         """Return Qiskit's ``Clifford``, which has no place for ``scale``."""
+        from ..adapters import export
+
         return export.qiskit_clifford(self.x, self.z, self.signs)
 
     def to_stim(self) -> stim.Tableau:
         """Return Stim's ``Tableau``, which has no place for ``scale``."""
+        from ..adapters import export
+
         return export.stim_tableau(self.x, self.z, self.signs)
 
     def __repr__(self) -> str:
@@ -80,7 +84,8 @@ def check_row_count(count: int, n: int) -> None:
 def check_symplectic(rows: Sequence[int], n: int) -> None:
     """Refuse rows that are not the images of X and Z under any unitary."""
     for index, clashes in enumerate(linalg.commutators(rows, n)):
-        if wrong := clashes ^ 1 << (index + n) % (2 * n):
+        partner = (index + n) % (2 * n)
+        if wrong := clashes ^ (1 << partner):
             other = bits.ones(wrong)[0]
             raise not_symplectic(index, other, n, "anticommute")
 

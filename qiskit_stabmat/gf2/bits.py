@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -21,14 +21,40 @@ _STRETCHES = 4
 _SHIFTED_BYTES = 128
 
 
+def mask(count: int) -> int:
+    """Return the int whose lowest ``count`` bits are set."""
+    return (1 << count) - 1
+
+
+def bit(word: int, position: int) -> int:
+    """Return one bit of ``word``, as 0 or 1."""
+    return (word >> position) & 1
+
+
+def from_flags(flags: Iterable[int]) -> int:
+    """Return the int whose bit ``j`` is ``flags[j]``."""
+    return sum([flag << j for j, flag in enumerate(flags)])
+
+
+def byte_count(width: int) -> int:
+    """Return the number of bytes that hold so many bits."""
+    return (width + 7) // 8
+
+
+def word_count(width: int) -> int:
+    """Return the number of 64-bit words that hold so many bits."""
+    return (width + 63) // 64
+
+
 def split(data: bytes, count: int) -> list[int]:
     """Cut little-endian bytes into ``count`` ints of equal size."""
     if len(data) == count:
         return list(data)
     size = len(data) // count
     if len(data) <= _SHIFTED_BYTES:
-        whole, mask = int.from_bytes(data, "little"), (1 << 8 * size) - 1
-        return [whole >> 8 * size * r & mask for r in range(count)]
+        whole, width = int.from_bytes(data, "little"), 8 * size
+        one_row = mask(width)
+        return [(whole >> offset) & one_row for offset in range(0, width * count, width)]
     return [int.from_bytes(data[r * size : (r + 1) * size], "little") for r in range(count)]
 
 
@@ -45,7 +71,7 @@ def to_bytes(rows: Sequence[int], size: int) -> Bits:
 
 def to_words(rows: Sequence[int], width: int) -> Words:
     """Lay ints of ``width`` bits out as a writable matrix of 64-bit words."""
-    return to_bytes(rows, 8 * -(-width // 64)).view("<u8")
+    return to_bytes(rows, 8 * word_count(width)).view("<u8")
 
 
 def pack(bits: NDArray[Any]) -> list[int]:
@@ -59,7 +85,7 @@ def pack(bits: NDArray[Any]) -> list[int]:
 
 def unpack(rows: Sequence[int], width: int) -> Bits:
     """Spell ints out as a matrix of 0 and 1 with ``width`` columns."""
-    return np.unpackbits(to_bytes(rows, -(-width // 8)), axis=1, count=width, bitorder="little")
+    return np.unpackbits(to_bytes(rows, byte_count(width)), axis=1, count=width, bitorder="little")
 
 
 def select(rows: Sequence[int], width: int, columns: Sequence[int]) -> list[int]:
@@ -69,8 +95,8 @@ def select(rows: Sequence[int], width: int, columns: Sequence[int]) -> list[int]
         # A few stretches of consecutive columns, as a random state has, are quicker to shift.
         cuts = [0, *(np.flatnonzero(np.diff(picks) != 1) + 1).tolist(), len(picks)]
         if len(cuts) <= _STRETCHES + 1:
-            moves = [(columns[a], (1 << b - a) - 1, a) for a, b in pairwise(cuts)]
-            return [sum([(row >> at & mask) << to for at, mask, to in moves]) for row in rows]
+            moves = [(columns[start], mask(stop - start), start) for start, stop in pairwise(cuts)]
+            return [sum([((row >> at) & field) << to for at, field, to in moves]) for row in rows]
     selected = []
     for start in range(0, len(rows), _BAND):
         selected += pack(unpack(rows[start : start + _BAND], width).take(picks, axis=1))
@@ -80,14 +106,15 @@ def select(rows: Sequence[int], width: int, columns: Sequence[int]) -> list[int]
 def transpose_bytes(packed: Bits) -> Bits:
     """Transpose a packed bit matrix, padded with zero rows to a multiple of eight."""
     count, size = packed.shape
-    bands = -(-count // 8)
+    bands = byte_count(count)
     padded = np.zeros((bands, 8, size), np.uint8)
     padded.reshape(8 * bands, size)[:count] = packed
     tiles = np.ascontiguousarray(padded.transpose(2, 0, 1)).view("<u8")
     # Each word is an 8 x 8 tile: swap the off-diagonal corners of its 2-, 4- and 8-wide squares.
-    for shift, mask in ((7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0xF0F0F0F0)):
-        swapped = (tiles ^ tiles >> shift) & mask
-        tiles ^= swapped ^ swapped << shift
+    # Two bits are swapped by adding their difference to both.
+    for distance, corners in ((7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0xF0F0F0F0)):
+        differences = (tiles ^ (tiles >> distance)) & corners
+        tiles ^= differences ^ (differences << distance)
     return tiles.view(np.uint8).transpose(0, 2, 1).reshape(8 * size, bands)
 
 
@@ -95,7 +122,7 @@ def transpose(rows: Sequence[int], width: int) -> list[int]:
     """Return the ``width`` columns of a matrix."""
     if len(rows) * width <= _BAND**2:
         return pack(unpack(rows, width).T)
-    return from_bytes(transpose_bytes(to_bytes(rows, -(-width // 8)))[:width])
+    return from_bytes(transpose_bytes(to_bytes(rows, byte_count(width)))[:width])
 
 
 def ones(word: int) -> list[int]:

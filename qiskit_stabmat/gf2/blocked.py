@@ -43,7 +43,7 @@ def _tiles(left: Bits, right: Words) -> Iterator[tuple[slice, Words]]:
 
 def _tables(rows: Words) -> Words:
     """Tabulate, for each eight rows, the XOR of every subset of them, by doubling."""
-    blocks, width = -(-len(rows) // 8), rows.shape[1]
+    blocks, width = bits.byte_count(len(rows)), rows.shape[1]
     eights = np.zeros((blocks, 8, width), np.uint64)
     eights.reshape(8 * blocks, width)[: len(rows)] = rows
     tables = np.empty((blocks, 256, width), np.uint64)
@@ -55,25 +55,31 @@ def _tables(rows: Words) -> Words:
 
 def eliminate(
     rows: Sequence[int], n: int, qubits: int, reduce: bool
-) -> tuple[dict[int, int], dict[int, int]]:
-    """Do the work of :func:`.elimination.eliminate`.
+) -> tuple[dict[int, int], dict[int, int], dict[int, int]]:
+    """Do the work of :func:`.elimination.eliminate`, and return the fields of its result.
 
     The pass over the X columns is the paper's Algorithm 5. The pass over the Z columns is its
     BlockSolve: a product of Z-type rows just adds their signs.
     """
     matrix = _PackedRows(rows, n)
     half = matrix.half
-    columns = [bits.ones(qubits >> 64 * word & (1 << 64) - 1) for word in range(half)]
-    panels = [(half + w, columns[w][::-1], 64 * w + n + 2) for w in reversed(range(half))]
-    panels += [(w, columns[w], 64 * w + 2) for w in range(half)]
-    leads: dict[int, int] = {}
-    for word, order, offset in panels:
-        if order and matrix.active.any():
-            found = matrix.clear(word, order, reduce)
-            leads.update({offset + column: index for column, index in found.items()})
+    allowed = [bits.ones((qubits >> (64 * word)) & bits.mask(64)) for word in range(half)]
+
+    x_leads: dict[int, int] = {}
+    for word in reversed(range(half)):
+        found = matrix.clear(half + word, allowed[word][::-1], reduce)
+        x_leads.update({64 * word + column: index for column, index in found.items()})
+    z_leads: dict[int, int] = {}
+    for word in range(half):
+        found = matrix.clear(word, allowed[word], reduce)
+        z_leads.update({64 * word + column: index for column, index in found.items()})
+
     result = matrix.to_rows()
-    rest = {index: result[index] for index in np.flatnonzero(matrix.active).tolist()}
-    return {lead: result[index] for lead, index in leads.items()}, rest
+    return (
+        {qubit: result[index] for qubit, index in x_leads.items()},
+        {qubit: result[index] for qubit, index in z_leads.items()},
+        {index: result[index] for index in np.flatnonzero(matrix.active).tolist()},
+    )
 
 
 class _PackedRows:
@@ -81,21 +87,24 @@ class _PackedRows:
 
     def __init__(self, rows: Sequence[int], n: int) -> None:
         self.n = n
-        self.half = half = -(-n // 64)
+        self.half = half = bits.word_count(n)
+        z_width = 64 * half
         parts = [pauli.decode(row, n) for row in rows]
-        self.words = bits.to_words([x << 64 * half | z for x, z, _ in parts], 128 * half)
+        self.words = bits.to_words([(x << z_width) | z for x, z, _ in parts], 2 * z_width)
         self.exponents = np.array([exponent for _, _, exponent in parts], np.uint8)
         self.active = np.ones(len(rows), bool)
 
     def to_rows(self) -> list[int]:
         """Return the rows as ints again."""
-        split = 64 * self.half
-        mask = (1 << split) - 1
+        z_width = 64 * self.half
+        z_mask = bits.mask(z_width)
         both = zip(bits.from_bytes(self.words.view(np.uint8)), self.exponents.tolist(), strict=True)
-        return [pauli.encode(row >> split, row & mask, e, self.n) for row, e in both]
+        return [pauli.encode(row >> z_width, row & z_mask, e, self.n) for row, e in both]
 
     def clear(self, word: int, order: list[int], reduce: bool) -> dict[int, int]:
         """Pivot on some columns of one word, in order, and return the row chosen for each."""
+        if not order or not self.active.any():
+            return {}
         first = 0 if reduce else int(self.active.argmax())
         chosen, recipes = _choose_pivots(self.words[first:, word], self.active[first:], order)
         if not chosen:
@@ -120,7 +129,8 @@ class _PackedRows:
         # first product rides along in one more word.
         passes = np.triu(_parities(factors[:, None, :live] & factors[:, half:]) & 1, 1)
         carried = bits.to_words(bits.pack(passes), 64)
-        odd, negative = map(np.uint64, bits.pack(np.array([exponents & 1, exponents >> 1 & 1])))
+        exponent_bits = np.array([exponents & 1, (exponents >> 1) & 1])
+        odd, negative = map(np.uint64, bits.pack(exponent_bits))
         signs = chosen & negative
         for rows, tile in _tiles(picks, np.hstack([factors, carried])):
             signs[rows] ^= chosen[rows] & tile[:, -1]
@@ -142,18 +152,19 @@ def _choose_pivots(
     (candidates,) = bits.pack(active[None])
     packed = np.ascontiguousarray(patterns).view(np.uint8).reshape(count, 8)
     columns = bits.from_bytes(bits.transpose_bytes(packed))
-    columns = [columns[position] | 1 << count + position for position in order]
+    # The unit patterns follow the given ones, as 64 more rows.
+    columns = [columns[position] | (1 << (count + position)) for position in order]
     chosen: dict[int, int] = {}
     for index, position in enumerate(order):
         pivot = columns[index]
         if free := pivot & candidates:
-            lead = free & -free
+            lead = free & -free  # The lowest set bit.
             columns = [column ^ pivot if column & lead else column for column in columns]
             columns[index] = pivot
             chosen[position] = lead.bit_length() - 1
     reduced = [column for column, at in zip(columns, order, strict=True) if at in chosen]
     reduced += [0] * (64 - len(reduced))
-    recipes = bits.transpose_bytes(bits.to_bytes(reduced, -(-count // 8) + 8))
+    recipes = bits.transpose_bytes(bits.to_bytes(reduced, bits.byte_count(count) + 8))
     return chosen, np.ascontiguousarray(recipes[: count + 64])
 
 

@@ -1,9 +1,13 @@
-"""Sign-aware Gaussian elimination of Pauli rows."""
+"""Sign-aware Gaussian elimination of Pauli rows.
+
+Its slow twin is the inner ``eliminate`` of :mod:`qiskit_stabmat.reference.elimination`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from . import bits, blocked, pauli
 
@@ -11,16 +15,33 @@ BLOCKED_FROM = 112 * 112
 """The number of rows times qubits from which the Four Russians routine is the faster one."""
 
 
+class Echelon(NamedTuple):
+    """Pauli rows after elimination.
+
+    Attributes:
+        x_pivots: The rows whose pivot is an X, by its qubit.
+        z_pivots: The rows whose pivot is a Z, by its qubit.
+        remainders: What is left of each row that depends on earlier ones, by its index. It is I
+            on all qubits that may hold pivots.
+    """
+
+    x_pivots: dict[int, int]
+    z_pivots: dict[int, int]
+    remainders: dict[int, int]
+
+
 @lru_cache(maxsize=64)
-def _columns(n: int, qubits: int) -> tuple[int, ...]:
-    """List the positions in a row that may hold pivots, in the order in which they are tried."""
+def _columns(n: int, qubits: int) -> tuple[tuple[int, bool, int], ...]:
+    """List the columns that may hold pivots, in order: the position, whether X, and the qubit."""
     allowed = bits.ones(qubits)
-    return (*(q + n + 2 for q in reversed(allowed)), *(q + 2 for q in allowed))
+    x_columns = [(pauli.x_position(qubit, n), True, qubit) for qubit in reversed(allowed)]
+    z_columns = [(pauli.z_position(qubit), False, qubit) for qubit in allowed]
+    return (*x_columns, *z_columns)
 
 
 def eliminate(
     rows: Sequence[int], n: int, *, qubits: int | None = None, reduce: bool = True
-) -> tuple[dict[int, int], dict[int, int]]:
+) -> Echelon:
     """Bring Pauli rows to echelon form by multiplying them with each other.
 
     Pivots are taken in the X columns from the highest qubit down, then in the Z columns from the
@@ -33,43 +54,48 @@ def eliminate(
         qubits: A mask of the qubits that may hold pivots; all by default.
         reduce: Whether each pivot column must be clear in the other pivot rows too, which makes
             them unique.
-
-    Returns:
-        The pivot rows, keyed by the position of the pivot bit in the row; and the remainders, I on
-        ``qubits``, of the rows that depend on earlier ones there, keyed by their index in ``rows``.
     """
     if qubits is None:
         qubits = (1 << n) - 1
     if len(rows) * n >= BLOCKED_FROM:
-        return blocked.eliminate(rows, n, qubits, reduce)
+        return Echelon(*blocked.eliminate(rows, n, qubits, reduce))
 
-    # The rows lie side by side in one int. A 1 at the start of some lanes, times a row, copies that
-    # row into them, so a few operations clear a whole column.
-    width, count = 2 * n + 2, len(rows)
+    # The rows lie side by side in one int, a *lane* each. A set of lanes is an int with a 1 at the
+    # start of each. That times a row is the row in all of them, so one XOR clears a whole column.
+    width = pauli.width(n)
     lane = (1 << width) - 1
+    all_lanes = ((1 << (width * len(rows))) - 1) // lane
     matrix = 0
     for row in reversed(rows):
-        matrix = matrix << width | row
-    unused = starts = ((1 << width * count) - 1) // lane
-    # Each product's sign is a parity. The bits are collected here, and counted when a row is read.
+        matrix = (matrix << width) | row
+
+    # A product's sign is the parity of some bits. Each lane collects those bits in `owed`, and
+    # they are counted only when its row is read. This hot loop flips the sign bit itself.
     owed = 0
-    offsets = {}
-    for position in _columns(n, qubits):
-        hit = matrix >> position & starts
-        if found := hit & unused:
-            first = found & -found
-            offsets[position] = offset = first.bit_length() - 1
-            row = matrix >> offset & lane ^ (owed >> offset & lane).bit_count() & 1
-            hit ^= first
-            owed ^= matrix & hit * pauli.sign_mask(row, n)
-            matrix ^= hit * row
+    unused = all_lanes
+    chosen = []
+    for position, is_x, qubit in _columns(n, qubits):
+        hit = (matrix >> position) & all_lanes
+        if candidates := hit & unused:
+            first = candidates & -candidates
+            offset = first.bit_length() - 1
+            negates = ((owed >> offset) & lane).bit_count() & 1
+            pivot = ((matrix >> offset) & lane) ^ negates
+            others = hit ^ first
+            owed ^= matrix & (others * pauli.sign_mask(pivot, n))
+            matrix ^= others * pivot
+            chosen.append((offset, is_x, qubit))
             unused ^= first
             if not unused:
                 break
 
-    result = [
-        matrix >> offset & lane ^ (owed >> offset & lane).bit_count() & 1
-        for offset in range(0, width * count, width)
-    ]
-    pivots = {position: result[offset // width] for position, offset in offsets.items()}
-    return pivots, {bit // width: result[bit // width] for bit in bits.ones(unused)}
+    x_pivots: dict[int, int] = {}
+    z_pivots: dict[int, int] = {}
+    remainders: dict[int, int] = {}
+    places = [(offset, x_pivots if is_x else z_pivots, qubit) for offset, is_x, qubit in chosen]
+    if unused:
+        places += [(offset, remainders, offset // width) for offset in bits.ones(unused)]
+    for offset, table, key in places:
+        negates = ((owed >> offset) & lane).bit_count() & 1
+        table[key] = ((matrix >> offset) & lane) ^ negates
+    return Echelon(x_pivots, z_pivots, remainders)

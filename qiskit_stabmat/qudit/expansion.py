@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.options import Dense
-from ..runtime.output import check_magnitude, copy_runs
+from ..dense.output import check_magnitude, copy_runs
+from ..keywords import Dense
 from . import field
 from .field import Residues
 
@@ -65,7 +65,7 @@ class _Walk:
         prime, free = polynomial.prime, polynomial.free
         self._prime, self._low, self._too_large = prime, low, prime ** (low + 1)
         # Sums in `codes` stay below twice this bound, so then they fit in 16 bits.
-        small = self._too_large + (high - low + 1) * prime**2 < 1 << 14
+        small = self._too_large + (high - low + 1) * prime**2 < 2**14
         self._kind = kind = np.dtype(np.int16 if small else np.int64)
         steps = np.arange(prime ** (high - low))
         inner = polynomial.at(steps * prime**low, shifted=False)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import StabmatError
-from ..formats.base import frozen, refuse_entries, shaped
+from ..formats.arguments import refuse_entries, shaped
+from ..formats.immutable import frozen
 
 Residues = NDArray[np.int64]
 
@@ -63,7 +64,7 @@ def _is_whole(entry: Any) -> bool:
 
 def matmul(left: Residues, right: Residues, prime: int) -> Residues:
     """Multiply matrices of residues without overflow."""
-    if left.shape[-1] * prime**2 >= 1 << 63:
+    if left.shape[-1] * prime**2 >= 2**63:
         return np.asarray(left.astype(object) @ right.astype(object) % prime, np.int64)
     return left @ right % prime
 

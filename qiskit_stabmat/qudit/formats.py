@@ -6,13 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import NotStabilizerError
-from ..formats.base import (
-    Immutable,
-    check_upper_triangular,
-    read_scale,
-    refuse_comparison,
-    same_norm,
-)
+from ..formats.arguments import check_upper_triangular, read_scale
+from ..formats.immutable import Immutable, refuse_comparison, same_norm
 from ..formats.quadratic_form import dependent_basis
 from ..formats.tableau import check_row_count, not_symplectic
 from . import field

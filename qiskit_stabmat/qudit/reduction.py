@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..dense.verification import Entries
 from ..errors import NotStabilizerError
-from ..runtime.verification import Entries
 from . import field
 from .expansion import Expansion, Polynomial
 from .field import Residues

@@ -36,10 +36,13 @@ def one_pivot_quadratic_form(check_matrix: CheckMatrix) -> QuadraticForm:
         """Bring one half of the rows from ``top`` on to echelon form; list its pivot columns."""
         pivots = []
         for column in range(n):
-            hits = top + np.flatnonzero(part[top:, column // 64] >> column % 64 & 1)
+            word, place = divmod(column, 64)
+            hits = top + np.flatnonzero((part[top:, word] >> place) & 1)
             if len(hits):
                 pivot, rest = hits[0], hits[1:]
-                chi[rest] ^= chi[pivot] ^ _dots(u[rest], w[pivot]) ^ odd[rest] & odd[pivot]
+                z_passes_x = _dots(u[rest], w[pivot])
+                i_meets_i = odd[rest] & odd[pivot]
+                chi[rest] ^= chi[pivot] ^ z_passes_x ^ i_meets_i
                 for array in (w, u, odd):
                     array[rest] ^= array[pivot]
                 for array in (w, u, odd, chi):
@@ -51,7 +54,8 @@ def one_pivot_quadratic_form(check_matrix: CheckMatrix) -> QuadraticForm:
     k = len(eliminate(w, 0))
     h = np.zeros(w.shape[1], np.uint64)
     for row, column in reversed(list(enumerate(eliminate(u, k), k))):
-        h[column // 64] |= np.uint64(chi[row] ^ _dots(u[row], h)) << column % 64
+        word, place = divmod(column, 64)
+        h[word] |= np.uint64(chi[row] ^ _dots(u[row], h)) << place
 
     quadratic = np.zeros((k, k), np.uint8)
     for i in range(k):

@@ -1,4 +1,9 @@
-"""Algorithms 1 to 4, one entry at a time, in the paper's symbols."""
+"""Algorithms 1 to 4, one entry at a time, in the paper's symbols.
+
+In each walk ``f = m & -m``, the lowest set bit of the counter, is the bit that the Gray code flips.
+Their fast twins are ``core/expansion.py`` (1), ``qudit/expansion.py`` (2), ``action/pauli.py`` (3)
+and ``matrix_generators`` in ``core/reduction.py`` (4).
+"""
 
 from __future__ import annotations
 
@@ -93,7 +98,7 @@ def apply_pauli(omega: complex, w: int, u: int, vector: ArrayLike) -> Dense:
     """
     psi = np.asarray(vector, complex)
     n = len(psi).bit_length() - 1
-    L = {1 << t: u >> t & 1 for t in range(n)}
+    L = {1 << t: (u >> t) & 1 for t in range(n)}
 
     phi = np.zeros(2**n, complex)
     x, z, s = 0, w, 0

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from ..dense.output import reversal
 from ..formats.labels import spell
-from ..gf2 import pauli
-from ..gf2.elimination import eliminate
-from ..runtime.output import reversal
+from ..gf2 import bits, pauli
+from ..gf2.elimination import Echelon, eliminate
 
 
 def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: bool) -> str | None:
@@ -15,8 +15,8 @@ def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: boo
 
     A matrix comes as a state of twice the qubits, so its transpose is a relabelling too.
     """
-    reduced = eliminate(theirs, digits)[0]
-    own = eliminate(ours, digits)[0]
+    reduced = eliminate(theirs, digits)
+    own = eliminate(ours, digits)
     if own == reduced:
         return None
 
@@ -32,35 +32,37 @@ def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: boo
             variants.append((pauli.relabel(rows, digits, exchange), "transpose", "inverse"))
         for variant, plain, conjugated in variants:
             # Conjugation changes signs only, so it commutes with the reduction.
-            pivots = eliminate(variant, digits)[0]
+            pivots = eliminate(variant, digits)
             if pivots == reduced:
                 matches.append((reverse, plain))
-            conjugate = {lead: pauli.conjugate(row) for lead, row in pivots.items()}
+            conjugate = _mapped(pauli.conjugate, pivots)
             # A real transpose is the inverse too; otherwise conjugating a real object is no news.
             if conjugate == reduced and (plain or conjugate != pivots):
                 matches.append((reverse, conjugated))
 
     causes = [name or "reversed qubit order" for reverse, name in matches if not (reverse and name)]
-    if {lead: row >> 1 for lead, row in own.items()} == {k: row >> 1 for k, row in reduced.items()}:
-        flipped = {lead: (row ^ reduced[lead]) & 1 for lead, row in own.items()}
-        causes.append(_pauli_difference(own, flipped, digits, n))
+    if _mapped(pauli.vector, own) == _mapped(pauli.vector, reduced):
+        causes.append(_pauli_difference(own, reduced, digits, n))
     causes = causes or [f"reversed qubit order and {name}" for _, name in matches]
     return ", or ".join(causes) or "no simple cause found"
 
 
-def _pauli_difference(pivots: dict[int, int], flipped: dict[int, int], digits: int, n: int) -> str:
-    """Name a Pauli on the top ``n`` qubits that flips the signs of just these generators."""
+def _mapped(change: Callable[[int], int], echelon: Echelon) -> Echelon:
+    return Echelon(*({key: change(row) for key, row in rows.items()} for rows in echelon))
+
+
+def _pauli_difference(ours: Echelon, theirs: Echelon, digits: int, n: int) -> str:
+    """Name a Pauli on the top ``n`` qubits that turns the signs of ours into theirs."""
     # A pivot column is in one generator only: Z on an X pivot, or X on a Z pivot, flips just that.
-    fix = 0
-    for lead, flip in flipped.items():
-        fix ^= flip << (lead - digits if lead >= digits + 2 else lead + digits)
+    z = sum(1 << qubit for qubit, row in ours.x_pivots.items() if row != theirs.x_pivots[qubit])
+    x = sum(1 << qubit for qubit, row in ours.z_pivots.items() if row != theirs.z_pivots[qubit])
+    fix = pauli.encode(x, z, 0, digits)
     if n < digits:
         # Multiplying by generators moves its part on the column qubits over to the row qubits.
-        movers, _ = eliminate(list(pivots.values()), digits, qubits=(1 << n) - 1)
-        for lead, row in movers.items():
-            fix ^= row * (fix >> lead & 1)
+        generators, column_qubits = [*ours.x_pivots.values(), *ours.z_pivots.values()], bits.mask(n)
+        (fix,) = eliminate([*generators, fix], digits, qubits=column_qubits).remainders.values()
     (row,) = pauli.relabel([fix], digits, range(digits - n, digits))
-    label = spell(pauli.from_vectors([row >> 2], n), n)[0][1:]
+    label = spell(pauli.from_vectors([pauli.vector(row)], n), n)[0][1:]
     return (
         f"a Pauli (sign) difference: {label if n <= 32 else 'one Pauli'} applied after the source"
     )

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters.base import StateInput
-from ..adapters.dense import read_array
+from ..adapters.arrays import read_array
 from ..adapters.inputs import is_dense, read_qubits
+from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_matrix, from_vector
 from ..core.reduction import matrix_generators
+from ..dense.verification import tolerance
 from ..dropin.replacement import originals
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
 from ..formats.check_matrix import preparation
-from ..runtime.options import Endian, check_endian
-from ..runtime.verification import tolerance
+from ..keywords import Endian, check_endian
 from .causes import explain
 from .peers import PEERS
 from .report import Report, Verdict, agreement

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..adapters.paulis import is_instance
 from ..formats import Tableau
-from ..runtime.options import Endian
+from ..keywords import Endian
 
 
 class Peer(NamedTuple):

@@ -1,0 +1,111 @@
+"""Time the working tree beside a git revision, in one process. Over 1.05 x is shown in bold."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import stim
+
+import qiskit_stabmat
+
+from . import instances
+from .harness import Bench, duration
+
+Case = tuple[str, Callable[[int], Any], Callable[[Any, Any], Any]]
+
+
+def load(revision: str, folder: Path) -> Any:
+    """Import the package as it was at a revision, under another name."""
+    archive = folder / "tree.tar"
+    subprocess.run(["git", "archive", "-o", archive, revision, "qiskit_stabmat"], check=True)
+    shutil.unpack_archive(archive, folder)
+    (folder / "qiskit_stabmat").rename(folder / "earlier_stabmat")
+    sys.path.insert(0, str(folder))
+    return importlib.import_module("earlier_stabmat")
+
+
+def cases() -> Iterator[Case]:
+    """Yield a name, a maker of instances, and a call that takes the package and an instance."""
+    for kind, make in (("Qiskit", instances.clifford), ("Stim", instances.tableau)):
+        for n in (1, 2, 3, 4, 6, 8, 10, 12):
+            yield f"matrix, {kind}, n = {n}", partial(make, n), lambda sm, c: sm.to_matrix(c)
+        for n in (1, 2, 3, 4, 12, 20, 24):
+            yield f"vector, {kind}, n = {n}", partial(make, n), lambda sm, c: sm.to_vector(c)
+        for n in (2, 4, 6):
+            yield (
+                f"1,000 matrices, {kind}, n = {n}",
+                partial(_many, make, n),
+                lambda sm, items: sm.to_matrices(items, phase="canonical"),
+            )
+    for n, length in ((2, 10), (12, 2000)):
+        circuits = partial(instances.circuit, n, length)
+        yield f"Qiskit circuit, {length} gates", circuits, lambda sm, c: sm.to_vector(c)
+    for n in (2, 16):
+        yield f"Stim circuit, n = {n}", partial(_stim_circuit, n), lambda sm, c: sm.to_vector(c)
+    yield "labels, n = 8", _labels, lambda sm, labels: sm.to_vector(labels)
+    for n in (3, 10):
+        yield f"from_matrix, n = {n}", partial(_matrix, n), lambda sm, m: sm.from_matrix(m).x
+    large = partial(instances.tableau, 1000)
+    yield "quadratic form, n = 1,000", large, lambda sm, t: sm.to_quadratic_form(t).linear
+    yield "entropy, n = 1,000", large, lambda sm, t: sm.entropy(t, range(500))
+    yield "overlap, n = 1,000", large, lambda sm, t: sm.overlap(t, t)
+    yield "density matrix, n = 1,000", large, lambda sm, t: sm.to_density_matrix(t, range(10))
+    yield "qutrit vector, n = 12", lambda seed: seed, _qutrit_vector
+
+
+def _many(make: Callable[[int, int], Any], n: int, seed: int) -> list[Any]:
+    return [make(n, 1000 * seed + j) for j in range(1000)]
+
+
+def _stim_circuit(n: int, seed: int) -> stim.Circuit:
+    return instances.tableau(n, seed).to_circuit()
+
+
+def _labels(seed: int) -> Any:
+    return instances.clifford(8, seed).to_labels(mode="S")
+
+
+def _matrix(n: int, seed: int) -> Any:
+    return qiskit_stabmat.to_matrix(instances.tableau(n, seed))
+
+
+def _qutrit_vector(sm: Any, seed: int) -> Any:
+    edges = np.triu(np.random.default_rng(seed).integers(3, size=(12, 12)))
+    return sm.to_vector(sm.qudit.QuadraticForm(3, [0] * 12, np.eye(12, dtype=int), [1] * 12, edges))
+
+
+def _check(earlier: Callable[[Any], Any], instance: Any, result: Any) -> None:
+    assert np.abs(np.asarray(result, complex) - np.asarray(earlier(instance))).max() < 1e-12
+
+
+def main() -> int:
+    """Return 1 if a case is more than 5% slower. A different result raises."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.regression", description=__doc__)
+    parser.add_argument("revision")
+    parser.add_argument("--only", default="", help="run the cases whose name has this text")
+    args = parser.parse_args()
+    bench = Bench(quick=False, plot=None)
+    with tempfile.TemporaryDirectory() as folder:
+        earlier = load(args.revision, Path(folder))
+        bench.table("Case", args.revision, "Now, over that")
+        for name, make, call in cases():
+            if args.only in name:
+                calls = {"then": partial(call, earlier), "now": partial(call, qiskit_stabmat)}
+                times = bench.time(make, calls, partial(_check, calls["then"]))
+                ratio = bench.at_most(times["now"] / times["then"], 1.05)
+                bench.row(name, duration(times["then"]), ratio)
+    return int(bench.missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Compact operators applied to dense data, without their matrices."""

@@ -1,0 +1,111 @@
+"""The one view that the rest of the package has of any input."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
+from ..dense.output import reversal
+from ..formats import CheckMatrix, QuadraticForm, Tableau
+from ..gf2 import bits, pauli
+from ..keywords import Endian, Phase
+from ..stacks.expansion import Rows
+
+
+class Input:
+    """An accepted object. Wrapping it costs nothing that grows with its size, so guards run first.
+
+    Attributes:
+        source: The object.
+        size: Its number of qubits or qudits.
+        radix: The dimension of each.
+        is_clifford: Whether it has a matrix, besides standing for a state.
+    """
+
+    radix = 2
+    is_clifford = False
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        self.size = self.measure()
+
+    def measure(self) -> int:
+        """Return the number of qubits or qudits."""
+        return int(self.source.num_qubits)
+
+
+class StateInput(Input):
+    """A qubit input, which at least has stabilizer generators."""
+
+    norm = 1.0
+    phase_follows_order = False
+    """Whether its library makes a matrix's first entry positive after putting qubits in order."""
+
+    def generators(self) -> Sequence[int]:
+        """Return valid, independent generators; for a code, fewer than one per qubit."""
+        raise NotImplementedError
+
+    def images(self) -> Sequence[int]:
+        """Return the rows of a valid tableau, if this is a Clifford."""
+        raise NotImplementedError
+
+    @staticmethod
+    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> Rows | None:
+        """Read the tableaux of many small objects of this kind, all with the canonical phase.
+
+        None means that they must be read one by one: this kind has no bulk route, or one of them
+        is invalid or has not ``n`` qubits, or ``needs_phase`` and their matrices have their own.
+        """
+        return None
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Return the phase that the input's own library gives it."""
+        return CANONICAL
+
+    def anchor(self, matrix: bool, phase: Phase) -> Anchor:
+        """Return the phase that the ``phase`` keyword asks for."""
+        return self.source_anchor(matrix) if phase == "source" else Anchor(complex(self.norm))
+
+    def reduce(
+        self, matrix: bool, phase: Phase = "source", endian: Endian = "little"
+    ) -> ReducedState:
+        """Return the reduced form of the matrix, or of the state."""
+        n = self.size
+        rows = matrix_generators(self.images(), n) if matrix else self.generators()
+        digits, weight = (2 * n, n) if matrix else (n, 0)
+        scale, at = self.anchor(matrix, phase)
+        if endian == "big":
+            order = reversal(digits, 2 if matrix else 1)
+            if at is None and not (matrix and phase == "source" and self.phase_follows_order):
+                at = ReducedState(rows, digits).shift
+            rows = pauli.relabel(rows, digits, order)
+            at = None if at is None else bits.select([at], digits, order)[0]
+        return ReducedState(rows, digits, Anchor(scale, at), weight)
+
+    def check_matrix(self) -> CheckMatrix:
+        """Return the generators in the public format."""
+        return CheckMatrix._trusted(num_qubits=self.size, _rows=tuple(self.generators()))
+
+    def quadratic_form(self) -> QuadraticForm:
+        """Return the state in the public format, with its phase."""
+        return self.reduce(matrix=False).to_quadratic_form()
+
+    def scale(self) -> complex:
+        """Return the phase that a Clifford itself holds, relative to the canonical matrix."""
+        return 1 + 0j
+
+    def tableau(self) -> Tableau:
+        """Return a Clifford in the public format."""
+        rows = tuple(self.images())
+        return Tableau._trusted(num_qubits=self.size, _rows=rows, scale=self.scale())
+
+
+class CliffordInput(StateInput):
+    """A qubit Clifford; as a state, it is applied to all zeros."""
+
+    is_clifford = True
+
+    def generators(self) -> Sequence[int]:
+        """Return the images of Z."""
+        return self.images()[self.size :]

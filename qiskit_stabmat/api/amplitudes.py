@@ -1,0 +1,115 @@
+"""Single amplitudes and overlaps, in polynomial time."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+import warnings
+from typing import Literal, NamedTuple, overload
+
+from ..adapters.inputs import read_qubits
+from ..core.overlap import inner_product
+from ..core.scalars import EIGHTH_TURNS, shrink
+from ..errors import StabmatError
+
+
+class ExactValue(NamedTuple):
+    """The number ``phase * 2**log2_magnitude``, which cannot underflow.
+
+    Attributes:
+        phase: A complex number of modulus 1, or 0 if the value is zero.
+        log2_magnitude: A multiple of 1/2 for normalized states; minus infinity for zero.
+    """
+
+    phase: complex
+    log2_magnitude: float
+
+
+def _number(scale: complex, halvings: int, exact: bool) -> complex | ExactValue:
+    """Return ``scale * 2**(-halvings / 2)`` in the form asked for."""
+    if not scale:
+        return ExactValue(0j, -math.inf) if exact else 0j
+    norm = 1.0 if abs(abs(scale) - 1) < 1e-15 else abs(scale)
+    log2_magnitude = math.log2(norm) - halvings / 2
+    if exact:
+        return ExactValue(scale / norm + 0j, log2_magnitude)
+    value = shrink(scale, halvings) + 0j
+    if log2_magnitude < -1022 and abs(shrink(value, -halvings) - scale) > 1e-15 * norm:
+        warnings.warn(
+            f"The value has magnitude 2**{log2_magnitude:g}, which underflows a float. "
+            "Pass exact=True for its phase and the logarithm of its magnitude.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return value
+
+
+def _basis_index(basis_state: int | str, n: int) -> int:
+    if isinstance(basis_state, str):
+        if len(basis_state) != n or not re.fullmatch("[01]*", basis_state):
+            raise StabmatError(
+                f"A basis state is a string of {n} bits, qubit 0 last; got {basis_state[:80]!r}."
+            )
+        return int("0" + basis_state, 2)
+    try:
+        index = operator.index(basis_state)
+    except TypeError:
+        raise TypeError(f"A basis state is an int or a bit string, got {basis_state!r}.") from None
+    if index < 0 or index >> n:
+        shown = index if index.bit_length() < 200 else f"one of {index.bit_length()} bits"
+        raise StabmatError(f"The index must be from 0 to 2**{n} - 1, got {shown}.")
+    return index
+
+
+@overload
+def amplitude(state: object, basis_state: int | str, *, exact: Literal[False] = ...) -> complex: ...
+@overload
+def amplitude(state: object, basis_state: int | str, *, exact: Literal[True]) -> ExactValue: ...
+def amplitude(
+    state: object, basis_state: int | str, *, exact: bool = False
+) -> complex | ExactValue:
+    """Return one entry of ``to_vector(state)``, in polynomial time.
+
+    Args:
+        state: Any qubit state that :func:`to_vector` takes.
+        basis_state: An index, or a bit string in Qiskit's order (qubit 0 last).
+        exact: Return an :class:`ExactValue`. Without it, underflow gives a ``RuntimeWarning``.
+
+    Example:
+        >>> sm.amplitude(["IY", "XI"], "01")
+        0.5j
+        >>> sm.amplitude(stim.Circuit(f"H {' '.join(map(str, range(2400)))}"), 0, exact=True)
+        ExactValue(phase=(1+0j), log2_magnitude=-1200.0)
+    """
+    source = read_qubits(state)
+    index = _basis_index(basis_state, source.size)
+    reduced = source.reduce(matrix=False)
+    return _number(reduced.scale * reduced.turn(index), reduced.halvings, exact)
+
+
+@overload
+def overlap(a: object, b: object, *, exact: Literal[False] = ...) -> complex: ...
+@overload
+def overlap(a: object, b: object, *, exact: Literal[True]) -> ExactValue: ...
+def overlap(a: object, b: object, *, exact: bool = False) -> complex | ExactValue:
+    """Return ``<a|b>``, equal to ``np.vdot(to_vector(a), to_vector(b))``, in polynomial time.
+
+    ``exact`` is as for :func:`amplitude`.
+
+    Example:
+        >>> sm.overlap(["X"], ["Y"])
+        (0.5+0.5j)
+    """
+    left, right = read_qubits(a), read_qubits(b)
+    if left.size != right.size:
+        raise StabmatError(
+            f"Both states must have the same number of qubits, got {left.size} and {right.size}."
+        )
+    bra, ket = left.reduce(matrix=False), right.reduce(matrix=False)
+    total = inner_product(bra, ket)
+    if total is None:
+        return _number(0j, 0, exact)
+    eighths, roots = total
+    scale = bra.scale.conjugate() * ket.scale * EIGHTH_TURNS[eighths % 8]
+    return _number(scale, bra.halvings + ket.halvings - roots, exact)

@@ -1,0 +1,94 @@
+"""Results as lazy Dask arrays."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..adapters.inputs import read
+from ..dense.lazy import LazyArray
+from ..errors import TooLargeError
+from ..extras import import_extra
+from ..keywords import Endian, Phase, check_options
+from ..machine import memory
+
+if TYPE_CHECKING:
+    import dask.array
+
+# Dask lists the chunks along each axis, and sizes them in 64-bit integers.
+_DASK_CHUNKS_PER_AXIS = 1 << 22
+_DASK_BYTES = 1 << 63
+_DASK_CHUNK_BYTES = 1 << 26
+
+
+def to_dask_vector(
+    state: object,
+    *,
+    chunks: Any = "auto",
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    workers: int | None = 1,
+) -> dask.array.Array:
+    """Return :func:`to_vector`'s result as a lazy Dask array (extra ``dask``).
+
+    Each task carries only the compact form and needs no other task, on any Dask scheduler.
+    ``chunks`` is anything that Dask takes; ``"auto"`` gives up to 64 MiB each, and powers of two
+    are the fastest. ``workers`` bounds the threads within one task.
+
+    Example:
+        >>> sm.to_dask_vector(stim.Tableau(30))[:2].compute()
+        array([1.+0.j, 0.+0.j])
+    """
+    return _lazy(state, 1, chunks, phase, endian, dtype, workers)
+
+
+def to_dask_matrix(
+    clifford: object,
+    *,
+    chunks: Any = "auto",
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    workers: int | None = 1,
+) -> dask.array.Array:
+    """Return :func:`to_matrix`'s result as a lazy Dask array, as :func:`to_dask_vector` does.
+
+    Example:
+        >>> sm.to_dask_matrix(stim.Tableau(20))[:2, :2].compute().real
+        array([[1., 0.],
+               [0., 1.]])
+    """
+    return _lazy(clifford, 2, chunks, phase, endian, dtype, workers)
+
+
+def _lazy(
+    value: object,
+    axes: int,
+    chunks: Any,
+    phase: Phase,
+    endian: Endian,
+    dtype: DTypeLike,
+    workers: int | None,
+) -> dask.array.Array:
+    dask_array = import_extra("dask.array", "dask")
+    resolved, source = check_options(phase, endian, dtype, workers), read(value, axes == 2)
+    radix, n, cure = source.radix, source.size, "Ask for single entries with amplitude."
+    memory.require_within(
+        _DASK_BYTES - 1, "that Dask can index", resolved.itemsize, radix, n * axes, cure
+    )
+    if isinstance(chunks, str) and chunks == "auto":
+        fitting = int(math.log(_DASK_CHUNK_BYTES / resolved.itemsize, radix) + 1e-9) // axes
+        chunks = radix ** min(n, fitting) if fitting else 2 ** (22 // axes)
+    for side in chunks if isinstance(chunks, tuple | list) else [chunks]:
+        if isinstance(side, int) and side > 0 and radix**n // side > _DASK_CHUNKS_PER_AXIS:
+            raise TooLargeError(
+                f"The result would have {radix**n // side} chunks along an axis, and Dask lists "
+                f"them all. Pass larger chunks. Or: {cure}"
+            )
+    lazy = LazyArray(source.reduce(axes == 2, phase, endian), axes, resolved, workers)
+    meta = np.empty((0,) * axes, resolved)
+    return dask_array.from_array(lazy, chunks, fancy=False, meta=meta, inline_array=True)

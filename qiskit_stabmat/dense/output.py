@@ -1,0 +1,130 @@
+"""Writing a reduced state out, slab by slab, into a checked array."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import StabmatError
+from ..keywords import Dense
+from ..machine import memory, threads
+
+_ALIGNED_FROM = 1 << 14
+# The bytes that one thread copies while another wakes.
+_HEAD_START = 3 << 20
+
+
+class Kernel(Protocol):
+    """Writes the entries of one state, ``slab`` of them at a time."""
+
+    slab: int
+
+    def fill(self, out: Dense, start: int, count: int = 1) -> None:
+        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
+
+
+class Expandable(Protocol):
+    """A state of ``radix**digits`` entries in reduced form; a matrix is one, read row by row."""
+
+    radix: int
+    digits: int
+
+    def relabelled(self, order: Sequence[int]) -> Expandable:
+        """Return the same entries, with index digit ``order[j]`` moved to place ``j``."""
+
+    def kernel(self, dtype: np.dtype[Any], size: int) -> Kernel:
+        """Prepare to write slabs of at most ``size`` entries."""
+
+
+def reversal(digits: int, registers: int) -> list[int]:
+    """Return the order that reverses the digits within each of some equal registers."""
+    size = digits // registers
+    return [size * r + j for r in range(registers) for j in reversed(range(size))]
+
+
+def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Dense:
+    """Return an empty array; all but a tiny one start on a cache line, where copies are faster."""
+    size = math.prod(shape) * dtype.itemsize
+    if size < _ALIGNED_FROM:
+        return np.empty(shape, dtype)
+    raw = np.empty(size + 64, np.uint8)
+    return np.ndarray(
+        shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % 64
+    )
+
+
+def copy_runs(table: Dense, codes: NDArray[Any], out: Dense, count: int) -> None:
+    """Write the table's row for each code into the flat ``out``; too large a code gets the last."""
+    codes = codes.reshape(-1)
+    runs = out.reshape(len(codes), *table.shape[1:])
+    # Any mode but "raise" writes straight into `out`, and lets other threads run meanwhile.
+    if count == 1:
+        table.take(codes, 0, runs, "clip")
+        return
+    # The caller copies a head start more than the others, who take that long to wake.
+    share = len(codes) * max(0, out.nbytes - _HEAD_START) // (out.nbytes * count)
+    jobs: list[Callable[[], object] | None] = []
+    start = 0
+    for later in reversed(range(count)):
+        stop = len(codes) - later * share
+        jobs.append(partial(table.take, codes[start:stop], 0, runs[start:stop], "clip"))
+        start = stop
+    threads.run(jobs)
+
+
+def write(state: Expandable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
+    """Fill ``out``, whose size is a power of the radix, with the entries from ``start`` on."""
+    flat = np.asarray(out).reshape(-1)
+    count = threads.worth(flat.nbytes, workers)
+    kernel = state.kernel(flat.dtype, flat.size)
+    if kernel.slab == flat.size:
+        kernel.fill(flat, start, count)
+        return
+    threads.for_each(
+        lambda offset: kernel.fill(flat[offset : offset + kernel.slab], start + offset),
+        range(0, flat.size, kernel.slab),
+        count,
+    )
+
+
+def check_room(out: object, radix: int, digits: int, axes: int, dtype: np.dtype[Any]) -> None:
+    """Check that a result with ``axes`` sides of ``radix**digits`` fits ``out``, or else memory."""
+    if out is None or digits * axes >= 64:
+        memory.require(dtype.itemsize, radix, digits * axes)
+    else:
+        check_out(out, (radix**digits,) * axes, dtype)
+
+
+def check_out(out: object, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    """Refuse an ``out`` that the result cannot be written into as it is."""
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array or None, got {type(out).__name__}.")
+    if out.shape != shape:
+        raise StabmatError(f"out must have the result's shape {shape}, got {out.shape}.")
+    if out.dtype != dtype:
+        raise StabmatError(
+            f"out must have the result's dtype {dtype}, got {out.dtype}. "
+            "Make the two agree, as complex128 or as complex64."
+        )
+    if not out.flags.writeable:
+        raise StabmatError("out is read-only. Pass a writable array, or leave out as None.")
+    if not out.flags.c_contiguous:
+        raise StabmatError(
+            f"out must be C-contiguous, as np.empty makes it; got strides {out.strides}."
+        )
+
+
+def check_magnitude(magnitude: float, dtype: np.dtype[Any]) -> None:
+    """Refuse entries that ``dtype`` would turn into zero or infinity."""
+    low, high = (1e-38, 3e38) if dtype.itemsize == 8 else (2e-308, 1.7e308)
+    if not low < magnitude < high:
+        raise StabmatError(
+            f"Entries of magnitude {magnitude:.3g} are out of the range of {dtype}. "
+            "Use a scale nearer 1."
+        )

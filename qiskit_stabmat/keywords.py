@@ -1,0 +1,71 @@
+"""The keywords that the public functions share, and their checks."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .errors import StabmatError
+
+Phase = Literal["source", "canonical"]
+Endian = Literal["little", "big"]
+Dense = NDArray[np.complexfloating[Any, Any]]
+
+_COMPLEX = (np.dtype(np.complex128), np.dtype(np.complex64))
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    """Refuse a keyword whose value is not one of its choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise StabmatError(f"{name} must be {' or '.join(map(repr, choices))}, got {value!r}.")
+
+
+def check_endian(endian: object) -> None:
+    """Refuse an unknown qubit order."""
+    check_choice("endian", endian, ("little", "big"))
+
+
+def check_options(
+    phase: object, endian: object, dtype: DTypeLike, workers: object
+) -> np.dtype[Any]:
+    """Check the keywords of a dense conversion, and return the dtype."""
+    check_choice("phase", phase, ("source", "canonical"))
+    check_endian(endian)
+    if workers is not None and (
+        isinstance(workers, bool) or not isinstance(workers, int | np.integer) or workers < 1
+    ):
+        raise StabmatError(f"workers must be a positive integer or None, got {workers!r}.")
+    try:
+        resolved = np.dtype(dtype)
+    except TypeError:
+        resolved = None
+    if resolved is None or resolved not in _COMPLEX:
+        raise StabmatError(f"dtype must be complex128 or complex64, got {dtype!r}.")
+    return resolved
+
+
+def complex_dtype(array: NDArray[Any]) -> np.dtype[Any]:
+    """Return the dtype in which to work on an array: complex128, unless it is complex64."""
+    return _COMPLEX[bool(array.dtype == np.complex64)]
+
+
+def check_qubits(qubits: Iterable[int], num_qubits: int) -> list[int]:
+    """Return a list of distinct qubits of a register."""
+    try:
+        listed = [operator.index(qubit) for qubit in qubits]
+    except TypeError:
+        raise TypeError(f"qubits must be a list of integers, got {qubits!r}.") from None
+    seen = set()
+    for qubit in listed:
+        if not 0 <= qubit < num_qubits:
+            raise StabmatError(
+                f"The state has {num_qubits} qubits, numbered from 0, so it has no qubit {qubit}."
+            )
+        if qubit in seen:
+            raise StabmatError(f"List each qubit once; qubit {qubit} is repeated.")
+        seen.add(qubit)
+    return listed

@@ -1,0 +1,1 @@
+"""What the machine has to give: its memory, as the size guard sees it, and its threads."""

@@ -1,0 +1,116 @@
+"""The size guard: how much memory there is, and the error for a result that needs more."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from ..errors import TooLargeError
+
+# Asking the system takes about 0.1 ms, which would show in the time of a smaller result.
+UNCHECKED_BYTES = 1 << 25
+
+WAYS_OUT = (
+    "Stream it to a file with save_vector or save_matrix, pass an np.memmap as out=, compute "
+    "parts of it with to_dask_vector or to_dask_matrix, or keep its nonzeros with to_sparse."
+)
+
+_PROC = Path("/proc")
+# For each kind of mount: the files of the limit and the usage, and the prefix in memory.stat.
+_CGROUP_FILES = {
+    "cgroup2": ("memory.max", "memory.current", ""),
+    "cgroup": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+}
+
+
+def require(itemsize: int, radix: int = 2, digits: int = 0, cure: str = WAYS_OUT) -> None:
+    """Refuse a result of ``itemsize * radix**digits`` bytes if it cannot fit in memory."""
+    if digits < 64 and itemsize * radix**digits <= UNCHECKED_BYTES:
+        return
+    require_within(available(), "of memory", itemsize, radix, digits, cure)
+
+
+def require_within(room: int, what: str, itemsize: int, radix: int, digits: int, cure: str) -> None:
+    """Refuse a result of ``itemsize * radix**digits`` bytes if it is larger than ``room``."""
+    if digits >= 128:
+        needed = f"{itemsize} * {radix}**{digits} bytes"
+    elif (size := itemsize * radix**digits) > room:
+        needed = spell(size)
+    else:
+        return
+    raise TooLargeError(f"The result needs {needed}, and there are {spell(room)} {what}. {cure}")
+
+
+def require_tableau(num_qubits: int) -> None:
+    """Refuse to build a tableau that cannot fit, with the copies that working on it takes."""
+    require(4 * num_qubits**2, cure=f"That is the tableau alone of {num_qubits} qubits: use fewer.")
+
+
+def spell(size: int) -> str:
+    """Write a number of bytes exactly, and in the unit that suits it."""
+    units = ("KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
+    power = (size.bit_length() - 1) // 10
+    if not 1 <= power <= len(units):
+        return f"{size} bytes"
+    return f"{size} bytes ({size / 1024**power:.4g} {units[power - 1]})"
+
+
+def available() -> int:
+    """Return the bytes that this process can still fill without swapping or being killed."""
+    if sys.platform == "linux":
+        return max(0, min(_linux_limits(_PROC), default=sys.maxsize))
+    import psutil
+
+    return int(psutil.virtual_memory().available)
+
+
+def _linux_limits(proc: Path) -> Iterator[int]:
+    """Yield the room left in the machine, in the address space and in each enclosing cgroup."""
+    machine = _table(proc / "meminfo")
+    if "MemAvailable:" in machine:
+        yield 1024 * int(machine["MemAvailable:"])
+    for line in _read(proc / "self/limits").splitlines():
+        if line.startswith("Max address space") and (limit := line.split()[3]).isdigit():
+            yield int(limit) - 1024 * int(_table(proc / "self/status").get("VmSize:", 0))
+    for kind, folder in _cgroups(proc):
+        limit_file, usage_file, prefix = _CGROUP_FILES[kind]
+        limit = _read(folder / limit_file).strip()
+        if limit.isdigit() and int(limit) < 2**62:
+            # Cached files count as usage, but the kernel drops them when memory is wanted.
+            stat = _table(folder / "memory.stat")
+            cached = sum(int(stat.get(f"{prefix}{age}_file", 0)) for age in ("active", "inactive"))
+            yield int(limit) - int(_read(folder / usage_file) or 0) + cached
+
+
+@cache
+def _cgroups(proc: Path) -> list[tuple[str, Path]]:
+    """List the folder of this process's memory cgroup, and those of its visible ancestors."""
+    groups, folders = {}, []
+    for line in _read(proc / "self/cgroup").splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            groups["cgroup" if controllers else "cgroup2"] = group
+    for line in _read(proc / "self/mountinfo").splitlines():
+        if " - cgroup" not in line:
+            continue
+        fields = line.split()
+        root, mount, kind, options = fields[3], fields[4], fields[-3], fields[-1]
+        if kind in groups and (kind == "cgroup2" or "memory" in options.split(",")):
+            below = Path(groups[kind].removeprefix(root).lstrip("/"))
+            folders += [(kind, mount / folder) for folder in (below, *below.parents)]
+    return [(kind, path) for kind, path in folders if (path / _CGROUP_FILES[kind][0]).exists()]
+
+
+def _read(path: Path) -> str:
+    try:
+        with open(path, "rb", buffering=0) as file:
+            return file.read().decode(errors="replace")
+    except OSError:
+        return ""
+
+
+def _table(path: Path) -> dict[str, str]:
+    rows = (line.split() for line in _read(path).splitlines())
+    return {row[0]: row[1] for row in rows if len(row) > 1}

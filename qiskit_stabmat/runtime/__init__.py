@@ -1,1 +1,0 @@
-"""What every dense result shares, qubit or qudit: options, size guard, threads and output."""

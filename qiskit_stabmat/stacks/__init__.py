@@ -1,0 +1,1 @@
+"""Stacks of tableaus: the qubit algorithms, with an array in place of each int."""

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+import stim
+from qiskit import qasm2, qasm3
+from qiskit.quantum_info import Operator
+
+import qiskit_stabmat as sm
+
+from ..oracles import assert_close, canonical, random_circuit, reverse_order
+from ..samples import FILES, HEAD3
+
+
+def test_a_small_matrix_is_printed_exactly(stabmat):
+    assert stabmat("matrix a.stim", a_stim="H 0\nS 0")[1] == "1/sqrt(2) *\n[ 1  1 ]\n[ i -i ]\n"
+    printed = stabmat("matrix a.qasm", a_qasm=HEAD3 + "sx q[0];")[1]
+    assert printed.startswith("exp(i pi/4)/sqrt(2) *\n[ 1 -i  0  0 ]")
+
+
+@pytest.mark.parametrize("dump", [qasm2.dumps, qasm3.dumps])
+def test_output_files_and_options(dump, stabmat):
+    circuit = random_circuit(5, 40, 1, ["h", "s", "cx", "sx", "y", "swap"])
+    assert stabmat("matrix a.qasm -o a.npy", a_qasm=dump(circuit)) == (0, "", "")
+    assert_close(np.load("a.npy"), Operator(circuit).data)
+    stabmat("vector a.qasm -o a.npy --endian big --dtype complex64 --phase canonical")
+    assert np.load("a.npy").dtype == np.complex64
+    assert_close(np.load("a.npy"), reverse_order(canonical(Operator(circuit).data[:, 0])), 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("vector a.stim", "Pass -o"),
+        ("matrix a.stim", "Pass -o"),
+        ("matrix a.txt", "no matrix"),
+        ("vector missing.stim", "missing.stim: No such file"),
+        ("vector a.stim -o missing/a.npy", "Create the folder"),
+        ("identify a.txt", "not a whole .npy file"),
+        ("check a.npy", "second file"),
+        ("run missing.py", "no such script"),
+    ],
+)
+def test_other_errors(command, expected, stabmat):
+    status, _, error = stabmat(command, a_stim="H 8", a_txt="X")
+    assert status == 2
+    assert expected in error
+
+
+def test_identify(stabmat):
+    np.save("a.npy", [0, 2j, 0, 0])
+    status, printed, _ = stabmat("identify a.npy")
+    assert (status, printed.splitlines()[1:]) == (0, ["# phase i, norm 2", "-IZ", "+ZI"])
+    assert stabmat("vector a.txt", a_txt=printed)[1] == "1 |01>\n"
+    np.save("a.npy", stim.Tableau.from_named_gate("CX").to_unitary_matrix(endian="big"))
+    assert "X0 -> +XX\nX1 -> +_X\n" in stabmat("identify a.npy --endian big --order stim")[1]
+    np.save("a.npy", [1, 2])
+    assert stabmat("identify a.npy")[0] == 1
+    np.save("a.npy", [1, 0, 0])
+    assert stabmat("identify a.npy")[0] == 2
+
+
+class Trap:
+    def __reduce__(self):
+        return print, ("unpickled",)
+
+
+def test_identify_never_unpickles(stabmat):
+    np.save("a.npy", np.array([Trap(), Trap()]))
+    assert stabmat("identify a.npy")[:2] == (2, "")
+
+
+def test_check(stabmat):
+    status, printed, _ = stabmat("check a.stim", **FILES)
+    assert status == 0
+    assert "Stim    equal" in printed
+    np.save("a.npy", sm.to_matrix(stim.Circuit(FILES["a.stim"])).conj().T)
+    assert [stabmat(f"check a.stim {other}")[0] for other in FILES] == [0] * 4
+    status, printed, _ = stabmat("check a.stim a.npy")
+    assert status == 1
+    assert "inverse" in printed

@@ -1,0 +1,66 @@
+import errno
+import shutil
+import stat
+import sys
+
+import numpy as np
+import pytest
+import stim
+from qiskit.quantum_info import random_clifford
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.core.expansion import Expansion
+
+from ..oracles import (
+    run_python,
+)
+
+CLIFFORD = random_clifford(6, seed=1)
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "full")])
+def test_a_failure_midway_leaves_the_old_file(failure, tmp_path, monkeypatch):
+    def fill(self, out, start):
+        if start:
+            raise failure
+
+    target = tmp_path / "state.npy"
+    target.write_bytes(b"old")
+    monkeypatch.setattr(Expansion, "fill", fill)
+    with pytest.raises(type(failure)):
+        sm.save_vector(stim.Tableau(19), target)
+    assert list(tmp_path.iterdir()) == [target]
+    assert target.read_bytes() == b"old"
+
+
+def test_a_kill_leaves_nothing_that_loads(tmp_path):
+    script = (
+        "import os, stim, qiskit_stabmat as sm\n"
+        "sm.core.expansion.Expansion.fill = lambda self, out, start: start and os._exit(9)\n"
+        "sm.save_vector(stim.Tableau(19), 'state.npy')"
+    )
+    assert run_python("-c", script, cwd=tmp_path).returncode == 9
+    (partial,) = tmp_path.iterdir()
+    assert partial.suffix == ".partial"
+    assert not partial.read_bytes().startswith(b"\x93NUMPY")
+
+
+def test_bad_targets_are_refused_first(tmp_path, monkeypatch):
+    with pytest.raises(FileNotFoundError):
+        sm.save_vector(["X"], tmp_path / "missing" / "a.npy")
+    with pytest.raises(sm.StabmatError, match="regular file"):
+        sm.save_vector(["X"], tmp_path)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: type("Usage", (), {"free": 1000}))
+    with pytest.raises(sm.TooLargeError, match=r"65536 bytes.*1000 bytes free"):
+        sm.save_matrix(CLIFFORD, tmp_path / "a.npy")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs links and modes")
+def test_replacing_keeps_links_and_modes(tmp_path):
+    target, link = tmp_path / "target.npy", tmp_path / "link.npy"
+    target.touch(0o600)
+    link.symlink_to(target)
+    sm.save_vector(["Z"], link)
+    assert np.load(target).tolist() == [1, 0]
+    assert stat.S_IMODE(target.stat().st_mode) == 0o600

@@ -1,0 +1,92 @@
+import inspect
+import warnings
+
+import pytest
+import stim
+from qiskit.quantum_info import (
+    Clifford,
+    DensityMatrix,
+    StabilizerState,
+    Statevector,
+    random_clifford,
+)
+
+import qiskit_stabmat as sm
+
+from ..oracles import assert_close
+
+CLASSES = (
+    Clifford,
+    StabilizerState,
+    Statevector,
+    DensityMatrix,
+    stim.Tableau,
+    stim.TableauSimulator,
+)
+
+
+def snapshot():
+    return [{k: id(v) for k, v in vars(cls).items() if k != "__slotnames__"} for cls in CLASSES]
+
+
+def test_a_method_that_is_gone_is_a_warning(monkeypatch):
+    monkeypatch.delattr(Clifford, "from_operator")
+    with pytest.warns(RuntimeWarning, match="Clifford.from_operator alone"):
+        sm.patch()
+    assert not hasattr(Clifford, "from_operator")
+
+
+def test_patching_is_silent_idempotent_and_reversible(capfd):
+    before = snapshot()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        sm.patch()
+    during = snapshot()
+    sm.patch()
+    assert sm.is_patched()
+    assert snapshot() == during != before
+    sm.unpatch()
+    sm.unpatch()
+    assert not sm.is_patched()
+    assert snapshot() == before
+    assert capfd.readouterr() == ("", "")
+
+
+def test_blocks_nest_and_survive_exceptions():
+    with sm.patched():
+        with pytest.raises(KeyError), sm.patched():
+            raise KeyError
+        assert sm.is_patched()
+    with pytest.raises(KeyError), sm.patched():
+        raise KeyError
+    assert not sm.is_patched()
+
+
+def test_help_survives():
+    def described():
+        methods = (Clifford.to_matrix, Clifford.from_matrix, Statevector.__init__)
+        return [(m.__name__, m.__doc__, inspect.signature(m)) for m in methods] + [
+            stim.Tableau.to_unitary_matrix.__doc__
+        ]
+
+    before = described()
+    with sm.patched():
+        assert described() == before
+
+
+def test_a_changed_library_is_left_alone_with_a_warning(monkeypatch):
+    original = Clifford.to_operator
+
+    def changed(self):
+        return -original(self)
+
+    monkeypatch.setattr(Clifford, "to_operator", changed)
+    monkeypatch.setattr(Clifford, "to_statevector", len, raising=False)
+    clifford = random_clifford(2, seed=9)
+    before = clifford.to_matrix()
+    with pytest.warns(RuntimeWarning, match="leaves Clifford.to_") as caught:
+        sm.patch()
+    assert len(caught) == 3
+    assert Clifford.to_operator is changed
+    assert Clifford.to_statevector is len
+    assert_close(clifford.to_matrix(), before)

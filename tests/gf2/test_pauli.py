@@ -1,0 +1,36 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qiskit_stabmat.formats.labels import parse
+from qiskit_stabmat.gf2 import bits, pauli
+
+from ..oracles import assert_close, kron
+
+labels = st.builds(
+    str.__add__, st.sampled_from(["", "-", "i", "-i"]), st.text("IXYZ", min_size=3, max_size=3)
+)
+
+
+def matrix(row, n=3):
+    x, z, exponent = pauli.decode(row, n)
+    spelled = [f"{x:0{n}b}".replace("1", "X"), f"{z:0{n}b}".replace("1", "Z")]
+    return 1j**exponent * np.matmul(*(kron(label.replace("0", "I")) for label in spelled))
+
+
+def test_the_picture_of_the_bits():
+    assert parse("Y") == (0b1_1_10, 1)
+    assert parse("-Z") == (0b0_1_01, 1)
+
+
+@given(labels, labels)
+def test_named_operations_equal_those_on_matrices(first, second):
+    (a, _), (b, _) = parse(first), parse(second)
+    left, right = kron(first), kron(second)
+    assert_close(matrix(pauli.multiply(a, b, 3)), left @ right)
+    assert_close(matrix(pauli.tensor(a, 3, b, 3), 6), np.kron(left, right))
+    assert_close(matrix(pauli.conjugate(a)), left.conj())
+    assert_close(matrix(pauli.negated_if(a, 1)), -left)
+    assert pauli.is_hermitian(a, 3) == np.array_equal(left, left.conj().T)
+    anticommute = bits.parity(pauli.swapped(a, 3) & pauli.vector(b))
+    assert anticommute == np.array_equal(left @ right, -right @ left)

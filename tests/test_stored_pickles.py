@@ -1,0 +1,44 @@
+"""Pickles that release 0.1.0 (commit a99878f) wrote. They are never written again."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import qiskit_stabmat as sm
+
+from .oracles import assert_close, projector
+
+FOLDER = Path(__file__).parent / "fixtures" / "pickles_0.1.0"
+ZETA = np.exp(2j * np.pi / 3)
+
+
+def load(name):
+    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "expected"),
+    [
+        ("check_matrix", sm.CheckMatrix, np.array([1, 0, 0, 1]) / np.sqrt(2)),
+        ("quadratic_form", sm.QuadraticForm, np.array([0, -1, 1j, 0]) * np.sqrt(2)),
+        ("tableau", sm.Tableau, np.array([[1j, -1j], [-1, -1]]) / np.sqrt(2)),
+        ("qudit_check_matrix", sm.qudit.CheckMatrix, ZETA ** np.arange(3) / np.sqrt(3)),
+        ("qudit_quadratic_form", sm.qudit.QuadraticForm, np.array([ZETA**2, 1, 1]) * 1j / 3**0.5),
+        (
+            "qudit_tableau",
+            sm.qudit.Tableau,
+            ZETA ** np.array([[0, 0, 0], [2, 0, 1], [1, 0, 2]]) / np.sqrt(3),
+        ),
+    ],
+)
+def test_each_format_loads_and_expands(name, kind, expected):
+    value = load(name)
+    assert type(value) is kind
+    assert_close((sm.to_vector if expected.ndim == 1 else sm.to_matrix)(value), expected)
+
+
+def test_a_code_and_an_exact_value_load():
+    assert_close(sm.to_density_matrix(load("code")).data, projector(["-YX"]) / 2)
+    assert load("exact_value") == sm.ExactValue(1j, -0.5)
