@@ -5,38 +5,26 @@ from __future__ import annotations
 import argparse
 import platform
 import sys
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
 from qiskit_stabmat.machine.threads import usable_cpus
 
-from . import (
-    beyond_memory,
-    compact,
-    dropin,
-    floor,
-    peers,
-    qudits,
-    recognition,
-    stacks,
-    time_per_entry,
-)
 from .harness import Bench
 
-GROUPS = {
-    module.__name__.rpartition(".")[2]: module
-    for module in (
-        floor,
-        peers,
-        dropin,
-        compact,
-        recognition,
-        qudits,
-        stacks,
-        beyond_memory,
-        time_per_entry,
-    )
-}
+GROUPS = [
+    "floor",
+    "peers",
+    "dropin",
+    "compact",
+    "recognition",
+    "qudits",
+    "readers",
+    "stacks",
+    "beyond_memory",
+    "time_per_entry",
+]
 
 
 def main() -> int:
@@ -54,8 +42,9 @@ def main() -> int:
     print(f"{machine}, Python {platform.python_version()}, {libraries}")
     bench = Bench(args.quick, args.plot)
     for name in args.groups or GROUPS:
-        print(f"\n### {GROUPS[name].__doc__}", flush=True)
-        GROUPS[name].run(bench)
+        group = import_module(f"{__package__}.{name}")
+        print(f"\n### {group.__doc__}", flush=True)
+        group.run(bench)
     print(f"\nTargets met: {bench.met}. Missed, and shown in bold: {bench.missed}.")
     return int(bench.missed > 0)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 import time
 from functools import partial
@@ -26,7 +27,7 @@ def run(bench: Bench) -> None:
 
 
 def _files(bench: Bench, folder: Path, n: int) -> None:
-    """Each side writes a new file and then deletes it; the baseline's buffer stays in cache."""
+    """Each side writes, syncs and deletes a new file; the baseline's buffer stays in cache."""
     path, buffer = folder / "matrix.npy", np.ones(2**17, complex)
 
     def write(_: object) -> None:
@@ -34,6 +35,8 @@ def _files(bench: Bench, folder: Path, n: int) -> None:
             file.write(bytes(128))  # The header.
             for _ in range(4**n // len(buffer)):
                 file.write(buffer.data)
+            file.flush()
+            os.fsync(file.fileno())
         path.unlink()
 
     def save(clifford: Any) -> None:

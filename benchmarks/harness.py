@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
@@ -46,6 +47,31 @@ def peak_memory(call: Callable[[], Any]) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def in_child(call: Callable[[], Any]) -> tuple[Any, float, int]:
+    """Return a call's result, its seconds, and how far it raised a forked child's resident bytes.
+
+    Unlike :func:`peak_memory` it sees what compiled libraries allocate. It needs Linux.
+    """
+
+    def resident(field: str) -> int:
+        status = Path("/proc/self/status").read_text()
+        return 1024 * int(status.split(f"{field}:")[1].split()[0])
+
+    def measure() -> None:
+        Path("/proc/self/clear_refs").write_text("5")  # This resets the peak.
+        before, start = resident("VmRSS"), time.perf_counter()
+        result = call()
+        sending.send((result, time.perf_counter() - start, resident("VmHWM") - before))
+
+    receiving, sending = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.get_context("fork").Process(target=measure)
+    child.start()
+    sending.close()
+    outcome: tuple[Any, float, int] = receiving.recv()
+    child.join()
+    return outcome
 
 
 def duration(seconds: float) -> str:

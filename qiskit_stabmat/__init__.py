@@ -13,7 +13,8 @@ from .api.codewords import logical_basis
 from .api.compact import to_check_matrix, to_quadratic_form, to_tableau
 from .api.dask_arrays import to_dask_matrix, to_dask_vector
 from .api.dense import to_matrix, to_operator, to_statevector, to_vector
-from .api.recognize import from_matrix, from_vector, is_clifford, is_stabilizer_state
+from .api.predicates import is_clifford, is_stabilizer_state
+from .api.recognize import from_matrix, from_vector
 from .api.saving import save_matrix, save_vector
 from .api.sparse import to_sparse
 from .api.stacks import to_matrices, to_vectors

@@ -28,3 +28,15 @@ class NotCliffordError(StabmatError):
 
 class TooLargeError(StabmatError, MemoryError):
     """The result cannot fit in the memory, or on the disk, that is available."""
+
+
+class UndecidedError(NotCliffordError):
+    """A circuit that cannot be converted, though it is not known to be no Clifford."""
+
+
+class NotUnitaryError(NotCliffordError):
+    """A circuit with a measurement, a reset, classical control or noise, taken for a unitary."""
+
+
+class RandomOutcomeError(NotCliffordError, NotStabilizerError):
+    """A circuit whose runs end in different states."""

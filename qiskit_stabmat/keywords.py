@@ -24,6 +24,15 @@ def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
         raise StabmatError(f"{name} must be {' or '.join(map(repr, choices))}, got {value!r}.")
 
 
+def check_count(name: str, value: Any) -> int:
+    """Return a whole number that is not negative."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise TypeError(f"{name} must be an integer, got {value!r}.")
+    if value < 0:
+        raise StabmatError(f"{name} must not be negative, got {value}.")
+    return int(value)
+
+
 def check_endian(endian: object) -> None:
     """Refuse an unknown qubit order."""
     check_choice("endian", endian, ("little", "big"))

@@ -160,3 +160,24 @@ def assert_equals_qiskit(circuit):
     assert_close(sm.to_matrix(circuit, phase="canonical"), canonical(expected), 1e-10)
     assert_close(sm.to_matrix(sm.to_tableau(circuit)), expected, 1e-10)
     assert_close(sm.to_vector(sm.to_quadratic_form(circuit)), expected[:, 0], 1e-10)
+
+
+def run_capped(code, *args, limit="RLIMIT_AS", size=4 * 2**30, **options):
+    """Run code in a child whose memory and time are capped, as oversize input needs."""
+    cap = f"import resource; resource.setrlimit(resource.{limit}, ({size}, {size}))\n"
+    return run_python("-c", cap + code, *args, **options)
+
+
+def embed(matrix, qubits, n):
+    """The matrix on all n qubits of one that acts on some; its lowest bit is qubits[0]."""
+    order = [*qubits, *(q for q in range(n) if q not in qubits)]
+    spread = np.array([sum((i >> j & 1) << q for j, q in enumerate(order)) for i in range(2**n)])
+    result = np.empty((2**n, 2**n), complex)
+    result[np.ix_(spread, spread)] = np.kron(np.eye(2 ** (n - len(qubits))), matrix)
+    return result
+
+
+def common_state(vectors):
+    """The one state that all vectors are, with its canonical phase, or else None."""
+    first, *others = (canonical(vector / np.linalg.norm(vector)) for vector in vectors)
+    return first if all(np.allclose(first, other, atol=1e-4) for other in others) else None

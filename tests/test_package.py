@@ -47,7 +47,9 @@ def test_each_folder_imports_just_what_the_architecture_page_says():
         folder = path.relative_to(PACKAGE).with_suffix("").parts[0]
         if not folder.startswith("_"):
             actual.setdefault(folder, set()).update(imported_folders(path))
-    assert {folder: found - {"errors", "keywords"} for folder, found in actual.items()} == allowed
+    assert {
+        folder: found - {"errors", "keywords", "limits"} for folder, found in actual.items()
+    } == allowed
     order = list(allowed)
     upward = [(a, b) for a in order for b in allowed[a] if order.index(b) >= order.index(a)]
     assert upward == [("formats", "adapters")]

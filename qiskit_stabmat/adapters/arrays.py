@@ -12,10 +12,14 @@ from .inputs import adapter_for
 from .paulis import is_instance
 
 
+def is_compact(source: Any) -> bool:
+    """Tell whether an adapter reads an object. An empty list counts as an array."""
+    return adapter_for(source) is not None and not (isinstance(source, list | tuple) and not source)
+
+
 def read_array(source: Any) -> NDArray[Any]:
     """Return the numbers of an array, a nested list, a ``Statevector`` or an ``Operator``."""
-    compact = adapter_for(source) and not (isinstance(source, list | tuple) and not source)
-    if compact or not (isinstance(source, list | tuple) or hasattr(source, "__array__")):
+    if is_compact(source) or not (isinstance(source, list | tuple) or hasattr(source, "__array__")):
         raise TypeError(
             "Expected dense entries: a NumPy array, a nested list of numbers, a Statevector or an "
             f"Operator. Got {type(source).__name__}."

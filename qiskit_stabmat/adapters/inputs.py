@@ -23,12 +23,12 @@ AnyInput = StateInput | QuditInput
 
 _CLIFFORDS = (
     "a Qiskit Clifford, QuantumCircuit or gate; a stim.Tableau or stim.Circuit; a "
-    "cirq.CliffordTableau or cirq.CliffordGate; or a qiskit_stabmat Tableau"
+    "Cirq CliffordTableau, Circuit, operation or gate; or a qiskit_stabmat Tableau"
 )
 _STATES = (
-    "a StabilizerState; a stim.TableauSimulator; generators as a PauliList or a list of Paulis, "
-    "stim.PauliStrings or labels; a qiskit_stabmat CheckMatrix or QuadraticForm; or a Clifford, "
-    f"which is {_CLIFFORDS}"
+    "a StabilizerState; a stim.TableauSimulator; a Cirq CliffordState or StabilizerStateChForm; "
+    "generators as a PauliList or a list of any library's Paulis or of labels; a qiskit_stabmat "
+    f"CheckMatrix or QuadraticForm; or a Clifford, which is {_CLIFFORDS}"
 )
 
 _OWN: dict[type, type[AnyInput]] = {
@@ -50,6 +50,12 @@ _FOREIGN = (
     ("stim", "TableauSimulator", "stim_objects", "StimSimulator"),
     ("cirq", "CliffordTableau", "cirq_objects", "CirqTableau"),
     ("cirq", "CliffordGate", "cirq_objects", "CirqGate"),
+    ("cirq", "StabilizerStateChForm", "cirq_objects", "CirqState"),
+    ("cirq", "CliffordState", "cirq_objects", "CirqState"),
+    ("cirq", "AbstractCircuit", "cirq_circuits", "CirqCircuit"),
+    ("cirq", "Moment", "cirq_circuits", "CirqCircuit"),
+    ("cirq", "Operation", "cirq_circuits", "CirqCircuit"),
+    ("cirq", "Gate", "cirq_circuits", "CirqCircuit"),
 )
 _by_type: dict[type, type[AnyInput]] = {}
 
@@ -58,6 +64,8 @@ def adapter_for(source: Any) -> type[AnyInput] | None:
     """Return the class that reads an object, if there is one."""
     if (known := _by_type.get(type(source))) is not None:
         return known
+    if isinstance(source, AnyInput):  # Already wrapped, with whatever it has worked out.
+        return type(source)
     if isinstance(source, list | tuple):
         return GeneratorsInput if not source or is_pauli(source[0]) else None
     for own, adapter in _OWN.items():
@@ -74,7 +82,7 @@ def read(source: Any, matrix: bool = False) -> AnyInput:
     """Wrap a state, or with ``matrix`` a Clifford, of qubits or of qudits."""
     adapter = adapter_for(source)
     if adapter is not None:
-        wrapped = adapter(source)
+        wrapped = source if type(source) is adapter else adapter(source)
         if wrapped.is_clifford or not matrix:
             return wrapped
     expected = f"a Clifford: {_CLIFFORDS}" if matrix else f"a state: {_STATES}"

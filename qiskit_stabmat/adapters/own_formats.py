@@ -11,7 +11,7 @@ from ..core.reduction import Anchor, ReducedState, reduce_matrix
 from ..dense.output import reversal
 from ..formats import QuadraticForm, Tableau
 from ..formats.check_matrix import independent_generators
-from ..formats.labels import generator_rows
+from ..formats.labels import SizedPauli, common_size, generator_rows
 from ..keywords import Endian, Phase
 from ..qudit import reduction
 from ..qudit.formats import check_matrix_of
@@ -74,17 +74,23 @@ class GeneratorsInput(StateInput):
     """A sequence of labels or Pauli objects."""
 
     def measure(self) -> int:
-        """Return the length of the first; the others are checked against it when they are read."""
-        return (
-            read_pauli(self.source[0])[1]
-            if len(self.source)
-            else getattr(self.source, "num_qubits", 0)
-        )
+        """Return the length of the first, unless the others may be longer."""
+        if not len(self.source):
+            return getattr(self.source, "num_qubits", 0)
+        first = read_pauli(self.source[0])
+        if not first.open_ended:
+            return first.size
+        if {type(item) for item in self.source} == {type(self.source[0])} - {str}:
+            return max(map(len, self.source))  # Stim's, which need not be read for that.
+        return common_size(self._paulis)
+
+    @cached_property
+    def _paulis(self) -> list[SizedPauli]:
+        return [read_pauli(item) for item in self.source]
 
     @cached_property
     def _independent(self) -> tuple[int, ...]:
-        rows, _ = generator_rows([read_pauli(item) for item in self.source])
-        return independent_generators(rows, self.size)
+        return independent_generators(generator_rows(self._paulis, self.size), self.size)
 
     def generators(self) -> Sequence[int]:
         """Validate the Paulis and drop the redundant ones."""
@@ -113,17 +119,18 @@ class QuditInput(Input):
             state = reduction.reduce_form(source)
         else:
             norm = abs(getattr(source, "scale", 1))
-            state = reduction.ReducedState(self._generators(), self.radix, norm)
+            state = reduction.ReducedState(self.generators(), self.radix, norm)
         if endian == "big":
             state = state.relabelled(reversal(state.digits, 2 if matrix else 1))
         return state
 
-    def _generators(self) -> Any:
+    def generators(self) -> Any:
+        """Return the stabilizers as rows ``[x | z | c]``."""
         return self.source._generators()[self.size if self.is_clifford else 0 :]
 
     def check_matrix(self) -> qudit.CheckMatrix:
         """Return the generators in the public format."""
-        return check_matrix_of(self._generators(), self.radix)
+        return check_matrix_of(self.generators(), self.radix)
 
     def quadratic_form(self) -> qudit.QuadraticForm:
         """Return the state in the public format, with its phase."""

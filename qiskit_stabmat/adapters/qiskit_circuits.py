@@ -1,242 +1,207 @@
-"""Qiskit operations translated into basic gates, with the phase that ``Operator`` gives them.
+"""Qiskit circuits translated into basic gates, with the phase that ``Operator`` gives them.
 
-``Operator`` takes an operation's matrix if it has one, and else its definition. So does this
-module, except that wide operations go by their definition, which keeps the time polynomial.
+Each part is translated alone, which takes polynomial time. Only where that fails, and on a few
+qubits, is the whole multiplied out.
 """
 
 from __future__ import annotations
 
-import cmath
-from contextlib import suppress
-from functools import lru_cache
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from qiskit.circuit import (
     AnnotatedOperation,
-    Barrier,
     ControlFlowOp,
-    Delay,
+    ControlModifier,
     InverseModifier,
-    PowerModifier,
     QuantumCircuit,
     Reset,
 )
-from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
+from qiskit.quantum_info import Clifford
 
+from ..core import gates
 from ..core.circuit import BASIC_GATES, Circuit
-from ..core.circuit_phase import scale_of
-from ..core.recognition import recognize_clifford
-from ..errors import NotCliffordError
-from ..formats import Tableau
+from ..errors import NotCliffordError, NotUnitaryError, UndecidedError
+from . import qiskit_gates, synthesis
+from .qiskit_gates import NOT_CLIFFORD, NOT_UNITARY, RefusedError
+from .qiskit_simulation import WHOLE_QUBITS, Simulator
 
-MATRIX_QUBITS = 6
-"""The widest operation whose dense matrix may be computed in order to recognize it."""
+CIRCUIT_ERROR = 1e-5
+"""How far, in the operator norm, all gates together may be from the Cliffords read for them."""
 
-# What `Clifford(circuit)` forgives in a gate's matrix: six decimals, as in 1.5707963 for pi/2.
-_GATE_ATOL = 5e-7
-_NOT_CLIFFORD = "is not a Clifford gate. Remove it, or use a general simulator such as Statevector"
-_NOT_UNITARY = (
-    "is a measurement, a reset or classical control. Remove it: only unitaries have a matrix"
+_DRIFT = (
+    f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}. Write the "
+    "angles with more digits, or use a general simulator such as Statevector"
 )
-_UNBOUND = "has an unbound parameter. Bind it with assign_parameters"
+# Qiskit's standard gates that have no parameters, by name and width, once they have been met.
+_fixed_gates: dict[tuple[str, int], Circuit | None] = {}
 
 
-class _RefusedError(NotCliffordError):
-    """An operation that cannot be translated. The message continues a sentence that names it."""
+def as_circuit(source: Any) -> QuantumCircuit:
+    """Return a ``QuantumCircuit`` as it is, and one operation in a circuit of its own."""
+    if isinstance(source, QuantumCircuit):
+        return source
+    circuit = QuantumCircuit(source.num_qubits, source.num_clbits)
+    if getattr(source, "_standard_gate", None) is not None:
+        # A subclass of a standard gate has its own matrix, but a circuit would store its parent.
+        matrix = _matrix_alone(source)
+        if matrix is not None:
+            source = qiskit_gates.MatrixGate(source.name, matrix)
+    circuit.append(source, circuit.qubits, circuit.clbits, copy=False)
+    return circuit
 
 
-class _Nameless(Clifford):  # type: ignore[misc]
-    """Synthesis names its circuit ``str(clifford)``, which takes longer than the synthesis."""
-
-    def __str__(self) -> str:
-        return "clifford"
+def _matrix_alone(gate: Any) -> Any:
+    if gate.base_class.__module__.startswith("qiskit.") or gate.is_parameterized():
+        return None
+    return np.array(gate, complex) if hasattr(gate, "__array__") else None
 
 
 def translate(source: Any) -> Circuit:
     """Translate a ``QuantumCircuit`` or one operation."""
-    if not isinstance(source, QuantumCircuit):
-        operation, source = source, QuantumCircuit(source.num_qubits, source.num_clbits)
-        source.append(operation, source.qubits, source.clbits, copy=False)
     try:
-        return _circuit(source)
-    except _RefusedError as refusal:
-        raise NotCliffordError(f"The circuit {refusal}.", refusal.positions) from None
+        return Translator().whole(as_circuit(source))
+    except RefusedError as refusal:
+        raise refusal.public() from None
+    except RecursionError:
+        raise too_deep() from None
 
 
-def synthesize(clifford: Clifford) -> Circuit:
-    """Translate the circuit whose matrix is ``clifford.to_matrix()``."""
-    if not clifford.num_qubits:  # The synthesis of Qiskit 2.0 panics on this.
-        return Circuit(0)
-    if type(clifford) is Clifford:
-        twin = object.__new__(_Nameless)
-        twin.__dict__.update(clifford.__dict__)
-        clifford = twin
-    return _circuit(clifford.to_circuit())
+def too_deep() -> UndecidedError:
+    """Describe definitions that overflow Python's stack."""
+    return UndecidedError(
+        "The circuit's definitions nest too deeply; 100 levels always work. Decompose it first."
+    )
 
 
-def _circuit(source: QuantumCircuit) -> Circuit:
-    result = Circuit(source.num_qubits)
-    index = {qubit: j for j, qubit in enumerate(source.qubits)}
-    for position, instruction in enumerate(source.data):
-        name, qubits = instruction.name, instruction.qubits
-        if name in BASIC_GATES and instruction.is_standard_gate():
-            result.gates.append((name, index[qubits[0]], index[qubits[-1]]))
-            continue
-        places = [index[qubit] for qubit in qubits]
+def standard_gate(instruction: Any) -> Circuit | None:
+    """Translate a standard gate whose parameters are bound, if it is a Clifford."""
+    if instruction.params:
+        return synthesis.from_matrix(instruction.matrix)
+    key = instruction.name, len(instruction.qubits)
+    if key not in _fixed_gates:
+        matrix = instruction.matrix  # Those without one are wide, and no Cliffords.
+        _fixed_gates[key] = None if matrix is None else synthesis.from_matrix(matrix)
+    return _fixed_gates[key]
+
+
+class Translator:
+    """Translates the parts of one circuit, and a part that recurs only once."""
+
+    def __init__(self) -> None:
+        # An entry holds its operation too, which keeps the key from being used by another.
+        self._known: dict[Hashable, tuple[Any, Circuit]] = {}
+        self._simulator = Simulator()
+
+    def whole(self, source: QuantumCircuit, positions: Sequence[int] | None = None) -> Circuit:
+        """Translate a circuit, or just some of its instructions and not its global phase."""
         try:
-            result.extend(_instruction(instruction), places)
-        except _RefusedError as refusal:
-            culprit = f"'{name}' at position {position}, on qubits {places}"
-            raise _RefusedError(f"has {culprit}, which {refusal}", [position]) from None
-    try:
-        if phase := source.global_phase:
-            result.turn(float(phase))
-    except (TypeError, RuntimeError):
-        raise _RefusedError(f"has a global phase that {_UNBOUND}") from None
-    return result
+            return self._by_parts(source, positions)
+        except RefusedError as refusal:
+            # Parts that are not Clifford can make a whole that is, as T does twice.
+            if not refusal.by_parts or source.num_qubits > WHOLE_QUBITS:
+                raise
+            try:
+                result = self._simulator.as_clifford(source, positions)
+            except RefusedError as obstacle:
+                result, refusal.kind = None, obstacle.kind
+            if result is None:
+                refusal.by_parts = False
+                raise
+            return result
 
+    def _by_parts(self, source: QuantumCircuit, positions: Sequence[int] | None) -> Circuit:
+        result, data = Circuit(source.num_qubits), source.data
+        index = {qubit: j for j, qubit in enumerate(source.qubits)}
+        chosen = enumerate(data) if positions is None else ((p, data[p]) for p in positions)
+        for position, instruction in chosen:
+            name, qubits = instruction.name, instruction.qubits
+            if name in BASIC_GATES and instruction.is_standard_gate():
+                result.gates.append((name, index[qubits[0]], index[qubits[-1]]))
+                continue
+            places = [index[qubit] for qubit in qubits]
+            try:
+                result.extend(self._instruction(instruction), places)
+                if result.error > CIRCUIT_ERROR:
+                    raise RefusedError(_DRIFT)
+            except RefusedError as refusal:
+                raise refusal.within(instruction, position, places) from None
+        if positions is None and (phase := qiskit_gates.global_phase(source)):
+            result.turn(phase)
+        return result
 
-def _instruction(instruction: Any) -> Circuit:
-    if instruction.clbits:
-        raise _RefusedError(_NOT_UNITARY)
-    if instruction.is_standard_gate() and not instruction.is_parameterized():
-        matrix = instruction.matrix
-        if matrix is not None:
-            return _matrix(matrix)
-    return _operation(instruction.operation)
+    def _instruction(self, instruction: Any) -> Circuit:
+        if not instruction.is_standard_gate():
+            return self.operation(instruction.operation)
+        if instruction.is_parameterized():
+            raise RefusedError(qiskit_gates.UNBOUND, UndecidedError)
+        return _required(standard_gate(instruction))
 
+    def operation(self, operation: Any) -> Circuit:
+        """Translate one operation. The result is shared, so it must not be changed."""
+        key = qiskit_gates.identity_of(operation)
+        if key not in self._known:
+            self._known[key] = operation, self._operation(operation)
+        return self._known[key][1]
 
-def _operation(operation: Any) -> Circuit:
-    n = operation.num_qubits
-    if isinstance(operation, Barrier | Delay):
-        return Circuit(n)
-    if isinstance(operation, Clifford):
-        if not operation.is_unitary():
-            raise _RefusedError("has a tableau that is not symplectic. Correct it")
-        return synthesize(operation)
-    if isinstance(operation, AnnotatedOperation):
-        return _annotated(operation)
-    if isinstance(operation, Reset | ControlFlowOp) or operation.num_clbits:
-        raise _RefusedError(_NOT_UNITARY)
-    if isinstance(operation, PermutationGate):
-        return _permutation([int(qubit) for qubit in operation.pattern])
-    _require_bound(operation.params)
-    if hasattr(operation, "to_matrix") and (
-        n <= MATRIX_QUBITS or isinstance(operation, UnitaryGate)
-    ):
+    def _operation(self, operation: Any) -> Circuit:
+        if qiskit_gates.is_idle(operation):
+            return Circuit(operation.num_qubits)
+        if isinstance(operation, Reset | ControlFlowOp) or operation.num_clbits:
+            raise RefusedError(NOT_UNITARY, NotUnitaryError)
+        if isinstance(operation, Clifford) and _has_stock_matrix(operation):
+            if not operation.is_unitary():
+                raise RefusedError("has a tableau that is not symplectic. Correct it")
+            return synthesis.synthesize(operation)
+        qiskit_gates.require_bound(getattr(operation, "params", []))
         try:
-            return _matrix(operation.to_matrix())
-        except QiskitError:
-            pass
-    if isinstance(operation, PauliEvolutionGate) and not _terms_commute(operation):
-        raise _RefusedError(f"has terms that do not commute, and so {_NOT_CLIFFORD}")
-    if getattr(operation, "definition", None) is None:
-        raise _RefusedError("is noise, or has neither a matrix nor a definition. Remove it")
-    try:
-        return _circuit(operation.definition)
-    except _RefusedError as refusal:
-        # Parts that are not Clifford can make a whole that is, as T does twice.
-        if n <= MATRIX_QUBITS and _NOT_CLIFFORD in str(refusal):
-            with suppress(QiskitError, TypeError, _RefusedError):
-                return _matrix(Operator(operation).data)
-        raise
-
-
-def _require_bound(parameters: list[Any]) -> None:
-    if any(getattr(parameter, "parameters", None) for parameter in parameters):
-        raise _RefusedError(_UNBOUND)
-
-
-def _terms_commute(evolution: PauliEvolutionGate) -> bool:
-    """Tell whether the gate's definition, a product formula, is its exact matrix."""
-    parts = evolution.operator if isinstance(evolution.operator, list) else [evolution.operator]
-    terms = SparsePauliOp.sum(
-        [
-            p if isinstance(p, SparsePauliOp) else SparsePauliOp.from_sparse_observable(p)
-            for p in parts
-        ]
-    ).paulis
-    return len(terms.commutes_with_all(terms)) == len(terms)
-
-
-def _permutation(pattern: list[int]) -> Circuit:
-    """Swap qubit ``pattern[j]`` into place ``j``."""
-    result, held = Circuit(len(pattern)), list(range(len(pattern)))
-    for place, wanted in enumerate(pattern):
-        if (found := held.index(wanted, place)) != place:
-            result.gates.append(("swap", place, found))
-            held[found] = held[place]
-    return result
-
-
-def _annotated(operation: AnnotatedOperation) -> Circuit:
-    if not operation.modifiers:
-        return _operation(operation.base_op)
-    powers = [getattr(modifier, "power", None) for modifier in operation.modifiers]
-    _require_bound([*getattr(operation.base_op, "params", ()), *powers])
-    *earlier, last = operation.modifiers
-    inner = AnnotatedOperation(operation.base_op, earlier) if earlier else operation.base_op
-    try:
-        if isinstance(last, InverseModifier):
-            return _operation(inner).inverse()
-        if isinstance(last, PowerModifier) and float(last.power).is_integer():
-            return _power(_operation(inner), int(last.power))
-    except _RefusedError:
-        if operation.num_qubits > MATRIX_QUBITS:
+            if isinstance(operation, AnnotatedOperation):
+                return self._annotated(operation)
+            if (result := qiskit_gates.by_structure(operation)) is not None:
+                return result
+        except RefusedError as refusal:
+            if not refusal.by_parts or operation.num_qubits > WHOLE_QUBITS:
+                raise
+            if (result := self._simulator.as_clifford(as_circuit(operation))) is not None:
+                return result
+            refusal.by_parts = False
             raise
-    try:
-        if operation.num_qubits <= MATRIX_QUBITS:
-            return _matrix(Operator(operation).data)
-        if not isinstance(last, PowerModifier):
-            wrapper = QuantumCircuit(inner.num_qubits)
-            wrapper.append(inner, wrapper.qubits)
-            gate = wrapper.to_gate().control(last.num_ctrl_qubits, None, last.ctrl_state, False)
-            return _circuit(gate.definition)
-    except QiskitError:
-        pass
-    raise _RefusedError(_NOT_CLIFFORD)
+        if (matrix := qiskit_gates.own_matrix(operation)) is not None:
+            return _required(synthesis.from_matrix(matrix))
+        return synthesis.shortened(self.whole(qiskit_gates.definition_of(operation)))
+
+    def _annotated(self, operation: AnnotatedOperation) -> Circuit:
+        qiskit_gates.require_bound([getattr(m, "power", None) for m in operation.modifiers])
+        try:
+            result: Circuit | None = self.operation(operation.base_op)
+        except RefusedError as refusal:
+            refusal.by_parts |= refusal.kind is NotCliffordError  # A power of it may be one.
+            raise
+        for modifier in operation.modifiers:
+            result = _modified(result, modifier) if result else None
+        if result is None or not result.error <= synthesis.GATE_ATOL + CIRCUIT_ERROR:
+            raise RefusedError(NOT_CLIFFORD, by_parts=True)
+        return result
 
 
-def _power(base: Circuit, exponent: int) -> Circuit:
-    """Square and multiply, synthesizing anew whenever the circuit has grown long."""
-    n = base.num_qubits
-    result, base = Circuit(n), base.inverse() if exponent < 0 else base
-    for bit in f"{abs(exponent):b}":
-        result.extend(result, range(n))
-        if bit == "1":
-            result.extend(base, range(n))
-        if len(result.gates) > 4 * n * n + 64:
-            images = result.images()
-            scale = scale_of(result, images)
-            result = _tableau(Tableau._trusted(num_qubits=n, _rows=tuple(images), scale=scale))
-    return result
+def _modified(base: Circuit, modifier: Any) -> Circuit | None:
+    if isinstance(modifier, InverseModifier):
+        return base.inverse()
+    if isinstance(modifier, ControlModifier):
+        result = gates.controlled(base, modifier.num_ctrl_qubits, modifier.ctrl_state)
+        return result if result and result.error - base.error <= synthesis.GATE_ATOL else None
+    exponent = modifier.power
+    whole = isinstance(exponent, int) or float(exponent).is_integer()
+    return synthesis.power(base, int(exponent)) if whole else None
 
 
-def _matrix(matrix: NDArray[Any]) -> Circuit:
-    data = np.asarray(matrix, complex)
-    result = _small_matrix(data.tobytes(), len(data)) if len(data) <= 8 else _recognize(data)
-    if result is None:
-        raise _RefusedError(_NOT_CLIFFORD)
-    return result
+def _has_stock_matrix(clifford: Clifford) -> bool:
+    names = ("to_matrix", "to_operator", "to_instruction")
+    return all(getattr(type(clifford), name) is getattr(Clifford, name) for name in names)
 
 
-@lru_cache(maxsize=1024)
-def _small_matrix(data: bytes, side: int) -> Circuit | None:
-    """Recognize each common gate once. Callers share the circuit, and so never change it."""
-    return _recognize(np.frombuffer(data, complex).reshape(side, side))
-
-
-def _recognize(matrix: NDArray[Any]) -> Circuit | None:
-    tableau = recognize_clifford(matrix, _GATE_ATOL)
-    return None if isinstance(tableau, str) else _tableau(tableau)
-
-
-def _tableau(tableau: Tableau) -> Circuit:
-    """Synthesize gates for a tableau, and turn their phase into its own."""
-    result = synthesize(tableau.to_qiskit())
-    result.turn(cmath.phase(tableau.scale / scale_of(result, tableau._rows)))
-    return result
+def _required(circuit: Circuit | None) -> Circuit:
+    if circuit is None:
+        raise RefusedError(NOT_CLIFFORD)
+    return circuit

@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..core.circuit import Circuit
 from ..core.circuit_phase import anchor_of, scale_of
 from ..core.reduction import CANONICAL, Anchor
 from ..errors import NotCliffordError
 from ..formats.tableau import check_symplectic
 from ..gf2 import bits, pauli
-from ..machine import memory
+from ..keywords import Dense
 from ..stacks import expansion as batch
-from .qiskit_circuits import synthesize, translate
-from .wrappers import CliffordInput, StateInput
+from .qiskit_circuits import as_circuit, translate
+from .qiskit_gates import RefusedError
+from .qiskit_simulation import WHOLE_QUBITS, Simulator
+from .synthesis import synthesize
+from .wrappers import CircuitInput, CliffordInput, StateInput
 
 
 def _images(clifford: Any) -> list[int]:
@@ -83,26 +85,52 @@ class QiskitState(StateInput):
         return _many_images([state.clifford for state in sources], n)
 
 
-class QiskitCircuit(CliffordInput):
+class QiskitCircuit(CircuitInput):
     """A ``QuantumCircuit`` or one operation, with its true phase."""
 
-    @cached_property
-    def _circuit(self) -> Circuit:
-        memory.require_tableau(self.size)
-        return translate(self.source)
+    def native(self) -> Any:
+        """Return Qiskit's circuit or operation."""
+        return self.source
+
+    def multiply(self) -> None:
+        """Translate it into basic gates."""
+        self._circuit = translate(self.native())
+
+    def prepare(self) -> tuple[Sequence[int], Anchor]:
+        """Follow all of its runs."""
+        from .qiskit_preparations import prepare
+
+        return prepare(self.native())
 
     @cached_property
     def _images(self) -> list[int]:
+        self.require_matrix()
         return self._circuit.images()
 
     def images(self) -> Sequence[int]:
         """Simulate the tableau."""
         return self._images
 
+    def generators(self) -> Sequence[int]:
+        """Return the stabilizers of its final state."""
+        return self._images[self.size :] if self.has_matrix() else self._prepared[0]
+
     def source_anchor(self, matrix: bool) -> Anchor:
         """Find one exact amplitude."""
-        return anchor_of(self._circuit, matrix)
+        self.check(matrix)
+        return anchor_of(self._circuit, matrix) if self.has_matrix() else self._prepared[1]
 
     def scale(self) -> complex:
         """Carry that amplitude's phase to the matrix's first nonzero entry."""
-        return scale_of(self._circuit, self._images)
+        images = self._images
+        return scale_of(self._circuit, images)
+
+    def simulate(self) -> Dense | None:
+        """Apply it to all zeros, unless it is too wide or not unitary."""
+        if self.size > WHOLE_QUBITS:
+            return None
+        try:
+            circuit = as_circuit(self.native())
+            return Simulator().evolve(circuit, np.eye(2**self.size, 1, dtype=complex))[:, 0]
+        except (RefusedError, NotCliffordError):
+            return None

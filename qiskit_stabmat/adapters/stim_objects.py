@@ -1,22 +1,18 @@
-"""Stim's ``Tableau``, ``TableauSimulator`` and unitary ``Circuit`` as inputs."""
+"""Stim's ``Tableau``, ``TableauSimulator`` and ``Circuit`` as inputs."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import stim
 
-from ..errors import NotCliffordError
+from ..core.reduction import CANONICAL, Anchor
 from ..gf2 import bits, pauli
-from ..machine import memory
 from ..stacks import expansion as batch
-from .wrappers import CliffordInput, StateInput
-
-ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK"})
-_GATES = stim.gate_data()
+from . import stim_circuits
+from .wrappers import CircuitInput, CliffordInput, StateInput
 
 
 def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
@@ -25,7 +21,8 @@ def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
     return pauli.hermitian(bits.split(x, count), bits.split(z, count), sign_bits, n)
 
 
-def _stabilizers(tableau: stim.Tableau) -> list[int]:
+def stabilizers(tableau: stim.Tableau) -> list[int]:
+    """Read the images of Z."""
     _, _, x, z, _, signs = map(np.ndarray.tobytes, tableau.to_numpy(bit_packed=True))
     return _rows(x, z, int.from_bytes(signs, "little"), len(tableau), len(tableau))
 
@@ -39,20 +36,16 @@ class StimTableau(CliffordInput):
         """Return its length."""
         return len(self.source)
 
-    def native(self) -> stim.Tableau:
-        """Return Stim's tableau."""
-        return self.source
-
     def images(self) -> Sequence[int]:
         """Read both halves."""
-        n, arrays = self.size, self.native().to_numpy(bit_packed=True)
+        n, arrays = self.size, self.source.to_numpy(bit_packed=True)
         x2x, x2z, z2x, z2z, x_signs, z_signs = map(np.ndarray.tobytes, arrays)
         signs = (int.from_bytes(z_signs, "little") << n) | int.from_bytes(x_signs, "little")
         return _rows(x2x + z2x, x2z + z2z, signs, 2 * n, n)
 
     def generators(self) -> Sequence[int]:
         """Read the images of Z."""
-        return _stabilizers(self.native())
+        return stabilizers(self.source)
 
     @staticmethod
     def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> batch.Rows | None:
@@ -76,23 +69,35 @@ class StimTableau(CliffordInput):
         return rows if agrees and batch.all_symplectic(rows, n) else None
 
 
-class StimCircuit(StimTableau):
-    """A unitary ``stim.Circuit``."""
+class StimCircuit(CircuitInput):
+    """A ``stim.Circuit``."""
 
-    def measure(self) -> int:
-        """Return its number of qubits."""
-        return int(self.source.num_qubits)
+    phase_follows_order = True
 
-    @cached_property
-    def _product(self) -> stim.Tableau:
-        memory.require_tableau(self.size)
-        return _multiply(self.source, self.size, ())
+    def multiply(self) -> None:
+        """Multiply it out."""
+        try:
+            self._tableau = StimTableau(stim_circuits.multiply(self.source, self.size))
+        except RecursionError:
+            raise stim_circuits.too_deep() from None
 
-    def native(self) -> stim.Tableau:
-        """Multiply the circuit out."""
-        return self._product
+    def prepare(self) -> tuple[Sequence[int], Anchor]:
+        """Follow all of its runs."""
+        from .stim_preparations import prepare
 
-    read_many = staticmethod(StateInput.read_many)
+        try:
+            return prepare(self.source), CANONICAL
+        except RecursionError:
+            raise stim_circuits.too_deep() from None
+
+    def images(self) -> Sequence[int]:
+        """Read its tableau."""
+        self.require_matrix()
+        return self._tableau.images()
+
+    def generators(self) -> Sequence[int]:
+        """Return the stabilizers of its final state."""
+        return self._tableau.generators() if self.has_matrix() else self._prepared[0]
 
 
 class StimSimulator(StateInput):
@@ -100,46 +105,4 @@ class StimSimulator(StateInput):
 
     def generators(self) -> Sequence[int]:
         """Invert the tableau that the simulator holds."""
-        return _stabilizers(self.source.current_inverse_tableau().inverse())
-
-
-def objection(instruction: stim.CircuitInstruction) -> str | None:
-    """Say why an instruction is neither a unitary gate nor an annotation, if so."""
-    gate = _GATES[instruction.name]
-    if gate.is_unitary:
-        classical = gate.takes_measurement_record_targets and any(
-            not target.is_qubit_target for target in instruction.targets_copy()
-        )
-        return "is controlled by a classical bit" if classical else None
-    if instruction.name in ANNOTATIONS:
-        return None
-    if gate.is_reset:
-        return "is a reset"
-    measures = gate.produces_measurements and not instruction.name.startswith("HERALDED")
-    return "is a measurement" if measures else "is noise"
-
-
-def _multiply(circuit: stim.Circuit, n: int, path: tuple[int, ...]) -> stim.Tableau:
-    """Return a circuit's tableau on ``n`` qubits, raising REPEAT blocks to their power."""
-    result, start = stim.Tableau(n), 0
-
-    def flush(stop: int) -> stim.Tableau:
-        """Append the plain instructions since the last block."""
-        if start == stop:
-            return result
-        part = stim.Tableau.from_circuit(circuit[start:stop])
-        part += stim.Tableau(n - len(part))
-        return result.then(part) if start else part
-
-    for position, item in enumerate(circuit):
-        if isinstance(item, stim.CircuitRepeatBlock):
-            body = _multiply(item.body_copy(), n, (position, *path))
-            result, start = flush(position).then(body**item.repeat_count), position + 1
-        elif reason := objection(item):
-            where = " of the REPEAT block at position ".join(map(str, (position, *path)))
-            raise NotCliffordError(
-                f"The circuit has '{item.name}' at position {where}, which {reason}. Remove it: "
-                "only unitaries have a matrix.",
-                [(position, *path)[-1]],
-            )
-    return flush(len(circuit))
+        return stabilizers(self.source.current_inverse_tableau().inverse())

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
 from ..dense.output import reversal
+from ..errors import NotUnitaryError
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..gf2 import bits, pauli
-from ..keywords import Endian, Phase
+from ..keywords import Dense, Endian, Phase
+from ..machine import memory
 from ..stacks.expansion import Rows
 
 
@@ -20,15 +23,20 @@ class Input:
         source: The object.
         size: Its number of qubits or qudits.
         radix: The dimension of each.
-        is_clifford: Whether it has a matrix, besides standing for a state.
+        is_clifford: Whether its type can have a matrix, besides standing for a state.
     """
 
     radix = 2
     is_clifford = False
+    is_circuit = False
 
     def __init__(self, source: Any) -> None:
         self.source = source
         self.size = self.measure()
+
+    def has_matrix(self) -> bool:
+        """Tell whether this very object is unitary; a circuit may only prepare a state."""
+        return self.is_clifford
 
     def measure(self) -> int:
         """Return the number of qubits or qudits."""
@@ -49,6 +57,14 @@ class StateInput(Input):
     def images(self) -> Sequence[int]:
         """Return the rows of a valid tableau, if this is a Clifford."""
         raise NotImplementedError
+
+    def simulate(self) -> Dense | None:
+        """Return the amplitudes of a small unitary circuit with any gates, if this is one."""
+        return None
+
+    def check(self, matrix: bool) -> None:
+        """Raise now whatever reading it as a matrix, or as a state, would raise."""
+        (self.images if matrix else self.generators)()
 
     @staticmethod
     def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> Rows | None:
@@ -109,3 +125,46 @@ class CliffordInput(StateInput):
     def generators(self) -> Sequence[int]:
         """Return the images of Z."""
         return self.images()[self.size :]
+
+
+class CircuitInput(CliffordInput):
+    """A circuit. If it is not unitary it is still a state, provided that all its runs agree."""
+
+    is_circuit = True
+
+    def multiply(self) -> None:
+        """Read the circuit as a unitary, and keep the result."""
+        raise NotImplementedError
+
+    def prepare(self) -> tuple[Sequence[int], Anchor]:
+        """Return the generators and the phase of the state that all runs end in."""
+        raise NotImplementedError
+
+    @cached_property
+    def _objection(self) -> NotUnitaryError | None:
+        memory.require_tableau(self.size)
+        try:
+            self.multiply()
+        except NotUnitaryError as error:
+            return error
+        return None
+
+    @cached_property
+    def _prepared(self) -> tuple[Sequence[int], Anchor]:
+        return self.prepare()
+
+    def has_matrix(self) -> bool:
+        """Read the circuit, once."""
+        return self._objection is None
+
+    def require_matrix(self) -> None:
+        """Refuse a circuit that is not unitary."""
+        if self._objection is not None:
+            raise self._objection
+
+    def check(self, matrix: bool) -> None:
+        """Read the circuit, but leave its tableau for later."""
+        if matrix:
+            self.require_matrix()
+        elif not self.has_matrix():
+            self.generators()

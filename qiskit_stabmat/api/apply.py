@@ -21,7 +21,8 @@ def apply_pauli(
     """Apply a Pauli, with any of the four phases, to any dense vector, in O(2**n) time.
 
     Args:
-        pauli: A label in Qiskit's order such as ``"-iXZ"``, a ``Pauli`` or a ``stim.PauliString``.
+        pauli: A label in Qiskit's order such as ``"-iXZ"``, a sparse one such as ``"X0*Z3"``, or
+            a Pauli of Qiskit, Stim or Cirq.
         vector: An array or a ``Statevector``. The result is complex64 if this is, else complex128.
         endian: The qubit order of ``vector`` and of the result.
         out: An array to write into. It may be ``vector`` itself, at the cost of a temporary copy.
@@ -31,14 +32,14 @@ def apply_pauli(
         array([ 2., -1.])
     """
     check_endian(endian)
-    row, n = read_pauli(pauli)
-    array = read_array(vector)
-    if (size := count_digits(array, 1)) != n:
+    operator, array = read_pauli(pauli), read_array(vector)
+    n = count_digits(array, 1)
+    if not (operator.fits(n) if isinstance(pauli, str) else operator.size == n):
         raise StabmatError(
-            f"The Pauli acts on {n} qubits and the vector has {size}. Pad the Pauli with I, or "
-            "pass the matching vector."
+            f"The Pauli acts on {operator.size} qubits and the vector has {n}. Pad the Pauli with "
+            "I, or pass the matching vector."
         )
-    dtype = complex_dtype(array)
+    row, dtype = operator.on(n), complex_dtype(array)
     check_room(out, 2, n, 1, dtype)
     if out is None:
         out = allocate(array.shape, dtype)

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..adapters.inputs import read_qubits
 from ..adapters.paulis import is_pauli, read_pauli
+from ..adapters.wrappers import StateInput
 from ..core.codes import reduce_codewords
+from ..core.reduction import ReducedState
 from ..dense.output import allocate, write
 from ..errors import StabmatError
 from ..formats.labels import generator_rows
@@ -20,13 +22,20 @@ def _logical_rows(name: str, operators: Any, n: int) -> list[int] | None:
     if operators is None:
         return None
     paulis = [read_pauli(item) for item in ([operators] if is_pauli(operators) else operators)]
+    for item in paulis:
+        if not item.fits(n):
+            raise StabmatError(f"{name} must act on the code's {n} qubits, got {item.size}.")
     try:
-        rows, length = generator_rows(paulis)
+        return generator_rows(paulis, n)
     except StabmatError as error:
         raise StabmatError(f"{name}: {error}") from None
-    if rows and length != n:
-        raise StabmatError(f"{name} must act on the code's {n} qubits, got {length}.")
-    return rows
+
+
+def reduce_code(source: StateInput, logical_x: Any = None, logical_z: Any = None) -> ReducedState:
+    """Return the array of codewords as one reduced state, whose high digits number the rows."""
+    n = source.size
+    xs, zs = _logical_rows("logical_x", logical_x, n), _logical_rows("logical_z", logical_z, n)
+    return reduce_codewords(source.generators(), n, xs, zs)
 
 
 def logical_basis(generators: object, *, logical_x: Any = None, logical_z: Any = None) -> Dense:
@@ -50,8 +59,7 @@ def logical_basis(generators: object, *, logical_x: Any = None, logical_z: Any =
     n, cure = source.size, "Describe one codeword by its generators, and ask for its amplitude."
     rows = source.generators()
     memory.require(16, 2, 2 * n - len(rows), cure)
-    xs, zs = _logical_rows("logical_x", logical_x, n), _logical_rows("logical_z", logical_z, n)
-    state = reduce_codewords(rows, n, xs, zs)
+    state = reduce_code(source, logical_x, logical_z)
     out = allocate((2 ** (n - len(rows)), 2**n), np.dtype(complex))
     write(state, out, workers=None)
     return out

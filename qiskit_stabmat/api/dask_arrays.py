@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -83,8 +84,8 @@ def _lazy(
     if isinstance(chunks, str) and chunks == "auto":
         fitting = int(math.log(_DASK_CHUNK_BYTES / resolved.itemsize, radix) + 1e-9) // axes
         chunks = radix ** min(n, fitting) if fitting else 2 ** (22 // axes)
-    for side in chunks if isinstance(chunks, tuple | list) else [chunks]:
-        if isinstance(side, int) and side > 0 and radix**n // side > _DASK_CHUNKS_PER_AXIS:
+    for side in _chunk_sides(chunks, axes, radix**n, resolved.itemsize):
+        if radix**n // side > _DASK_CHUNKS_PER_AXIS:
             raise TooLargeError(
                 f"The result would have {radix**n // side} chunks along an axis, and Dask lists "
                 f"them all. Pass larger chunks. Or: {cure}"
@@ -92,3 +93,33 @@ def _lazy(
     lazy = LazyArray(source.reduce(axes == 2, phase, endian), axes, resolved, workers)
     meta = np.empty((0,) * axes, resolved)
     return dask_array.from_array(lazy, chunks, fancy=False, meta=meta, inline_array=True)
+
+
+def _chunk_sides(chunks: Any, axes: int, length: int, itemsize: int) -> list[int]:
+    """Return the side of a chunk along each axis, as Dask would choose it, without listing any."""
+    import dask.config
+    import dask.utils
+
+    if isinstance(chunks, dict):
+        chunks = [chunks.get(axis) for axis in range(axes)]
+    elif isinstance(chunks, np.ndarray):
+        chunks = chunks.tolist()
+    if not isinstance(chunks, tuple | list):
+        chunks = [chunks] * axes
+    if len(chunks) != axes:  # The sizes of a vector's chunks, which the caller has listed already.
+        return []
+
+    sides = []
+    for entry in chunks:
+        if isinstance(entry, numbers.Real):
+            sides.append(int(float(entry)) if float(entry) >= 1 else length)
+        elif isinstance(entry, tuple | list):
+            sides.append(max(1, int(max(entry, default=1))))
+        elif not isinstance(entry, str):
+            sides.append(length)
+    # Axes that are given as "auto" or as a number of bytes share what the others leave of that.
+    if texts := [entry for entry in chunks if isinstance(entry, str)]:
+        stated = [text for text in texts if text != "auto"] or [dask.config.get("array.chunk-size")]
+        entries = dask.utils.parse_bytes(stated[0]) / itemsize / math.prod(sides)
+        sides.append(max(1, int(entries ** (1 / len(texts)))))
+    return sides

@@ -18,9 +18,10 @@ from ..qudit import reduction
 from ..qudit.field import check_dimension
 
 
-def _state(
+def recognize_vector(
     vector: Any, atol: float | None, dimension: int | None, explain: bool
 ) -> ReducedState | reduction.ReducedState | str:
+    """Return the state that a dense vector holds, or else what is wrong with it."""
     array, radix = read_array(vector), stated_dimension(vector, dimension)
     atol = tolerance(atol, array.dtype)
     if radix == 2:
@@ -31,7 +32,10 @@ def _state(
     return recognize(array, radix, read, atol, explain)
 
 
-def _clifford(matrix: Any, endian: Endian, atol: float | None, explain: bool) -> Tableau | str:
+def recognize_matrix(
+    matrix: Any, endian: Endian, atol: float | None, dimension: int | None, explain: bool
+) -> Tableau | str:
+    """Return the tableau of a dense matrix, or else what is wrong with it."""
     array = read_array(matrix)
     count_digits(array, 2)
     return recognition.recognize_clifford(
@@ -66,7 +70,7 @@ def from_vector(
         CheckMatrix(['+Y'])
     """
     check_endian(endian)
-    state = _state(vector, atol, dimension, explain=True)
+    state = recognize_vector(vector, atol, dimension, explain=True)
     if isinstance(state, str):
         raise NotStabilizerError(f"The vector is not a stabilizer state: {state}.")
     if endian == "big":
@@ -88,29 +92,7 @@ def from_matrix(matrix: Any, *, endian: Endian = "little", atol: float | None = 
         Tableau(X -> ['+Y'], Z -> ['+Z'], scale=(1+0j))
     """
     check_endian(endian)
-    tableau = _clifford(matrix, endian, atol, explain=True)
+    tableau = recognize_matrix(matrix, endian, atol, None, explain=True)
     if isinstance(tableau, str):
         raise NotCliffordError(f"The matrix is not a Clifford: {tableau}.")
     return tableau
-
-
-def is_stabilizer_state(
-    vector: Any, *, atol: float | None = None, dimension: int | None = None
-) -> bool:
-    """Tell whether :func:`from_vector` would accept a vector. A wrong shape is still an error.
-
-    Example:
-        >>> sm.is_stabilizer_state([1, 1]), sm.is_stabilizer_state([1, 2])
-        (True, False)
-    """
-    return not isinstance(_state(vector, atol, dimension, explain=False), str)
-
-
-def is_clifford(matrix: Any, *, atol: float | None = None) -> bool:
-    """Tell whether :func:`from_matrix` would accept a matrix. A wrong shape is still an error.
-
-    Example:
-        >>> sm.is_clifford(np.diag([1, 1j])), sm.is_clifford(np.diag([1, 1j**0.5]))
-        (True, False)
-    """
-    return not isinstance(_clifford(matrix, "little", atol, explain=False), str)

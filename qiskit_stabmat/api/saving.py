@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -25,8 +24,8 @@ def save_vector(
 ) -> None:
     """Stream :func:`to_vector`'s result into a standard ``.npy`` file, in a few MiB of memory.
 
-    The file is written beside ``path`` and renamed at the end, so an interrupt, a kill or a full
-    disk leaves an existing file as it was.
+    The file is written beside ``path`` and synced before it is renamed, so an interrupt, a kill, a
+    power failure or a full disk leaves an existing file as it was.
 
     Args:
         state: As for :func:`to_vector`, like ``phase``, ``endian`` and ``dtype``.
@@ -35,7 +34,7 @@ def save_vector(
         phase: The global phase.
         endian: The qubit order.
         dtype: The precision.
-        workers: An upper bound on threads. One is enough to keep ahead of the disk.
+        workers: The most threads to use. With two, one computes while the other writes.
 
     Raises:
         TooLargeError: The disk has too little free space. This is checked first.
@@ -45,7 +44,7 @@ def save_vector(
         >>> np.load("bell.npy").shape
         (4,)
     """
-    _save(state, 1, path, progress, phase, endian, check_options(phase, endian, dtype, workers))
+    _save(state, 1, path, progress, phase, endian, dtype, workers)
 
 
 def save_matrix(
@@ -65,7 +64,7 @@ def save_matrix(
         >>> np.load("unitary.npy").shape
         (8, 8)
     """
-    _save(clifford, 2, path, progress, phase, endian, check_options(phase, endian, dtype, workers))
+    _save(clifford, 2, path, progress, phase, endian, dtype, workers)
 
 
 def _save(
@@ -75,9 +74,11 @@ def _save(
     progress: bool | None,
     phase: Phase,
     endian: Endian,
-    dtype: np.dtype[Any],
+    dtype: DTypeLike,
+    workers: int | None,
 ) -> None:
+    resolved = check_options(phase, endian, dtype, workers)
     source = read(value, axes == 2)
-    target = npy.check_target(path, dtype.itemsize, source.radix, source.size * axes)
+    target = npy.check_target(path, resolved.itemsize, source.radix, source.size * axes)
     state = source.reduce(axes == 2, phase, endian)
-    npy.save(state, (source.radix**source.size,) * axes, dtype, target, progress)
+    npy.save(state, (source.radix**source.size,) * axes, resolved, target, progress, workers)

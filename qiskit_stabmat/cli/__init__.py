@@ -1,5 +1,5 @@
 """The ``stabmat`` command."""
 
-from .arguments import main
+from .entry import main
 
 __all__ = ["main"]

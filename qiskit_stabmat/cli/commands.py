@@ -6,11 +6,16 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..adapters.inputs import read
+import numpy as np
+
+from ..adapters.wrappers import StateInput
+from ..api.codewords import reduce_code
 from ..api.compact import to_check_matrix
 from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_matrix, from_vector
 from ..api.saving import save_matrix, save_vector
+from ..dense import npy
+from ..dense.output import allocate, reversal, write
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..readers import files
 from ..readers.text import FileError
@@ -19,10 +24,11 @@ from . import display
 
 PRINTED_VECTOR_QUBITS = 8
 PRINTED_MATRIX_QUBITS = 4
+PRINTED_CODE_QUBITS = 9  # So that Shor's code is among them.
 
 
-def _load(path: Path, args: Namespace) -> Any:
-    return files.load(path, args.order, args.drop_measurements)
+def _load(path: Path, args: Namespace, matrix: bool = False) -> StateInput:
+    return files.load(path, matrix, args.order, args.drop_measurements)
 
 
 def _options(args: Namespace) -> dict[str, Any]:
@@ -42,21 +48,39 @@ def vector(args: Namespace) -> int:
     if args.output:
         save_vector(state, args.output, **_options(args))
     else:
-        _require_small(state.num_qubits, PRINTED_VECTOR_QUBITS)
+        _require_small(state.size, PRINTED_VECTOR_QUBITS)
         print(display.kets(to_vector(state, **_options(args))))
     return 0
 
 
 def matrix(args: Namespace) -> int:
     """Write or print a unitary."""
-    clifford = _load(args.file, args)
-    if not read(clifford).is_clifford:
-        raise StabmatError("Generators have no matrix. Use vector, or give a .stim or .qasm file.")
+    clifford = _load(args.file, args, matrix=True)
     if args.output:
         save_matrix(clifford, args.output, **_options(args))
     else:
-        _require_small(clifford.num_qubits, PRINTED_MATRIX_QUBITS)
+        _require_small(clifford.size, PRINTED_MATRIX_QUBITS)
         print(display.grid(to_matrix(clifford, **_options(args))))
+    return 0
+
+
+def codewords(args: Namespace) -> int:
+    """Write or print the logical basis of a code."""
+    code, dtype = _load(args.file, args), np.dtype(args.dtype)
+    n, logical = code.size, code.size - len(code.generators())
+    if args.output:
+        target = npy.check_target(args.output, dtype.itemsize, 2, n + logical)
+    else:
+        _require_small(n, PRINTED_CODE_QUBITS)
+    state = reduce_code(code)
+    if args.endian == "big":
+        state = state.relabelled([*reversal(n, 1), *range(n, n + logical)])
+    if args.output:
+        npy.save(state, (2**logical, 2**n), dtype, target, progress=None, workers=None)
+    else:
+        words = allocate((2**logical, 2**n), dtype)
+        write(state, words)
+        print(display.codewords(words))
     return 0
 
 
@@ -80,7 +104,8 @@ def check(args: Namespace) -> int:
     """Print a cross-check."""
     if args.file.suffix.lower() == ".npy":
         raise StabmatError("A dense array can only be OTHER, the second file. Or use identify.")
-    source, other = _load(args.file, args), None
+    source = _load(args.file, args)
+    other: object = None
     if args.other:
         dense = args.other.suffix.lower() == ".npy"
         other = files.load_array(args.other) if dense else _load(args.other, args)

@@ -27,6 +27,13 @@ def kets(vector: Dense) -> str:
     return "\n".join(f"{value:>{width}} |{index:0{n}b}>" for index, value in values.items())
 
 
+def codewords(words: Dense) -> str:
+    """List the amplitudes of each codeword under its logical ket."""
+    logical = len(words).bit_length() - 1
+    names = [f"{index:0{logical}b}" if logical else "" for index in range(len(words))]
+    return "\n".join(f"# logical |{names[j]}>\n{kets(word)}" for j, word in enumerate(words))
+
+
 def grid(matrix: Dense) -> str:
     """Show a common factor, then the entries as 0, 1, i, -1 and -i."""
     first = complex(matrix.flat[np.flatnonzero(matrix)[0]])
@@ -42,7 +49,7 @@ def _heading(kind: str, n: int, scale: complex, order: Order) -> list[str]:
     norm = "" if abs(abs(scale) - 1) < 1e-6 else f", norm {abs(scale):.9g}"
     return [
         f"# {kind} on {n} qubits, qubit 0 {'last' if order == 'qiskit' else 'first'} in each label",
-        f"# phase {spell_phase(scale)}{norm}",
+        f"# phase {spell_phase(scale, digits=15)}{norm}",
     ]
 
 

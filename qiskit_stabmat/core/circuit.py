@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,34 +13,48 @@ Gate = tuple[str, int, int]
 """A name from :data:`BASIC_GATES`, a first qubit, and a last (the same, for a one-qubit gate)."""
 
 BASIC_GATES = frozenset({"h", "s", "sdg", "x", "y", "z", "cx", "cz", "swap"})
+ROUND_OFF = 2e-15
 _INVERSES = {"s": "sdg", "sdg": "s"}
 
 
 @dataclass
 class Circuit:
-    """Gates, times a global phase of ``eighths`` eighths of a turn plus ``remainder`` radians."""
+    """Gates, times a global phase of ``eighths`` eighths of a turn plus ``remainder`` radians.
+
+    ``error`` bounds its distance, in the operator norm, from what it was translated from. The
+    errors of a product add up.
+    """
 
     num_qubits: int
     gates: list[Gate] = field(default_factory=list)
     eighths: int = 0
     remainder: float = 0.0
+    error: float = 0.0
+
+    def add_error(self, distance: float) -> None:
+        """Count a distance, unless it is the round-off in a multiple of pi."""
+        if not distance <= ROUND_OFF:
+            self.error += distance
 
     def turn(self, angle: float) -> None:
         """Add to the global phase, keeping multiples of pi/4 exact."""
-        eighths, self.remainder = split_angle(self.remainder + angle)
+        total = self.remainder + angle
+        eighths, self.remainder = split_angle(total)
         self.eighths += eighths
+        self.add_error(abs(total - self.remainder - eighths * math.pi / 4))
 
     def extend(self, other: Circuit, qubits: Sequence[int]) -> None:
         """Append another circuit, whose qubit ``j`` is ``qubits[j]``."""
         self.gates += [(name, qubits[a], qubits[b]) for name, a, b in other.gates]
         self.eighths += other.eighths
+        self.error += other.error
         if other.remainder:
             self.turn(other.remainder)
 
     def inverse(self) -> Circuit:
         """Return the inverse circuit."""
         gates = [(_INVERSES.get(name, name), a, b) for name, a, b in reversed(self.gates)]
-        return Circuit(self.num_qubits, gates, -self.eighths, -self.remainder)
+        return Circuit(self.num_qubits, gates, -self.eighths, -self.remainder, self.error)
 
     def conjugate(self, x: list[int], z: list[int]) -> int:
         """Carry many Paulis through the gates, in place, and return the mask of those negated.
@@ -77,11 +92,15 @@ class Circuit:
                     signs ^= x[a]
         return signs
 
+    def identity_columns(self) -> tuple[list[int], list[int]]:
+        """Return each X and then each Z, laid out for :meth:`conjugate`."""
+        n = self.num_qubits
+        return [1 << j for j in range(n)], [1 << (n + j) for j in range(n)]
+
     def images(self) -> list[int]:
         """Return the rows of the tableau."""
         n = self.num_qubits
-        x = [1 << j for j in range(n)]
-        z = [1 << (n + j) for j in range(n)]
+        x, z = self.identity_columns()
         negated = self.conjugate(x, z)
         signs = [bits.bit(negated, row) for row in range(2 * n)]
         return pauli.hermitian(bits.transpose(x, 2 * n), bits.transpose(z, 2 * n), signs, n)

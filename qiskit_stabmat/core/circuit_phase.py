@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..gf2 import bits, linalg, pauli
 from .circuit import Circuit
 from .reduction import Anchor, reduce_matrix
 from .scalars import unit
@@ -16,7 +17,7 @@ from .scalars import unit
 
 def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
     """Find a nonzero amplitude of the circuit applied to ``|0>``: column 0 of its matrix."""
-    state = _CHForm(circuit.num_qubits)
+    state = CHForm(circuit.num_qubits)
     f, g, m, turns = state.f, state.g, state.m, state.turns
     for name, a, b in circuit.gates:
         if name == "cx":
@@ -52,7 +53,7 @@ def scale_of(circuit: Circuit, images: Sequence[int]) -> complex:
     return reduce_matrix(images, circuit.num_qubits, anchor_of(circuit, matrix=True)).scale
 
 
-class _CHForm:
+class CHForm:
     """``U^-1 X_q U`` is ``1j**turns[q] X(f[q]) Z(m[q])``, and ``U^-1 Z_q U`` is ``Z(g[q])``."""
 
     __slots__ = ("eighths", "f", "g", "m", "s", "turns", "v")
@@ -132,6 +133,15 @@ class _CHForm:
                 f[q] = row ^ cx
                 m[q] ^= gained
                 turns[q] += 2 * (row & cz).bit_count() - with_s
+
+    def generators(self) -> list[int]:
+        """Return the stabilizers: ``U Z_q U^-1`` or, behind a Hadamard, ``U X_q U^-1``, signed."""
+        n = len(self.f)
+        preimages = [pauli.encode(self.f[q], self.m[q], self.turns[q], n) for q in range(n)]
+        preimages += [pauli.encode(0, g, 0, n) for g in self.g]
+        images = linalg.inverse(preimages, n)
+        rows = [images[q if bits.bit(self.v, q) else n + q] for q in range(n)]
+        return [pauli.negated_if(row, bits.bit(self.s, q)) for q, row in enumerate(rows)]
 
     def amplitude(self) -> tuple[int, int]:
         """Return the index to which ``U`` takes ``|s>``, and the eighths of a turn of its entry."""

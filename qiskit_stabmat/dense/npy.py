@@ -7,7 +7,10 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,7 +18,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..errors import StabmatError
-from ..machine import memory
+from ..machine import memory, threads
 from .output import Expandable, allocate
 
 # Entries written at once: the buffer is still in cache when the system copies it.
@@ -48,45 +51,89 @@ def save(
     dtype: np.dtype[Any],
     target: Path,
     progress: bool | None,
+    workers: int | None,
 ) -> None:
     """Write the entries, showing a bar if ``progress``, or by default on a terminal."""
-    from tqdm import tqdm
-
     header = io.BytesIO()
     fields = {"descr": dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(header, fields)
     size = state.radix**state.digits
     kernel = state.kernel(dtype, _BUFFER_ENTRIES)
-    buffer = allocate((kernel.slab,), dtype)
-    bar = tqdm(
-        desc=target.name,
-        total=size * dtype.itemsize,
-        unit="B",
-        unit_scale=True,
-        unit_divisor=1024,
-        disable=None if progress is None else not progress,
-    )
-    with bar, _replacing(target) as file:
+    starts = iter(range(0, size, kernel.slab))
+    writing = threading.Lock()
+
+    def write_slabs() -> None:
+        """Compute slabs while another thread writes, and take turns at the file."""
+        buffer = allocate((kernel.slab,), dtype)
+        try:
+            for start in starts:
+                slab = buffer[: size - start]
+                kernel.fill(slab, start)
+                with writing:
+                    file.seek(header.tell() + start * dtype.itemsize)
+                    file.write(slab.data)
+                    advance(slab.nbytes)
+        finally:
+            deque(starts, maxlen=0)  # After a failure or an interrupt, this stops the others.
+
+    # The file takes one writer at a time, so more than two threads would only wait.
+    count = min(2, threads.worth(size * dtype.itemsize, workers))
+    with _bar(target.name, size * dtype.itemsize, progress) as advance, _replacing(target) as file:
+        threads.run([write_slabs] * count)
         # The header goes in last, so the partial file that a kill leaves is no .npy file at all.
-        file.write(bytes(header.tell()))
-        for start in range(0, size, kernel.slab):
-            slab = buffer[: size - start]
-            kernel.fill(slab, start)
-            file.write(slab.data)
-            bar.update(slab.nbytes)
         file.seek(0)
         file.write(header.getvalue())
 
 
 @contextmanager
+def _bar(name: str, num_bytes: int, progress: bool | None) -> Iterator[Callable[[int], object]]:
+    """Yield a function that advances a progress bar, if one is wanted and can be shown."""
+    stream = sys.stderr
+    if stream is None or getattr(stream, "closed", False) or progress is False:
+        yield lambda _: None
+        return
+    from tqdm import tqdm
+
+    # With an interval, tqdm starts a thread that outlives the bar.
+    unmonitored = type("Bar", (tqdm,), {"monitor_interval": 0})
+    units = {"unit": "B", "unit_scale": True, "unit_divisor": 1024}
+    disable = None if progress is None else not progress
+    with unmonitored(desc=name, total=num_bytes, disable=disable, **units) as bar:
+        yield bar.update
+
+
+@contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    """Open a file beside the target, and rename it to the target if all goes well."""
+    """Open a file beside the target. If all goes well, sync it and rename it to the target."""
     partial = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.partial")
     try:
         with partial.open("xb") as file:
-            with suppress(OSError):  # There may be no file yet, or no modes on this file system.
-                shutil.copymode(target, partial)
+            _inherit(target, partial)
             yield file
+            file.flush()
+            os.fsync(file.fileno())
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+    with suppress(OSError):  # Not every system can sync a folder, which makes the new name last.
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _inherit(old: Path, new: Path) -> None:
+    """Carry over each of the group, owner, extended attributes and mode that the system allows."""
+    if not old.exists():
+        return
+    status = old.stat()
+    for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+        with suppress(OSError, AttributeError):
+            os.chown(new, owner, group)
+    with suppress(OSError, AttributeError):
+        for name in os.listxattr(old):  # Access control lists are among them.
+            with suppress(OSError):
+                os.setxattr(new, name, os.getxattr(old, name))
+    with suppress(OSError):
+        shutil.copymode(old, new)

@@ -12,6 +12,9 @@ _ABSENT = object()
 _lock = threading.RLock()
 # While patched: what each class had under each name that was set.
 _saved: dict[tuple[type, str], Any] | None = None
+# Blocks of several threads end in any order, so the last one restores what the first one found.
+_open_blocks = 0
+_patched_before_blocks = False
 
 
 def patch() -> None:
@@ -74,7 +77,9 @@ def is_patched() -> bool:
 
 @contextmanager
 def patched() -> Iterator[None]:
-    """Patch for the length of a block, then return to the state before it. Blocks nest.
+    """Patch for the length of a block, then return to the state before it.
+
+    Blocks may nest, or overlap in several threads: the patch holds until the last one ends.
 
     Example:
         >>> with sm.patched():
@@ -83,9 +88,16 @@ def patched() -> Iterator[None]:
         >>> sm.is_patched()
         False
     """
-    before = is_patched()
-    patch()
+    global _open_blocks, _patched_before_blocks
+    with _lock:
+        before = is_patched()
+        patch()
+        if not _open_blocks:
+            _patched_before_blocks = before
+        _open_blocks += 1
     try:
         yield
     finally:
-        (patch if before else unpatch)()
+        with _lock:
+            _open_blocks -= 1
+            (patch if _open_blocks or _patched_before_blocks else unpatch)()

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import StabmatError
 from ..gf2.bits import Bits
+from ..keywords import check_choice
 
 
 def shaped(name: str, value: ArrayLike, shape: tuple[int | None, ...]) -> NDArray[Any]:
@@ -43,6 +44,13 @@ def read_bits(name: str, value: ArrayLike, shape: tuple[int | None, ...]) -> Bit
     if array.dtype != bool:
         refuse_entries(name, array, (array != 0) & (array != 1), "hold only 0 and 1")
     return np.asarray(array != 0).view(np.uint8)
+
+
+def halves(name: str, order: str, array: Bits, axis: int) -> tuple[Bits, Bits]:
+    """Return the X half and the Z half of an array that has them in the given order."""
+    check_choice(name, order, ("xz", "zx"))
+    first, second = np.split(array, 2, axis)
+    return (first, second) if order == "xz" else (second, first)
 
 
 def check_upper_triangular(quadratic: NDArray[Any]) -> None:

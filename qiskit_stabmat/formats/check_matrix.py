@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import NotStabilizerError, StabmatError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
-from ..keywords import check_choice
-from .arguments import read_bits
+from ..keywords import check_choice, check_count
+from .arguments import halves, read_bits
 from .immutable import refuse_comparison, same_norm
-from .labels import ORDERS, Order, generator_rows, parse, spell
+from .labels import ORDERS, Order, common_size, generator_rows, parse, spell
 from .pauli_rows import PauliRows, read_rows
 
 if TYPE_CHECKING:
@@ -64,18 +65,48 @@ class CheckMatrix(PauliRows, StabilizerGroup):
         self.__dict__.update(num_qubits=n, _rows=independent_generators(rows, n))
 
     @classmethod
-    def from_labels(cls, labels: Iterable[str], *, order: Order = "qiskit") -> CheckMatrix:
+    def from_labels(
+        cls, labels: Iterable[str], *, order: Order = "qiskit", num_qubits: int | None = None
+    ) -> CheckMatrix:
         """Read labels, with qubit 0 rightmost (``order="qiskit"``) or leftmost (``"stim"``).
+
+        A sparse label, such as ``"X0*Z3"`` or ``"-X0 Z3"``, numbers its qubits itself. The register
+        has ``num_qubits``, or by default just as many as the labels reach.
 
         Example:
             >>> sm.CheckMatrix.from_labels(["X_", "-_Z"], order="stim")
             CheckMatrix(['+IX', '-ZI'])
+            >>> sm.CheckMatrix.from_labels(["X0*X1", "-Z0 Z1"], num_qubits=3)
+            CheckMatrix(['+IXX', '-IZZ'])
         """
         check_choice("order", order, ORDERS)
         if isinstance(labels, str):
             raise TypeError(f"labels must be a list of strings, such as [{labels!r}].")
-        rows, n = generator_rows([parse(label, order) for label in labels])
+        paulis = [parse(label, order) for label in labels]
+        n = common_size(paulis) if num_qubits is None else check_count("num_qubits", num_qubits)
+        rows = generator_rows(paulis, n)
         return cls._trusted(num_qubits=n, _rows=independent_generators(rows, n))
+
+    @classmethod
+    def from_css(cls, hx: ArrayLike, hz: ArrayLike) -> CheckMatrix:
+        """Read the X checks and the Z checks of a CSS code, dense or ``scipy.sparse``.
+
+        Column ``j`` is qubit ``j``, and either may have no rows. An error counts the rows of ``hx``
+        first, then those of ``hz``.
+
+        Example:
+            >>> sm.CheckMatrix.from_css([[1, 1, 1]], [[1, 1, 0], [0, 1, 1]])
+            CheckMatrix(['+XXX', '+IZZ', '+ZZI'])
+        """
+        xs, zs = read_bits("hx", hx, (None, None)), read_bits("hz", hz, (None, None))
+        widths = {checks.shape[1] for checks in (xs, zs) if checks.shape != (0, 0)}
+        if len(widths) > 1:
+            raise StabmatError(
+                f"hx and hz must each have one column per qubit, got {xs.shape} and {zs.shape}."
+            )
+        n = max(widths, default=0)
+        xs, zs = xs.reshape(len(xs), n), zs.reshape(len(zs), n)
+        return cls(np.vstack([xs, np.zeros_like(zs)]), np.vstack([np.zeros_like(xs), zs]))
 
     @classmethod
     def from_binary(
@@ -91,15 +122,13 @@ class CheckMatrix(PauliRows, StabilizerGroup):
             >>> sm.CheckMatrix.from_binary([[1, 1, 0, 0]], layout="zx")
             CheckMatrix(['+ZZ'])
         """
-        check_choice("layout", layout, ("xz", "zx"))
         array = read_bits("matrix", matrix, (None, None))
-        n, odd = divmod(array.shape[1], 2)
-        if odd:
+        if array.shape[1] % 2:
             raise StabmatError(
                 f"matrix must have 2n columns, got shape {array.shape}. Pass signs separately."
             )
-        first, second = array[:, :n], array[:, n:]
-        return cls(first, second, signs) if layout == "xz" else cls(second, first, signs)
+        x, z = halves("layout", layout, array, axis=1)
+        return cls(x, z, signs)
 
     def to_labels(self, *, order: Order = "qiskit") -> list[str]:
         """Write the generators with their signs, in the order and the spelling of a library."""
@@ -128,20 +157,23 @@ class CheckMatrix(PauliRows, StabilizerGroup):
 
 def independent_generators(rows: Sequence[int], n: int) -> tuple[int, ...]:
     """Check that Hermitian rows stabilize something, and drop those that earlier ones imply."""
-    for index, clashes in enumerate(linalg.commutators(rows, n)):
+    redundant = eliminate(rows, n, reduce=False).remainders
+    kept = [index for index in range(len(rows)) if index not in redundant]
+    independent = [rows[index] for index in kept]
+    # Products of commuting rows commute, so the work stays linear in the number of redundant ones.
+    for index, clashes in zip(kept, linalg.commutators(independent, n), strict=True):
         if clashes:
-            other = bits.ones(clashes)[0]
+            other = kept[bits.ones(clashes)[0]]
             raise NotStabilizerError(
                 f"Rows {index} and {other} anticommute, so no state is stabilized by both. "
                 "Correct or remove one of them.",
                 [index, other],
             )
-    redundant = eliminate(rows, n, reduce=False).remainders
-    contradictory = [index for index, remainder in redundant.items() if remainder]
-    if contradictory:
-        prefix = [pauli.vector(row) for row in rows[: min(contradictory) + 1]]
-        raise contradiction(bits.ones(linalg.dependencies(prefix, 2 * n)[-1]))
-    return tuple(row for index, row in enumerate(rows) if index not in redundant)
+    if contradictory := [index for index, remainder in redundant.items() if remainder]:
+        suspects = [*kept, min(contradictory)]
+        (members,) = linalg.dependencies([pauli.vector(rows[j]) for j in suspects], 2 * n)
+        raise contradiction([suspects[j] for j in bits.ones(members)])
+    return tuple(independent)
 
 
 def contradiction(culprits: list[int]) -> NotStabilizerError:

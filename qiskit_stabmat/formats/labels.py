@@ -1,31 +1,49 @@
-"""Pauli labels such as ``"-XIZ"``, in Qiskit's and in Stim's qubit order."""
+"""Pauli labels: dense such as ``"-XIZ"``, in Qiskit's or Stim's order, or sparse as ``"X0*Z2"``."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from .. import limits
 from ..errors import NotStabilizerError, StabmatError
 from ..gf2 import pauli
+from ..machine import memory
 
 Order = Literal["qiskit", "stim"]
 ORDERS = ("qiskit", "stim")
 
 _LABEL = re.compile(r"([+-]?)1?([ij]?)([IXYZ_]*)")
+_SIGN = re.compile(r" *([+-]?) *([ij]?) *")
+_FACTOR = re.compile(r"([IXYZ])_?([0-9]+) *(?:\* *(?=[IXYZ]))?")
 _X_BITS = str.maketrans("I_XYZ", "00110")
 _Z_BITS = str.maketrans("I_XYZ", "00011")
 
 
-def parse(label: str, order: Order = "qiskit") -> tuple[int, int]:
-    """Return the Pauli row of a label, and its number of qubits."""
+class SizedPauli(NamedTuple):
+    """A Pauli row on ``size`` qubits. If ``open_ended``, it is I on any further ones."""
+
+    row: int
+    size: int
+    open_ended: bool = False
+
+    def on(self, n: int) -> int:
+        """Return the row on at least as many qubits."""
+        return self.row if n == self.size else pauli.tensor(0, n - self.size, self.row, self.size)
+
+    def fits(self, n: int) -> bool:
+        """Tell whether it may stand for a Pauli on ``n`` qubits."""
+        return self.size == n or (self.open_ended and self.size < n)
+
+
+def parse(label: str, order: Order = "qiskit") -> SizedPauli:
+    """Read a dense or a sparse label. A sparse one numbers its qubits, so it has no order."""
     if not isinstance(label, str):
         raise TypeError(f"A label must be a string such as '-XIZ', got {type(label).__name__}.")
     match = _LABEL.fullmatch(label)
     if not match:
-        raise StabmatError(
-            f"A label is an optional sign, then the letters I, X, Y and Z; got {_short(label)!r}."
-        )
+        return _parse_sparse(label)
     sign, imaginary, letters = match.groups()
     if order == "stim":
         letters = letters[::-1]
@@ -34,9 +52,39 @@ def parse(label: str, order: Order = "qiskit") -> tuple[int, int]:
             f"The label {_short(label)!r} has Stim's '_', and Stim's labels run the other way. "
             "Use CheckMatrix.from_labels(labels, order='stim') or a stim.PauliString."
         )
-    x, z = (int("0" + letters.translate(table), 2) for table in (_X_BITS, _Z_BITS))
+    x = int("0" + letters.translate(_X_BITS), 2)
+    z = int("0" + letters.translate(_Z_BITS), 2)
     exponent = 2 * (sign == "-") + len(imaginary) + letters.count("Y")
-    return pauli.encode(x, z, exponent, len(letters)), len(letters)
+    return SizedPauli(pauli.encode(x, z, exponent, len(letters)), len(letters))
+
+
+def _parse_sparse(label: str) -> SizedPauli:
+    """Multiply the factors from left to right, as Stim does if a qubit is named twice."""
+    start = _SIGN.match(label)
+    assert start, "Every part of a sign is optional."
+    position, exponent = start.end(), 2 * (start[1] == "-") + len(start[2])
+    x = z = size = 0
+    while factor := _FACTOR.match(label, position):
+        letter, digits = factor[1], factor[2].lstrip("0") or "0"
+        if len(digits) > 18 or int(digits) >= limits.QUBITS:
+            raise StabmatError(
+                f"The label {_short(label)!r} names a qubit beyond the limit of {limits.QUBITS:,}. "
+                "Number the qubits from 0."
+            )
+        qubit = 1 << int(digits)
+        if letter in "XY":
+            exponent += 2 * bool(z & qubit)  # This X passes an earlier Z.
+            x ^= qubit
+        if letter in "YZ":
+            z ^= qubit
+        exponent += letter == "Y"
+        position, size = factor.end(), max(size, int(digits) + 1)
+    if not size or position < len(label):
+        raise StabmatError(
+            "A label is an optional sign, then the letters I, X, Y and Z, or factors with their "
+            f"qubits as in X0*Z3; got {_short(label)!r}."
+        )
+    return SizedPauli(pauli.encode(x, z, exponent, size), size, open_ended=True)
 
 
 def spell(rows: Sequence[int], n: int, order: Order = "qiskit") -> list[str]:
@@ -50,21 +98,27 @@ def spell(rows: Sequence[int], n: int, order: Order = "qiskit") -> list[str]:
     ]
 
 
-def generator_rows(paulis: Sequence[tuple[int, int]]) -> tuple[list[int], int]:
-    """Check that parsed Paulis have one length and real signs; return their rows and length."""
-    n = paulis[0][1] if paulis else 0
-    for index, (row, length) in enumerate(paulis):
-        if length != n:
+def common_size(paulis: Sequence[SizedPauli]) -> int:
+    """Return the size of the first Pauli that has a fixed one, or else the largest."""
+    fixed = next((item.size for item in paulis if not item.open_ended), None)
+    return max((item.size for item in paulis), default=0) if fixed is None else fixed
+
+
+def generator_rows(paulis: Sequence[SizedPauli], n: int) -> list[int]:
+    """Check that Paulis fit ``n`` qubits and have real signs, and return their rows."""
+    memory.require(len(paulis) * n, cure=f"That is for {len(paulis)} Paulis on {n} qubits.")
+    for index, item in enumerate(paulis):
+        if not item.fits(n):
             raise StabmatError(
-                f"Generators must have equal length, but row {index} has {length} qubits and "
-                f"row 0 has {n}. Pad the shorter with I.",
+                f"Generators must have equal length, but row {index} has {item.size} qubits where "
+                f"{n} are expected. Pad the shorter with I.",
                 [index],
             )
-        if not pauli.is_hermitian(row, n):
+        if not pauli.is_hermitian(item.row, item.size):
             raise NotStabilizerError(
                 f"Row {index} has an imaginary sign, so it stabilizes nothing. Use + or -.", [index]
             )
-    return [row for row, _ in paulis], n
+    return [item.on(n) for item in paulis]
 
 
 def _short(label: str) -> str:

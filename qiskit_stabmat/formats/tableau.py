@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import NotCliffordError, StabmatError
 from ..gf2 import bits, linalg
-from .arguments import read_scale
+from .arguments import halves, read_bits, read_scale
 from .immutable import refuse_comparison, same_norm
 from .pauli_rows import PauliRows, read_rows
 
@@ -47,6 +48,42 @@ class Tableau(PauliRows):
         check_row_count(len(rows), n)
         check_symplectic(rows, n)
         self.__dict__.update(num_qubits=n, _rows=tuple(rows), scale=read_scale(scale))
+
+    @classmethod
+    def from_binary(
+        cls,
+        matrix: ArrayLike,
+        signs: ArrayLike | None = None,
+        *,
+        layout: Literal["xz", "zx"] = "xz",
+        rows: Literal["xz", "zx"] = "xz",
+    ) -> Tableau:
+        """Read a ``2n x 2n`` matrix, dense or ``scipy.sparse``, whose rows are the images.
+
+        Args:
+            matrix: The bits. It may have the signs as a last column, as Qiskit's tableau does.
+            signs: 1 for each row of ``matrix`` whose sign is minus.
+            layout: Whether the X half or the Z half of the columns comes first.
+            rows: Whether the images of X or of Z come first.
+
+        Example:
+            >>> sm.Tableau.from_binary([[0, 1, 1], [1, 1, 0]], rows="zx")
+            Tableau(X -> ['+Y'], Z -> ['-Z'], scale=(1+0j))
+        """
+        array = read_bits("matrix", matrix, (None, None))
+        count, width = array.shape
+        if count % 2 or width not in (count, count + 1):
+            raise StabmatError(
+                f"matrix must be 2n x 2n, or have the signs as one more column; got {array.shape}."
+            )
+        if width == count:
+            sign_bits = read_bits("signs", np.zeros(count) if signs is None else signs, (count,))
+            array = np.column_stack([array, sign_bits])
+        elif signs is not None:
+            raise StabmatError("The matrix has the signs as its last column. Leave signs as None.")
+        array = np.vstack(halves("rows", rows, array, axis=0))
+        x, z = halves("layout", layout, array[:, :-1], axis=1)
+        return cls(x, z, array[:, -1])
 
     def equiv(self, other: Tableau) -> bool:
         """Tell whether another tableau is the same Clifford, up to phase."""

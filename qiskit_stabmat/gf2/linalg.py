@@ -87,6 +87,18 @@ def partners(rows: Sequence[int], n: int) -> list[int]:
     return pauli.from_vectors([a ^ b for a, b in zip(duals, repairs, strict=True)], n)
 
 
+def inverse(images: Sequence[int], n: int) -> list[int]:
+    """Return the tableau of the inverse of a Clifford.
+
+    With each image beside its preimage, the products whose image is one X or Z hold the answer.
+    """
+    high_qubits = bits.mask(n) << n
+    x_pivots, z_pivots, _ = eliminate(pauli.beside_preimages(images, n), 2 * n, qubits=high_qubits)
+    pairs = [pivots[n + qubit] for pivots in (x_pivots, z_pivots) for qubit in range(n)]
+    # Such rows have the conjugate of the preimage on the low qubits.
+    return [pauli.conjugate(row) for row in pauli.relabel(pairs, 2 * n, range(n))]
+
+
 def _tagged_elimination(vectors: Sequence[int], n: int) -> Echelon:
     """Reduce vectors of ``n`` bits, noting in a tag which of them were added up in each row.
 

@@ -172,6 +172,13 @@ def conjugate(row: Row) -> Row:
     return negated_if(row, imaginary_bit(row))
 
 
+def exchange_letters(row: int, qubits: int, n: int) -> int:
+    """Write Z for X and X for Z on a mask of qubits. Each Y stays, and so does the sign."""
+    x, z, exponent = decode(row, n)
+    differing = (x ^ z) & qubits
+    return encode(x ^ differing, z ^ differing, exponent, n)
+
+
 def tensor(high: int, n_high: int, low: int, n_low: int) -> int:
     """Return the Kronecker product, with ``low`` on the low qubits."""
     high_x, high_z, high_exponent = decode(high, n_high)

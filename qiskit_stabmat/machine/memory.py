@@ -18,6 +18,9 @@ WAYS_OUT = (
 )
 
 _PROC = Path("/proc")
+_NO_LIMIT = 2**62
+# RLIMIT_AS and RLIMIT_DATA, each with the usage that counts against it.
+_PROCESS_LIMITS = {"Max address space": "VmSize:", "Max data size": "VmData:"}
 # For each kind of mount: the files of the limit and the usage, and the prefix in memory.stat.
 _CGROUP_FILES = {
     "cgroup2": ("memory.max", "memory.current", ""),
@@ -67,21 +70,25 @@ def available() -> int:
 
 
 def _linux_limits(proc: Path) -> Iterator[int]:
-    """Yield the room left in the machine, in the address space and in each enclosing cgroup."""
+    """Yield the room left in the machine, under the process's limits and in each cgroup."""
     machine = _table(proc / "meminfo")
     if "MemAvailable:" in machine:
         yield 1024 * int(machine["MemAvailable:"])
     for line in _read(proc / "self/limits").splitlines():
-        if line.startswith("Max address space") and (limit := line.split()[3]).isdigit():
-            yield int(limit) - 1024 * int(_table(proc / "self/status").get("VmSize:", 0))
+        for name, usage in _PROCESS_LIMITS.items():
+            if line.startswith(name) and (limit := line.split()[3]).isdigit():
+                yield int(limit) - 1024 * int(_table(proc / "self/status").get(usage, 0))
     for kind, folder in _cgroups(proc):
         limit_file, usage_file, prefix = _CGROUP_FILES[kind]
-        limit = _read(folder / limit_file).strip()
-        if limit.isdigit() and int(limit) < 2**62:
+        own = _read(folder / limit_file).strip()
+        stat = _table(folder / "memory.stat") if kind == "cgroup" or own.isdigit() else {}
+        # Version 1 also states the least limit of the parents, which a container may not see.
+        stated = [own, stat.get("hierarchical_memory_limit", "")]
+        least = min((int(text) for text in stated if text.isdigit()), default=_NO_LIMIT)
+        if least < _NO_LIMIT:
             # Cached files count as usage, but the kernel drops them when memory is wanted.
-            stat = _table(folder / "memory.stat")
             cached = sum(int(stat.get(f"{prefix}{age}_file", 0)) for age in ("active", "inactive"))
-            yield int(limit) - int(_read(folder / usage_file) or 0) + cached
+            yield least - int(_read(folder / usage_file) or 0) + cached
 
 
 @cache

@@ -4,114 +4,127 @@ from __future__ import annotations
 
 import contextlib
 import io
+import math
 import re
-from bisect import bisect_left
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from ..errors import NotCliffordError, TooLargeError
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import Barrier, Measure
+
+from ..adapters.qiskit_objects import QiskitCircuit
+from ..errors import NotCliffordError, StabmatError
 from ..extras import import_extra
-from ..machine import memory
-from .text import DROP_FLAG, FileError
+from . import text as texts
+from .qasm_census import Census
+from .qasm_source import read_program
+from .text import DROP_HINT, FileError
 
-_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
-_WIDTH = re.compile(r"(?:\bqreg\s+\w+\s*\[|\bqubit\s*\[|\$)\s*(\d(?:_?\d){0,30})")
+_VERSION = re.compile(r"\s*OPENQASM\s+(\d)")
 # How the parsers begin a message with its line: "<input>:3,0: ", "3,0: " or "L3:C0: ".
 _LOCATION = re.compile(r"(?:<input>:|L)?(\d+)[,:]C?\d+: *")
+# Qiskit's exporter declares its delay so. Any other opaque gate has no known meaning.
+_DELAY = re.compile(r"opaque(?<!\wopaque)(\s+delay\s*\(\s*\w+\s*\)\s*\w+\s*);")
+
+LineOf = Callable[[int], int]
 
 
-def parse_qasm(path: Path, lines: list[str], drop_measurements: bool) -> Any:
-    """Return the Clifford ``QuantumCircuit`` of a file."""
-    text = _COMMENT.sub(lambda m: m[1] or " " + "\n" * m[0].count("\n"), "\n".join(lines))
-    if not text.strip():
-        raise FileError(path, 1, "There is no circuit. Begin with OPENQASM 2.0; or OPENQASM 3.0;")
-    # The parsers would build every qubit of a huge register, so its size is looked at first.
-    for width in _WIDTH.finditer(text):
-        try:
-            memory.require_tableau(int(width[1]))
-        except TooLargeError as error:
-            raise FileError(path, _line_at(text, width.end()), error) from None
-
-    parser = _parser(path, text)
-    try:
-        circuit = parser(text)
-    except Exception as error:  # The OpenQASM 3 parser raises many types.
-        message = getattr(error, "message", None) or str(error) or "The syntax is not valid."
-        if location := _LOCATION.match(message):
-            raise FileError(path, int(location[1]), message[location.end() :]) from None
-        raise FileError(path, _first_line(text, parser, lambda c: c is None), message) from None
+def read_qasm(path: Path, matrix: bool, drop_measurements: bool) -> QiskitCircuit:
+    """Return the circuit of a file, checked to be a state, or with ``matrix`` a unitary."""
+    circuit, line_of = _parse(path, read_program(path))
     if not circuit.num_qubits:
         raise FileError(path, 1, "The circuit has no qubits. Declare a register.")
-
-    def blame(position: int, cause: object) -> FileError:
-        line = _first_line(text, parser, lambda c: c is None or len(c.data) > position)
-        return FileError(path, line, cause)
-
-    from qiskit.circuit import Barrier
-
-    from ..adapters.qiskit_circuits import translate
-
-    final, touched = [], set()
-    for position, instruction in reversed(list(enumerate(circuit.data))):
-        if instruction.name == "measure" and instruction.qubits[0] not in touched:
-            final.append(position)
+    if drop_measurements:
+        for position in _readout(circuit):
             # A barrier in its place keeps the positions of the rest.
-            circuit.data[position] = instruction.replace(operation=Barrier(1), clbits=())
-        elif instruction.name != "barrier":
-            touched.update(instruction.qubits)
+            circuit.data[position] = circuit.data[position].replace(operation=Barrier(1), clbits=())
+    source = QiskitCircuit(circuit)
     try:
-        translate(circuit)
+        source.check(matrix)
     except NotCliffordError as error:
-        raise blame(min(error.positions, default=0), error) from None
-    if final and not drop_measurements:
-        raise blame(final[-1], f"This is a final measurement. Pass {DROP_FLAG}.")
-    return circuit
+        line = line_of(error.positions[0]) if error.positions else None
+        hint = DROP_HINT if set(error.positions) & set(_readout(circuit)) else ""
+        raise FileError(path, line, f"{error} {hint}") from None
+    return source
 
 
-def _parser(path: Path, text: str) -> Callable[[str], Any]:
-    """Choose by the version line, or if there is none by what only OpenQASM 2 includes."""
-    from qiskit import qasm2, qasm3
+def _readout(circuit: QuantumCircuit) -> list[int]:
+    """List the measurements whose qubit and outcome nothing uses afterward."""
+    final, used = [], set[object]()
+    for position, instruction in reversed(list(enumerate(circuit.data))):
+        operation = None if instruction.is_standard_gate() else instruction.operation
+        operands = {*instruction.qubits, *instruction.clbits}
+        if isinstance(operation, Measure) and not operands & used:
+            final.append(position)
+        elif isinstance(operation, Measure):
+            used.update(instruction.qubits)
+        elif not isinstance(operation, Barrier):
+            used |= operands
+    return final
 
-    version = re.search(r"\bOPENQASM\s+(\d)", text)
-    if version[1] == "2" if version else "qelib1.inc" in text:
-        legacy = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
-        # Qiskit writes gates such as sx undefined; but a file's own definition of one must stand.
-        custom = [gate for gate in legacy if not re.search(rf"\bgate\s+{gate.name}\b", text)]
-        return lambda source: qasm2.loads(
-            source, include_path=[path.parent], custom_instructions=custom
-        )
+
+def _parse(path: Path, text: str) -> tuple[QuantumCircuit, LineOf]:
+    if not text or text.isspace():
+        raise FileError(path, 1, "There is no circuit. Begin with OPENQASM 2.0; or OPENQASM 3.0;")
+    # Without a version line, go by what only OpenQASM 2 includes.
+    stated = _VERSION.match(text)
+    version = 2 if (stated[1] == "2" if stated else "qelib1.inc" in text) else 3
+    census = Census(path, text, version)
+    try:
+        if version == 2:
+            return _parse_version_2(text, census), census.line_of
+        return _parse_version_3(path, text)
+    except (StabmatError, KeyboardInterrupt, SystemExit):
+        raise
+    except (
+        BaseException
+    ) as error:  # The parsers raise many types, and a Rust panic is no Exception.
+        raise _located(path, error) from None
+
+
+def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
+    # Qiskit writes gates such as sx without defining them. They are supplied only where the program
+    # has no use of its own for the name: Qiskit's would replace it, and shift the later gates.
+    undeclared = [
+        gate
+        for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+        if gate.builtin and gate.name not in census.gates and gate.name not in census.registers
+    ]
+    functions = [
+        qasm2.CustomClassical(name, 1, getattr(math, name))
+        for name in ("asin", "acos", "atan")
+        if name not in census.gates and re.search(rf"{name}\s*\(", text)
+    ]
+    return qasm2.loads(
+        _DELAY.sub(r"gate\1{}", text),
+        include_path=(),
+        custom_instructions=undeclared,
+        custom_classical=functions,
+    )
+
+
+def _parse_version_3(path: Path, text: str) -> tuple[QuantumCircuit, LineOf]:
     try:
         import_extra("qiskit_qasm3_import", "qasm3")
     except ImportError as error:
         raise FileError(path, None, f"This is OpenQASM 3. {error}") from None
+    from .qasm3_converter import convert
 
-    def parse(source: str) -> Any:
-        with contextlib.redirect_stderr(io.StringIO()):  # Its lexer prints what it also raises.
-            return qasm3.loads(source)
-
-    return parse
-
-
-def _first_line(text: str, parser: Callable[[str], Any], reached: Callable[[Any], bool]) -> int:
-    """Bisect for the first statement after which the circuit, None if invalid, has ``reached``."""
-    ends, depth = [], 0
-    for mark in re.finditer(r"([;{}])(\s*else\b)?", text):
-        depth += {"{": 1, "}": -1}.get(mark[1], 0)
-        if depth <= 0 and not mark[2]:
-            ends.append(mark.end())
-    ends.append(len(text.rstrip()))
-
-    def has_reached(end: int) -> bool:
-        try:
-            return reached(parser(text[:end]))
-        except Exception:
-            return reached(None)
-
-    index = min(bisect_left(ends, True, key=has_reached), len(ends) - 1)
-    start = ends[index - 1] if index else 0
-    return _line_at(text, len(text) - len(text[start:].lstrip()))
+    with contextlib.redirect_stderr(io.StringIO()):  # Its lexer prints what it also raises.
+        circuit, lines = convert(text)
+    return circuit, lines.__getitem__
 
 
-def _line_at(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1
+def _located(path: Path, error: BaseException) -> FileError:
+    """Turn a parser's error into one line that points into the file."""
+    line, error = getattr(error, "line", None), getattr(error, "cause", error)
+    if isinstance(error, RecursionError):
+        return texts.too_deep(path, line, "The statements or expressions")
+    message = str(getattr(error, "message", None) or error)
+    if location := _LOCATION.match(message):
+        return FileError(path, int(location[1]), message[location.end() :])
+    # ANTLR gives up with an empty message, but keeps the token that it stopped at.
+    for cause in getattr(error.__cause__, "args", ()):
+        if (token := getattr(cause, "offendingToken", None)) is not None:
+            return FileError(path, token.line, f"The syntax is not valid at '{token.text}'.")
+    return FileError(path, line, message or "The syntax is not valid.")

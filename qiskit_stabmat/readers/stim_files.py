@@ -1,64 +1,158 @@
-"""Stim circuit files. Stim's parser reports no lines, so it is given one line at a time first."""
+"""Stim circuit files.
+
+Stim's parser reports no lines, and fuses neighbouring instructions. So after an error the file is
+read a second time, a line at a time, with each instruction tagged by its line.
+"""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import stim
 
-from ..adapters.stim_objects import ANNOTATIONS, objection
+from .. import limits
+from ..adapters.stim_circuits import GATES
+from ..adapters.stim_objects import StimCircuit
+from ..errors import NotCliffordError, TooLargeError
 from ..machine import memory
-from .text import DROP_FLAG, FileError
+from . import text as texts
+from .stim_readout import without_readout
+from .text import DROP_HINT, FileError
 
-_PIECES = re.compile(r"\s*(REPEAT\b[^{}]*\{|\}|(?:\[[^\]]*\]|[^}])+)", re.IGNORECASE)
-_CODE = re.compile(r"(?:\[[^\]]*\]|[^#])*")  # A tag in brackets may hold a '#'.
+_SEVEN_DIGITS = re.compile("[0-9]{7}.*")
+_MAYBE_TAG = re.compile(r"\[(?<!rec\[)(?<!sweep\[)")
+# A tag follows the name of an instruction, and may hold any character but "]".
+_TAG_OR_COMMENT = re.compile(r"((?:^|(?<=[{}])) *\w+)\[[^\]\n]*\]|#.*", re.MULTILINE)
+_PIECE = re.compile(r"[^{}]*\{|\}|[^{}]+")
+_NAME = re.compile(r"(\w+)(?:\[[^\]]*\])?")
+_PAIRED = {a for gate in GATES.values() if gate.is_two_qubit_gate for a in gate.aliases}
 
 
-def parse_stim(path: Path, lines: list[str], drop_measurements: bool) -> stim.Circuit:
-    """Return the unitary circuit of a file."""
-    pieces: list[str] = []
-    instructions: list[tuple[int, int, bool, stim.CircuitInstruction]] = []
-    open_blocks: list[int] = []
-    size = 0
-    for number, line in enumerate(lines, 1):
-        for piece in _PIECES.findall(_CODE.findall(line)[0].strip()):
-            try:
-                if piece == "}" and open_blocks:
-                    open_blocks.pop()
-                elif piece.endswith("{"):
-                    stim.Circuit(piece + "\n}")
-                    open_blocks.append(number)
-                else:
-                    part = stim.Circuit(piece + "\n")
-                    if part.num_qubits > size:
-                        memory.require_tableau(size := part.num_qubits)
-                    instructions += [(number, len(pieces), bool(open_blocks), i) for i in part]
-            except ValueError as error:
-                cause = "It has a stray character." if isinstance(error, UnicodeError) else error
-                raise FileError(path, number, cause) from None
-            pieces.append(piece)
-    if open_blocks:
-        raise FileError(path, open_blocks[-1], "This REPEAT block is never closed. Add a '}'.")
+def read_stim(path: Path, matrix: bool, drop_measurements: bool) -> StimCircuit:
+    """Return the circuit of a file, checked to be a state, or with ``matrix`` a unitary."""
+    text = _read_code(path)
+    try:
+        circuit = stim.Circuit(text.replace("{", "{\n").replace("}", "\n}\n") + "\n")
+        _require_size(path, None, circuit.num_qubits)
+        return _checked(without_readout(circuit)[0] if drop_measurements else circuit, matrix)
+    except (ValueError, IndexError):
+        pass
+
+    _refuse_wide_lines(path, text)
+    circuit = _parse_by_lines(path, text)
+    shorter, readout_tags = without_readout(circuit)
+    try:
+        return _checked(shorter if drop_measurements else circuit, matrix)
+    except NotCliffordError as error:
+        culprit = vars(error)["culprit"]
+        hint = DROP_HINT if culprit.tag in readout_tags and not drop_measurements else ""
+        raise FileError(path, int(culprit.tag), f"{culprit.sentence} {hint}") from None
+    except TooLargeError as error:
+        raise FileError(path, None, error) from None
+
+
+def _checked(circuit: stim.Circuit, matrix: bool) -> StimCircuit:
+    source = StimCircuit(circuit)
+    source.check(matrix)
+    return source
+
+
+def _read_code(path: Path) -> str:
+    """Return the text without its comments and tags, once it is known to be within the limits."""
+    chunks, lines = [], 0
+    for chunk in texts.read_chunks(path):
+        if "[" in chunk and _MAYBE_TAG.search(chunk):
+            chunk = _TAG_OR_COMMENT.sub(r"\1", chunk)
+        else:
+            chunk = texts.without_line_comments(chunk, "#")
+        # Each line that starts with a letter has an operation, so this count is a lower bound.
+        codes = np.frombuffer(f"\n{chunk}".encode().translate(None, b" "), np.uint8)
+        starts_line, is_letter = codes[:-1] == ord("\n"), (codes[1:] >= 65) & (codes[1:] < 123)
+        lines += int(np.count_nonzero(starts_line & is_letter))
+        if lines > limits.OPERATIONS:
+            raise texts.too_many_operations(path, None)
+        chunks.append(chunk)
+    # An operation takes at least two characters, so a short text cannot have too many.
+    if sum(map(len, chunks)) > 2 * limits.OPERATIONS:
+        for operations in _running_count(chunks):
+            if operations > limits.OPERATIONS:
+                raise texts.too_many_operations(path, None)
+    text = "".join(chunks)
+    texts.check_nesting(path, text, "{", "}", "The REPEAT blocks")
+    return text
+
+
+def _running_count(chunks: list[str]) -> Iterator[int]:
+    """Count one operation for each target, or each pair of them; a REPEAT's body counts once."""
+    total = 0
+    for chunk in chunks:
+        for line, times in Counter(chunk.split("\n")).items():
+            words = line.split(maxsplit=limits.OPERATIONS // 100)
+            if words and words[0] != "}":
+                targets = len(words) - 1 + words[-1].rstrip().count(" ")
+                total += times * max(1, targets // 2 if words[0].upper() in _PAIRED else targets)
+        yield total
+
+
+def _require_size(path: Path, line: int | None, size: int) -> None:
     if not size:
         raise FileError(path, 1, "The circuit has no qubits. Add a gate, such as I 0.")
+    if size > limits.QUBITS:
+        raise texts.too_wide(path, line)
+    try:
+        memory.require_tableau(size)
+    except TooLargeError as error:
+        raise FileError(path, line, error) from None
 
-    # Going backward, a measurement is final if no gate has touched its qubits yet.
-    touched: set[int | None] = set()
-    failure = None
-    for number, index, repeated, instruction in reversed(instructions):
-        if instruction.name in ANNOTATIONS:
+
+def _refuse_wide_lines(path: Path, text: str) -> None:
+    """Find a qubit beyond the limit without going through all lines."""
+    for match in _SEVEN_DIGITS.finditer(text):
+        line = text[text.rfind("\n", 0, match.start()) + 1 : match.end()]
+        try:
+            is_wide = stim.Circuit(line + "\n").num_qubits > limits.QUBITS
+        except (ValueError, IndexError):
             continue
-        qubits = {target.qubit_value for target in instruction.targets_copy()} - {None}
-        reason = objection(instruction)
-        if reason == "is a measurement" and not repeated and not qubits & touched:
-            pieces[index] = ""
-            if not drop_measurements:
-                failure = number, f"{instruction.name} is a final measurement. Pass {DROP_FLAG}."
-        else:
-            touched |= qubits
-            if reason:
-                failure = number, f"{instruction.name} {reason}. Remove it: only unitaries convert."
-    if failure:
-        raise FileError(path, *failure)
-    return stim.Circuit("\n".join([*pieces, f"I {size - 1}"]))
+        if is_wide:
+            raise texts.too_wide(path, texts.line_at(text, match.start()))
+
+
+def _parse_by_lines(path: Path, text: str) -> stim.Circuit:
+    """Return the circuit with lines for tags, or raise the first error of syntax or of size."""
+    tagged, size = [], 0
+    open_blocks: list[int] = []
+    valid: dict[str, list[str]] = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        for piece in filter(None, map(str.strip, _PIECE.findall(line))):
+            if piece == "}" and open_blocks:
+                open_blocks.pop()
+                tagged.append(piece)
+                continue
+            if piece.endswith("{"):
+                open_blocks.append(number)
+            if piece not in valid:
+                width = _width(path, number, piece + ("\n}" if piece.endswith("{") else "\n"))
+                if width > size:
+                    _require_size(path, number, size := width)
+                valid[piece] = _NAME.split(piece, maxsplit=1)
+            _, name, rest = valid[piece]
+            tagged.append(f"{name}[{number}]{rest}")
+    if open_blocks:
+        raise FileError(path, open_blocks[-1], "This REPEAT block is never closed. Add a '}'.")
+    _require_size(path, None, size)
+    return stim.Circuit("\n".join(tagged))
+
+
+def _width(path: Path, line: int, code: str) -> int:
+    try:
+        return int(stim.Circuit(code).num_qubits)
+    except UnicodeError:
+        raise FileError(path, line, "It has a stray character.") from None
+    except (ValueError, IndexError) as error:
+        if "too large" in str(error) and not code.upper().startswith("REPEAT"):
+            raise texts.too_wide(path, line) from None
+        raise FileError(path, line, error) from None

@@ -43,6 +43,18 @@ def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: boo
     causes = [name or "reversed qubit order" for reverse, name in matches if not (reverse and name)]
     if _mapped(pauli.vector, own) == _mapped(pauli.vector, reduced):
         causes.append(_pauli_difference(own, reduced, digits, n))
+
+    def is_swap_on(qubits: int) -> bool:
+        swapped = [pauli.exchange_letters(row, qubits, digits) for row in ours]
+        return eliminate(swapped, digits) == reduced
+
+    # The column qubits of a matrix hold what is mapped, and the row qubits its image.
+    if matrix and is_swap_on(bits.mask(n)):
+        causes.append("swapped X and Z images")
+    if not causes and is_swap_on(bits.mask(n) << (digits - n)):
+        causes.append("swapped X and Z parts of each Pauli")
+    if not causes and matrix and is_swap_on(bits.mask(digits)):
+        causes.append("swapped X and Z images, and parts of each Pauli")
     causes = causes or [f"reversed qubit order and {name}" for _, name in matches]
     return ", or ".join(causes) or "no simple cause found"
 

@@ -40,7 +40,7 @@ def cross_check(
     it is skipped, and only the round trip through its compact object is checked.
 
     With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
-    complex conjugate, transpose, inverse, or a Pauli (sign) difference.
+    complex conjugate, transpose, inverse, a Pauli (sign) difference, or swapped X and Z.
 
     Args:
         source: Any qubit Clifford or state.
@@ -58,13 +58,13 @@ def cross_check(
     tolerance(atol, np.dtype(complex))
     ours = read_qubits(source)
     if candidate is None:
-        matrix, rows = ours.is_clifford, tuple(_against_peers(ours, endian, atol))
+        matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
     elif is_dense(candidate):
         array = read_array(candidate)
         matrix, rows = array.ndim == 2, (_against_dense("candidate", ours, array, endian, atol),)
     else:
         theirs = read_qubits(candidate)
-        matrix = ours.is_clifford and theirs.is_clifford
+        matrix = ours.has_matrix() and theirs.has_matrix()
         rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
     return Report(f"{ours.size}-qubit {'Clifford' if matrix else 'state'}", rows)
 
@@ -100,7 +100,7 @@ def _against_dense(
     name: str, ours: StateInput, array: NDArray[Any], endian: Endian, atol: float | None
 ) -> Verdict:
     matrix = array.ndim == 2
-    if matrix and not ours.is_clifford:
+    if matrix and not ours.has_matrix():
         raise StabmatError(
             f"The source is a state, so the candidate must be a vector. Got shape {array.shape}."
         )
@@ -119,9 +119,11 @@ def _against_dense(
 
 
 def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iterator[Verdict]:
-    n, matrix = ours.size, ours.is_clifford
+    n, matrix = ours.size, ours.has_matrix()
     images = ours.images() if matrix else preparation(ours.generators(), n)
     tableau = Tableau._trusted(num_qubits=n, _rows=tuple(images), scale=1 + 0j)
+    # A circuit that only prepares a state is no input for the libraries' own conversions.
+    native = ours.source if matrix or not ours.is_clifford else None
     expected = None
     for peer in PEERS:
         if find_spec(peer.name.lower()) is None:
@@ -133,11 +135,9 @@ def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iter
                 yield Verdict(peer.name, "skipped", "too slow at this size; its tableau agrees")
         else:
             if expected is None:
-                expected = (to_matrix if matrix else to_vector)(
-                    ours.source, endian=endian
-                ) / ours.norm
+                expected = (to_matrix if matrix else to_vector)(ours, endian=endian) / ours.norm
             with originals():
-                array = peer.dense(peer.adopt(ours.source, tableau), matrix, endian)
+                array = peer.dense(peer.adopt(native, tableau), matrix, endian)
             yield _against_entries(peer.name, ours, expected, array, endian, atol)
 
 

@@ -71,7 +71,8 @@ def _stim_dense(native: Any, matrix: bool, endian: Endian) -> NDArray[Any]:
 def _cirq_adopt(source: Any, tableau: Tableau) -> Any:
     import cirq
 
-    if isinstance(source, cirq.CliffordGate):
+    own = cirq.Gate | cirq.Operation | cirq.AbstractCircuit | cirq.StabilizerStateChForm
+    if isinstance(source, own | cirq.CliffordState):
         return source
     if not isinstance(source, cirq.CliffordTableau):
         x, z, signs = (bits.astype(bool) for bits in (tableau.x, tableau.z, tableau.signs))
@@ -84,10 +85,12 @@ def _cirq_dense(native: Any, matrix: bool, endian: Endian) -> NDArray[Any]:
 
     if isinstance(native, cirq.CliffordTableau):
         native = cirq.CliffordGate.from_clifford_tableau(native)
-    qubits = cirq.LineQubit.range(native.num_qubits())
     if matrix:
         array = cirq.unitary(native)
+    elif hasattr(native, "state_vector"):
+        array = native.state_vector()
     else:
+        qubits = cirq.LineQubit.range(native.num_qubits())
         circuit = cirq.Circuit(cirq.decompose_once_with_qubits(native, qubits))
         array = circuit.final_state_vector(qubit_order=qubits, dtype=np.complex128)
     return np.asarray(array) if endian == "big" else _reversed_qubits(array)

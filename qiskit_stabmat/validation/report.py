@@ -30,12 +30,12 @@ def agreement(name: str, ratio: complex, atol: float) -> Verdict:
     return Verdict(name, "equal up to phase", spell_phase(phase), phase)
 
 
-def spell_phase(phase: complex) -> str:
+def spell_phase(phase: complex, digits: int = 6) -> str:
     """Write a phase exactly if it is an eighth root of unity, to single precision."""
     angle = cmath.phase(phase)
     turn = Fraction(round(angle / math.pi * 4), 4)
     if abs(angle - turn * math.pi) > 1e-6:
-        return f"exp({angle:.6g}i)"
+        return f"exp({angle:.{digits}g}i)"
     if turn.denominator < 4:
         return ("1", "i", "-1", "-i")[int(2 * turn) % 4]
     factor = {1: "", -1: "-"}.get(turn.numerator, turn.numerator)

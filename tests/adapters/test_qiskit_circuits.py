@@ -130,4 +130,4 @@ def test_qiskit_errors_name_the_instruction(add, message):
     circuit.h([0, 1])
     add(circuit)
     with pytest.raises(sm.NotCliffordError, match=message):
-        sm.to_vector(circuit)
+        sm.to_matrix(circuit)

@@ -15,6 +15,7 @@ from ..oracles import (
     assert_close,
     closed_formula,
     random_form,
+    run_capped,
     tableau_of_rank,
 )
 
@@ -22,7 +23,9 @@ CLIFFORD = random_clifford(6, seed=1)
 MATRIX = CLIFFORD.to_matrix()
 
 
-@pytest.mark.parametrize("chunks", ["auto", -1, 16, (8, 32), (64, 4), (1, 64), 23, "4 KiB"])
+@pytest.mark.parametrize(
+    "chunks", ["auto", -1, 16, (8, 32), (64, 4), (1, 64), 23, "4 KiB", {1: np.int64(8)}]
+)
 def test_dask_arrays_in_any_chunks(chunks):
     assert_close(sm.to_dask_matrix(CLIFFORD, chunks=chunks).compute(), MATRIX)
 
@@ -80,3 +83,16 @@ def test_a_cluster_whose_worker_dies_midway(tmp_path):
         lazy = sm.to_dask_matrix(CLIFFORD, chunks=16)
         assert_close(client.compute(lazy.map_blocks(die_once, dtype=complex)).result(90), MATRIX)
     assert os.path.exists(marker)
+
+
+def test_the_guard_on_chunks_sees_every_spelling():
+    code = (
+        "import numpy as np, stim, qiskit_stabmat as sm\n"
+        "cases = [(sm.to_dask_vector, 40, c) for c in"
+        " (np.int64(4), 4.0, {0: 4}, '16KiB', ('1 kB',), np.array([4]))]\n"
+        "cases += [(sm.to_dask_matrix, 28, c) for c in ({1: 2}, '1KiB', (-1, 'auto'))]\n"
+        "for convert, n, chunks in cases:\n"
+        "    try: convert(stim.Tableau(n), chunks=chunks)\n"
+        "    except sm.TooLargeError as error: print('larger chunks' in str(error))"
+    )
+    assert run_capped(code).stdout == "True\n" * 9

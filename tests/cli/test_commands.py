@@ -77,3 +77,13 @@ def test_check(stabmat):
     status, printed, _ = stabmat("check a.stim a.npy")
     assert status == 1
     assert "inverse" in printed
+
+
+def test_codewords(stabmat):
+    labels = ["XXXX", "-ZZII"]
+    assert stabmat("codewords a.txt -o a.npy", a_txt="\n".join(labels)) == (0, "", "")
+    assert np.array_equal(np.load("a.npy"), sm.logical_basis(labels))
+    stabmat("codewords a.txt -o a.npy --endian big")
+    assert_close(np.load("a.npy"), [reverse_order(word) for word in sm.logical_basis(labels)])
+    printed = "# logical |0>\n1 |00>\n# logical |1>\n1 |11>\n"
+    assert stabmat("codewords a.txt", a_txt="ZZ") == (0, printed, "")

@@ -1,4 +1,5 @@
 import errno
+import os
 import shutil
 import stat
 import sys
@@ -64,3 +65,41 @@ def test_replacing_keeps_links_and_modes(tmp_path):
     sm.save_vector(["Z"], link)
     assert np.load(target).tolist() == [1, 0]
     assert stat.S_IMODE(target.stat().st_mode) == 0o600
+
+
+def test_the_whole_file_is_synced_before_it_takes_its_name(tmp_path, monkeypatch):
+    target, seen = tmp_path / "a.npy", []
+    monkeypatch.setattr(
+        os, "fsync", lambda fd: seen.append((os.fstat(fd).st_size, target.exists()))
+    )
+    sm.save_vector(["Z"], target)
+    assert seen[0] == (target.stat().st_size, False)
+
+
+@pytest.mark.skipif(not hasattr(os, "geteuid") or os.geteuid(), reason="only root gives files away")
+def test_replacing_keeps_owner_and_group_and_leaves_other_links(tmp_path):
+    target, link = tmp_path / "a.npy", tmp_path / "link.npy"
+    target.write_bytes(b"old")
+    link.hardlink_to(target)
+    os.chown(target, 1234, 4321)
+    sm.save_vector(["Z"], target)
+    assert (target.stat().st_uid, target.stat().st_gid, link.read_bytes()) == (1234, 4321, b"old")
+
+
+@pytest.mark.parametrize("progress", [None, True])
+def test_saving_without_a_console(progress, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    sm.save_vector(["-Z"], tmp_path / "a.npy", progress=progress)
+    assert np.load(tmp_path / "a.npy").tolist() == [0, 1]
+
+
+def test_workers_bounds_the_threads(tmp_path):
+    script = (
+        "import threading, numpy as np, stim, qiskit_stabmat as sm\n"
+        "state = stim.Tableau.random(21)\n"
+        "for workers in (1, 2):\n"
+        "    sm.save_vector(state, 'a.npy', workers=workers, progress=True)\n"
+        "    same = np.array_equal(np.load('a.npy'), sm.to_vector(state, workers=1))\n"
+        "    print(threading.active_count(), same)"
+    )
+    assert run_python("-c", script, cwd=tmp_path).stdout == "1 True\n2 True\n"

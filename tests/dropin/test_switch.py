@@ -1,5 +1,6 @@
 import inspect
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import stim
@@ -90,3 +91,14 @@ def test_a_changed_library_is_left_alone_with_a_warning(monkeypatch):
     assert Clifford.to_operator is changed
     assert Clifford.to_statevector is len
     assert_close(clifford.to_matrix(), before)
+
+
+def test_blocks_that_overlap_as_in_two_threads():
+    before, first, second = snapshot(), sm.patched(), sm.patched()
+    with ThreadPoolExecutor(1) as other_thread:
+        first.__enter__()
+        other_thread.submit(second.__enter__).result()
+        first.__exit__(None, None, None)
+        assert sm.is_patched()
+        other_thread.submit(second.__exit__, None, None, None).result()
+    assert snapshot() == before

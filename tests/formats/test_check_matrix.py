@@ -45,3 +45,21 @@ def test_equiv_sees_signs_sizes_and_norms_but_not_phases():
 
 def labels(*rows, **options):
     return lambda: sm.CheckMatrix.from_labels(rows, **options)
+
+
+def test_css_codes():
+    css = sm.CheckMatrix.from_css
+    assert css(scipy.sparse.csr_array([[1, 1, 0]]), [[1, 1, 1]]).to_labels() == ["+IXX", "+ZZZ"]
+    assert css([], [[0, 1], [0, 1]]).to_labels() == ["+ZI"]
+    assert css([[0, 1]], np.zeros((0, 2))).to_labels() == ["+XI"]
+    with pytest.raises(sm.NotStabilizerError, match="Rows 0 and 1 anticommute"):
+        css([[1, 0]], [[1, 1]])
+    with pytest.raises(sm.StabmatError, match="one column per qubit"):
+        css([[1, 1]], [[1]])
+
+
+def test_many_redundant_rows_take_linear_work():
+    labels = ["XX", "ZZ", "-YY"] * 20_000
+    assert sm.CheckMatrix.from_labels(labels).to_labels() == ["+XX", "+ZZ"]
+    with pytest.raises(sm.NotStabilizerError, match="Rows 0, 1 and 60000 contradict"):
+        sm.CheckMatrix.from_labels([*labels, "YY"])

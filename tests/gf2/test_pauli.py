@@ -19,13 +19,13 @@ def matrix(row, n=3):
 
 
 def test_the_picture_of_the_bits():
-    assert parse("Y") == (0b1_1_10, 1)
-    assert parse("-Z") == (0b0_1_01, 1)
+    assert parse("Y")[:2] == (0b1_1_10, 1)
+    assert parse("-Z")[:2] == (0b0_1_01, 1)
 
 
 @given(labels, labels)
 def test_named_operations_equal_those_on_matrices(first, second):
-    (a, _), (b, _) = parse(first), parse(second)
+    a, b = parse(first).row, parse(second).row
     left, right = kron(first), kron(second)
     assert_close(matrix(pauli.multiply(a, b, 3)), left @ right)
     assert_close(matrix(pauli.tensor(a, 3, b, 3), 6), np.kron(left, right))

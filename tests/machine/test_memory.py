@@ -9,6 +9,8 @@ from qiskit.quantum_info import Clifford
 import qiskit_stabmat as sm
 from qiskit_stabmat.machine import memory, threads
 
+from ..oracles import run_capped
+
 
 @pytest.mark.parametrize(("n", "size"), [(20, "17592186044416 bytes"), (1000, r"2\*\*2000 bytes")])
 def test_too_large_comes_before_reading_or_synthesis(n, size):
@@ -68,3 +70,23 @@ def test_other_systems_ask_psutil(monkeypatch):
         patch.delattr("os.sched_getaffinity", raising=False)
         assert memory.available() == 12345
         assert threads.usable_cpus() >= 1
+
+
+def test_a_version_1_limit_on_a_hidden_parent_counts(tmp_path):
+    for name, text in {
+        "self/cgroup": "4:memory:/pod/job\n",
+        "self/mountinfo": f"36 32 0:33 /pod/job {tmp_path} rw - cgroup cgroup rw,memory\n",
+        "memory.limit_in_bytes": "9223372036854771712\n",
+        "memory.usage_in_bytes": "3000\n",
+        "memory.stat": "hierarchical_memory_limit 5000\ntotal_active_file 100\n",
+    }.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert list(memory._linux_limits(tmp_path)) == [2100]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs resource limits")
+@pytest.mark.parametrize("limit", ["RLIMIT_AS", "RLIMIT_DATA"])
+def test_the_limits_of_the_process_count(limit):
+    code = "import stim, qiskit_stabmat as sm\nsm.to_vector(stim.Tableau(27))"
+    assert "TooLargeError: The result needs" in run_capped(code, limit=limit, size=2**31).stderr

@@ -1,7 +1,14 @@
+import re
 import sys
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
+import qiskit_stabmat as sm
+from qiskit_stabmat.readers.files import load
+
+from ..oracles import run_capped
 from ..samples import FILES, HEAD2, HEAD3, KETS
 
 
@@ -62,7 +69,7 @@ def test_final_measurements(name, text, line, stabmat):
         ("a.qasm", "// nothing", "no circuit"),
         ("a.qasm", HEAD2 + "h q;\n\nt q[1];\nh q;", "line 7: The circuit has 't'"),
         ("a.qasm", HEAD3 + "gate g a {\nt a;\n}\nh q;\ng q[0];", "line 9: The circuit has 'g'"),
-        ("a.qasm", HEAD2 + "measure q -> c;\nh q;", "line 5: The circuit has 'measure'"),
+        ("a.qasm", HEAD2 + "h q;\nmeasure q -> c;\nh q;", "line 6: The circuit has 'measure'"),
         ("a.qasm", HEAD2 + "h q;\nfoo q;", "line 6:"),
         ("a.qasm", HEAD3 + "h q;\nfoo q;", "line 6:"),
         ("a.qasm", HEAD3 + "h q;\nh q[;\nh q;", "line 6:"),
@@ -90,3 +97,76 @@ def test_errors_are_one_line_and_keep_the_output(name, text, expected, stabmat, 
 def test_openqasm_3_without_its_extra(stabmat, monkeypatch):
     monkeypatch.setitem(sys.modules, "qiskit_qasm3_import", None)
     assert "qiskit-stabmat[qasm3]" in stabmat("vector a.qasm", a_qasm=FILES["b.qasm"])[2]
+
+
+DOUBLING = "gate g0 a { x a; }" + "".join(
+    f"gate g{j + 1} a {{ g{j} a; g{j} a; }}" for j in range(60)
+)
+OVERSIZE = [
+    ("a.stim", "REPEAT 2 {\n" * 100_000 + "X 0\n" + "}\n" * 100_000, "line 101: .* 100 levels"),
+    ("b.stim", "X 0\nH 99999999999", "line 2: .* 1,000,000"),
+    ("c.stim", "REPEAT 100000 {\nREPEAT 101 {\nR 0\n}\n}", "10,000,000 operations"),
+    ("a.qasm", HEAD3 + "qubit[1000 * 1000 * 1000] r;", "line 5: .* 1,000,000"),
+    ("b.qasm", HEAD3 + "bit[2 ** 40] r;", "line 5: .* 1,000,000"),
+    ("c.qasm", HEAD2 + "creg d[400000000];", "line 5: .* 1,000,000"),
+    ("d.qasm", HEAD2 + DOUBLING + "\ng60 q[0];", "line 6: .* 10,000,000 operations"),
+    ("e.qasm", HEAD3 + DOUBLING + "\ng60 q[0];", "line 6: .* 10,000,000 operations"),
+    ("f.qasm", HEAD2 + 'include "f.qasm";', "100 levels"),
+    ("g.qasm", HEAD2 + "gate g(t) a { rx(" + "t+" * 300_000 + "t) a; } g(0) q;", "10,000 oper"),
+    ("h.qasm", HEAD3 + "rx(" + "-" * 5000 + "1) q;", "100 levels"),
+    ("i.qasm", HEAD3 + "for int i in [0:1000000000000] { x q; }", "line 5: .* control flow"),
+    ("j.qasm", HEAD2 + 'include "40.inc";', "256 MiB"),
+    ("a.txt", "X0*Z99999999999", "line 1: .* 1,000,000"),
+    ("b.txt", "[" * 100_000, "100 levels"),
+    ("c.txt", None, "256 MiB"),
+]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs resource limits")
+def test_oversize_files_are_refused_by_name_of_the_limit(tmp_path):
+    (tmp_path / "0.inc").write_text(" " * 1000)
+    for level in range(40):
+        (tmp_path / f"{level + 1}.inc").write_text(f'include "{level}.inc";' * 2)
+    for name, text, _ in OVERSIZE:
+        with (tmp_path / name).open("w") as file:
+            file.write(text) if text else file.truncate(2**28 + 1)
+    code = (
+        "import sys, qiskit_stabmat.cli as c\nprint({c.main(['vector', f]) for f in sys.argv[1:]})"
+    )
+    result = run_capped(code, *(name for name, _, _ in OVERSIZE), cwd=tmp_path)
+    assert result.stdout == "{2}\n"
+    for line, (name, _, message) in zip(result.stderr.splitlines(), OVERSIZE, strict=True):
+        assert re.match(f"stabmat: .*{name}.*{message}", line)
+
+
+WORDS = {
+    "txt": "X Y Z I _ i x - + * 0 1 12 | [ ] ( ) , ' \" -> # X0 Z0 +-xz- Pauli( stim.PauliString( "
+    "Clifford: Stabilizer Destabilizer = phase exp( norm True Clifford(array([ ])) \u2212",
+    "stim": "H CX CZ XCZ M MR R MPP SPP MPAD REPEAT DETECTOR { } [ ] ( ) # 0 1 2 ! * X0 Z0 Y1 "
+    "rec[-1] rec[-9] sweep[0] 0.5 \u00e9",
+    "qasm": "qreg creg gate opaque if reset measure barrier include let qubit h cx rx U q c q[0] "
+    '; ; ; { } [ ] ( ) , -> == : 0 1 pi / * /* */ // # " $0 @ ctrl pow(2)',
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "head"), [("txt", ""), ("stim", ""), ("qasm", HEAD2), ("qasm", HEAD3)]
+)
+@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(data=st.data(), drop=st.booleans())
+def test_any_text_gives_an_answer_or_one_of_our_errors(kind, head, data, drop, tmp_path):
+    pieces = st.sampled_from([*WORDS[kind].split(), " ", " ", "\n", "\n"]) | st.characters(
+        max_codepoint=300
+    )
+    spaced = st.lists(pieces, max_size=14).map(data.draw(st.sampled_from(["", " "])).join)
+    path = tmp_path / f"a.{kind}"
+    path.write_bytes((head + data.draw(spaced)).encode())
+    try:
+        source = load(path, False, "qiskit", drop)
+    except sm.StabmatError as error:
+        message = str(error)
+    else:
+        message = f"{path}: {len(source.generators()) <= source.size}"
+        assert message.endswith("True")
+    assert message.startswith(str(path))
+    assert "\n" not in message

@@ -1,0 +1,96 @@
+"""Yes or no: whether an array, a circuit or any other input is a stabilizer object."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..adapters.arrays import is_compact
+from ..adapters.inputs import AnyInput, read
+from ..adapters.wrappers import StateInput
+from ..dense.verification import tolerance
+from ..errors import (
+    NotCliffordError,
+    NotStabilizerError,
+    NotUnitaryError,
+    StabmatError,
+    UndecidedError,
+)
+from .recognize import recognize_matrix, recognize_vector
+
+
+def is_stabilizer_state(
+    vector: Any, *, atol: float | None = None, dimension: int | None = None
+) -> bool:
+    """Tell whether a vector, or any input of :func:`to_vector`, is one stabilizer state.
+
+    A vector is judged as by :func:`from_vector`, whose keywords these are; a wrong shape is still
+    an error. A circuit is judged by the state that it prepares from all zeros, so on up to 10
+    qubits it may have any gates. One whose state depends on a random outcome is not one state.
+
+    Raises:
+        StabmatError: It cannot be decided, as for a wider circuit with a gate that is not Clifford.
+
+    Example:
+        >>> sm.is_stabilizer_state([1, 1]), sm.is_stabilizer_state([1, 2])
+        (True, False)
+        >>> sm.is_stabilizer_state(["XX", "ZZ"]), sm.is_stabilizer_state(["XX"])
+        (True, False)
+    """
+    if not is_compact(vector):
+        return not isinstance(recognize_vector(vector, atol, dimension, explain=False), str)
+    source = _read(vector, atol, dimension)
+    try:
+        return len(source.generators()) == source.size
+    except NotStabilizerError:
+        return False
+    except NotCliffordError as error:
+        amplitudes = source.simulate() if isinstance(source, StateInput) else None
+        if amplitudes is not None:
+            return is_stabilizer_state(amplitudes, atol=atol)
+        if isinstance(error, UndecidedError | NotUnitaryError) or source.is_circuit:
+            raise _undecided(error) from None
+        return False
+
+
+def is_clifford(matrix: Any, *, atol: float | None = None, dimension: int | None = None) -> bool:
+    """Tell whether a matrix, or any input of :func:`to_matrix`, is a Clifford unitary.
+
+    A matrix is judged as by :func:`from_matrix`, whose keywords these are; a wrong shape is still
+    an error. A state, and a circuit that is not unitary, are not Cliffords.
+
+    Raises:
+        StabmatError: It cannot be decided, as for a circuit on over 10 qubits with a gate that is
+            not Clifford: other gates may cancel it.
+
+    Example:
+        >>> sm.is_clifford(np.diag([1, 1j])), sm.is_clifford(np.diag([1, 1j**0.5]))
+        (True, False)
+        >>> sm.is_clifford(stim.Circuit("H 0")), sm.is_clifford(stim.Circuit("M 0"))
+        (True, False)
+    """
+    if not is_compact(matrix):
+        verdict = recognize_matrix(matrix, "little", atol, dimension, explain=False)
+        return not isinstance(verdict, str)
+    source = _read(matrix, atol, dimension)
+    try:
+        if source.is_clifford and isinstance(source, StateInput):
+            source.check(matrix=True)
+    except UndecidedError as error:
+        raise _undecided(error) from None
+    except NotCliffordError:
+        return False
+    return source.is_clifford
+
+
+def _read(value: object, atol: float | None, dimension: int | None) -> AnyInput:
+    tolerance(atol, np.dtype(complex))
+    source = read(value)
+    if dimension not in (None, source.radix):
+        raise StabmatError(f"dimension is {dimension}, but the input's is {source.radix}. Omit it.")
+    return source
+
+
+def _undecided(cause: NotCliffordError) -> NotCliffordError:
+    return UndecidedError(f"The answer cannot be decided. {cause}", cause.positions)

@@ -1,0 +1,72 @@
+"""The entry point: it runs a command, and turns any error into one line and an exit status."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+
+from ..errors import StabmatError
+from ..readers.text import FileError
+from . import commands
+from .arguments import build_parser
+from .run import run
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    # Without a console, as under pythonw, the streams are None.
+    with redirect_stdout(sys.stdout or io.StringIO()), redirect_stderr(sys.stderr or io.StringIO()):
+        args = build_parser().parse_args(words)
+        if args.command != "run":
+            return _execute(args)
+        if not args.file.exists():
+            return _fail(FileError(args.file, None, "There is no such script."))
+    # Taken from the end of the line, since argparse drops a '--' that is the script's own.
+    return run(words[2:] if words[1] == "--" else words[1:])
+
+
+def _execute(args: Namespace) -> int:
+    try:
+        with _unwinding_on_kill():
+            status: int = getattr(commands, args.command)(args)
+            sys.stdout.flush()
+            return status
+    except FileError as error:
+        return _fail(error)
+    except (StabmatError, TypeError) as error:
+        return _fail(FileError(args.file, None, error))
+    except MemoryError:
+        return _fail(FileError(args.file, None, "The memory ran out. Use a smaller input."))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or exit would flush again.
+        return 141
+    except OSError as error:
+        culprit = error.filename or getattr(args, "output", None) or args.file
+        return _fail(FileError(culprit, None, f"{error.strerror or error}."))
+    except KeyboardInterrupt:
+        return 130
+
+
+@contextmanager
+def _unwinding_on_kill() -> Iterator[None]:
+    """Let a polite kill unwind like Ctrl-C, so that a partial file is removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _fail(error: FileError) -> int:
+    print(f"stabmat: {error}", file=sys.stderr)
+    return 2

@@ -1,0 +1,80 @@
+"""Generators and tableaus, as people type them and as tools print them."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from .. import limits
+from ..errors import StabmatError
+from ..formats import CheckMatrix, Tableau
+from ..formats.check_matrix import independent_generators
+from ..formats.labels import Order, SizedPauli, common_size, generator_rows, parse
+from ..formats.tableau import check_row_count, check_symplectic
+from ..machine import memory
+from . import pauli_layouts
+from . import text as texts
+from .pauli_layouts import Entry
+from .text import FileError
+
+
+def read_paulis(path: Path, order: Order) -> CheckMatrix | Tableau:
+    """Read a file of Paulis. ``order`` holds for labels unless the text itself tells theirs."""
+    listing = pauli_layouts.recognize(path, _read_text(path))
+    entries = listing.entries
+    if not entries:
+        raise FileError(path, 1, "There are no generators. Write one label a line, such as -XZ.")
+    if not listing.is_tableau:  # A generator that is written again says nothing new.
+        entries = sorted({entry.label: entry for entry in reversed(entries)}.values())
+    paulis = [_parse(path, entry, listing.order or order) for entry in entries]
+
+    n = common_size(paulis)
+    try:
+        memory.require_tableau(n)
+        rows = generator_rows(paulis, n)
+        if not listing.is_tableau:
+            return CheckMatrix._trusted(num_qubits=n, _rows=independent_generators(rows, n))
+        check_row_count(len(rows), n)
+        check_symplectic(rows, n)
+        return Tableau._trusted(num_qubits=n, _rows=tuple(rows), scale=listing.scale)
+    except StabmatError as error:
+        lines = [entries[row].line for row in error.positions]
+        key = ", ".join(f"row {r} is line {entries[r].line}" for r in error.positions[:8])
+        cause = f"{error} (Here {key}.)" if key else error
+        raise FileError(path, max(lines, default=None), cause) from None
+
+
+def _read_text(path: Path) -> str:
+    chunks, lines = [], 0
+    for chunk in texts.read_chunks(path):
+        lines += chunk.count("\n")
+        if lines > limits.OPERATIONS:
+            cause = f"It is over the limit of {limits.OPERATIONS:,} lines. Split it."
+            raise FileError(path, None, cause)
+        if len(chunk) > 2 * texts.CHUNK_BYTES and chunk[-limits.QUBITS - 2 : -1].isalpha():
+            raise texts.too_wide(path, None)  # Before such a line is copied again and again.
+        chunks.append(chunk)
+    return "".join(chunks)
+
+
+def _parse(path: Path, entry: Entry, order: Order) -> SizedPauli:
+    label = entry.label.strip()
+    is_sparse = re.search("[A-Za-z_][0-9]", label) is not None
+    if not is_sparse:
+        label = label.replace(" ", "")
+        if len(label.lstrip("+-")) > limits.QUBITS:
+            raise texts.too_wide(path, entry.line)
+    # Before capitals, an i is the imaginary unit; among small letters it is the identity.
+    letters = label.lstrip("+- ")
+    if not (letters[:1] == "i" and letters[1:].isupper()):
+        label = label.upper()
+    if "_" in label and not is_sparse and order != "stim":
+        cause = "A label with '_' is Stim's, which has qubit 0 first. Pass --order stim."
+        raise FileError(path, entry.line, cause)
+    try:
+        result = parse(label, order)
+    except StabmatError as error:
+        raise FileError(path, entry.line, error) from None
+    if not result.size:
+        raise FileError(path, entry.line, "A sign needs the letters I, X, Y or Z after it.")
+    return result._replace(open_ended=result.open_ended or entry.open_ended)

@@ -1,0 +1,227 @@
+"""The layouts in which Paulis are written down, each brought to one list of labels."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ..formats.labels import Order
+from . import text as texts
+from .text import FileError
+
+# The heading that `stabmat identify` writes.
+_STATED_ORDER = re.compile(r"qubit 0 (first|last) in each label", re.IGNORECASE)
+_STATED_PHASE = re.compile(
+    r"^ *# *phase +([^,\n]*)(?:, *norm +(\S+))?", re.MULTILINE | re.IGNORECASE
+)
+_ANGLE = re.compile(r"exp\((-?)([0-9.e+-]*)i(pi/4)?\)")
+_IMAGE = re.compile(r"([XZ])_?([0-9]{1,9}) *->(.*)", re.IGNORECASE)
+
+_LIST = r"\[([^\[\]]*)\]"
+_QISKIT_CLIFFORD = re.compile(
+    rf"Clifford *: *Stabilizer *= *{_LIST}[\s,]*Destabilizer *=\s*{_LIST}", re.I
+)
+_QISKIT_ARRAY = re.compile(r"Clifford\(array\(\[(.*)\]\)\)", re.DOTALL)
+_STIM_CALL = re.compile(
+    rf"stim\.Tableau\.from_conjugated_generators\(\s*xs *= *{_LIST}[\s,]*zs *= *{_LIST}[\s,]*\)"
+)
+_OWN_TABLEAU = re.compile(rf"Tableau\(X -> {_LIST}, Z -> {_LIST}, scale=([^ ]*)\)")
+_NAMED_LIST = re.compile(rf"(?:StabilizerState|PauliList|CheckMatrix)\(\s*{_LIST}\s*\)")
+_PLAIN_LIST = re.compile(r"(?:\w+ *=\s*)?(?:\[(.*)\]|\((.*)\))", re.DOTALL)
+_ITEM = re.compile(r"""(stim\.PauliString\(|Pauli\()?(["']?)([^"'()]*)\2(?(1)\))""")
+_BINARY = re.compile(r"([+-]?)[\[(]*([01]*)\|([01]*)(?:\|([01]))?[\])]*")
+_LETTERS = {"00": "I", "10": "X", "01": "Z", "11": "Y"}
+
+
+class Entry(NamedTuple):
+    """A label with its line. If ``open_ended``, it may be shorter than the others."""
+
+    line: int
+    label: str
+    open_ended: bool = False
+
+
+class Listing(NamedTuple):
+    """The labels of a file, and their order if the text tells it.
+
+    Those of a tableau are the images of each X, then of each Z.
+    """
+
+    entries: list[Entry]
+    order: Order | None = None
+    is_tableau: bool = False
+    scale: complex = 1 + 0j
+
+
+def recognize(path: Path, text: str) -> Listing:
+    """Find out how a text is laid out, and list its labels."""
+    code = texts.without_line_comments(text, "#", "//")
+    texts.check_nesting(path, code, "([", ")]", "The brackets")
+    start = len(code) - len(code.lstrip())
+    if code.startswith("+-", start):
+        return _stim_grid(path, _lines(code))
+    if "|" in code:
+        return Listing([_binary_row(path, entry) for entry in _lines(code)], "stim")
+    if any(bracket in code for bracket in "(["):
+        return _bracketed(path, code, start)
+
+    stated = _STATED_ORDER.search(text)
+    order: Order | None = None
+    if stated:
+        order = "stim" if stated[1].lower() == "first" else "qiskit"
+    if "->" in code:
+        return Listing(_images(path, _lines(code)), order, True, _stated_scale(path, text))
+    entries = [entry._replace(label=entry.label.rstrip(",;")) for entry in _lines(code)]
+    if entries:
+        _refuse_bare_bits(path, entries[0])
+    return Listing(entries, order)
+
+
+def _lines(code: str) -> list[Entry]:
+    stripped = enumerate(map(str.strip, code.split("\n")), 1)
+    return [Entry(number, line) for number, line in stripped if line]
+
+
+def _refuse_bare_bits(path: Path, entry: Entry) -> None:
+    if re.fullmatch(r"[\[(]*[01][01\s,;\[\]()]*", entry.label):
+        raise FileError(
+            path,
+            entry.line,
+            "Bits alone could be X and Z in either order, or a classical code. Write each row with "
+            "a bar between its X half and its Z half, as in [1 1|0 0].",
+        )
+
+
+def _binary_row(path: Path, entry: Entry) -> Entry:
+    """Read ``[x | z]`` or ``[x | z | sign]``, whose column ``j`` is qubit ``j``."""
+    match = _BINARY.fullmatch(re.sub("[ ,;]", "", entry.label))
+    if not match or len(match[2]) != len(match[3]):
+        cause = "A binary row has as many bits after its bar as before it, as in [1 1 0|0 0 1]."
+        raise FileError(path, entry.line, cause)
+    sign, x, z, sign_bit = match.groups()
+    is_negative = (sign == "-") != (sign_bit == "1")
+    letters = "".join([_LETTERS[a + b] for a, b in zip(x, z, strict=True)])
+    return Entry(entry.line, "+-"[is_negative] + letters)
+
+
+def _stim_grid(path: Path, lines: list[Entry]) -> Listing:
+    """Read ``print(stim.Tableau)``: each input qubit has a column for its X, then one for its Z."""
+    heading, *body = lines
+    n = heading.label.lower().count("xz")
+    rows = [entry.label.removeprefix("|").replace(" ", "") for entry in body]
+    for entry, row in zip(body, rows, strict=True):
+        if len(row) != 2 * n:
+            raise FileError(path, entry.line, f"Each row of this Stim tableau needs {2 * n} marks.")
+    if len(rows) != n + 1:
+        cause = f"A Stim tableau of {n} qubits has a row of signs and then {n} more rows."
+        raise FileError(path, heading.line, cause)
+    labels = ["".join(column).upper() for column in zip(*rows, strict=True)]
+    entries = [Entry(heading.line, label) for label in labels[0::2] + labels[1::2]]
+    return Listing(entries, "stim", is_tableau=True)
+
+
+def _images(path: Path, lines: list[Entry]) -> list[Entry]:
+    """Read lines such as ``X0 -> +IZ``, in any order."""
+    found = {}
+    for line, text, _ in lines:
+        match = _IMAGE.fullmatch(text)
+        if not match or (match[1].upper(), int(match[2])) in found:
+            cause = "A tableau has one line for each X and each Z, such as X0 -> +IZ."
+            raise FileError(path, line, cause)
+        found[match[1].upper(), int(match[2])] = Entry(line, match[3])
+    wanted = [(letter, qubit) for letter in "XZ" for qubit in range((len(found) + 1) // 2)]
+    for letter, qubit in wanted:
+        if (letter, qubit) not in found:
+            raise FileError(path, None, f"The image of {letter}{qubit} is missing. Add its line.")
+    return [found[key] for key in wanted]
+
+
+def _stated_scale(path: Path, text: str) -> complex:
+    """Read the phase and the norm in a heading, if there is one."""
+    heading = _STATED_PHASE.search(text)
+    if not heading:
+        return 1 + 0j
+    spelled = heading[1].replace(" ", "").lower()
+    phase = {"1": 1 + 0j, "i": 1j, "-1": -1 + 0j, "-i": -1j}.get(spelled)
+    try:
+        if angle := _ANGLE.fullmatch(spelled):
+            radians = float(angle[1] + (angle[2] or "1")) * (math.pi / 4 if angle[3] else 1)
+            phase = cmath.exp(1j * radians)
+        return _scale(complex(phase or 0) * float(heading[2] or 1))
+    except ValueError:
+        cause = "A phase is 1, i, -1, -i, or such as exp(3i pi/4) or exp(0.5i)."
+        raise FileError(path, texts.line_at(text, heading.end()), cause) from None
+
+
+def _scale(value: complex) -> complex:
+    if not value or not cmath.isfinite(value):
+        raise ValueError
+    return value
+
+
+def _bracketed(path: Path, code: str, start: int) -> Listing:
+    """Read a Python list, or what a library prints for one of its objects."""
+    span = start, len(code.rstrip())
+    first_line = texts.line_at(code, start)
+
+    def items(match: re.Match[str], *groups: int) -> list[tuple[str, Entry]]:
+        return [item for group in groups for item in _items(path, code, *match.span(group))]
+
+    def entries(match: re.Match[str], *groups: int) -> list[Entry]:
+        return [entry for _, entry in items(match, *groups)]
+
+    if match := _QISKIT_CLIFFORD.fullmatch(code, *span):
+        return Listing(entries(match, 2, 1), "qiskit", is_tableau=True)
+    if match := _QISKIT_ARRAY.fullmatch(code, *span):
+        return Listing(_boolean_rows(path, first_line, match[1]), "stim", is_tableau=True)
+    if match := _STIM_CALL.fullmatch(code, *span):
+        return Listing(entries(match, 1, 2), "stim", is_tableau=True)
+    if match := _OWN_TABLEAU.fullmatch(code, *span):
+        try:
+            scale = _scale(complex(match[3]))
+        except ValueError:
+            raise FileError(path, first_line, "scale must be a finite, nonzero number.") from None
+        return Listing(entries(match, 1, 2), "qiskit", True, scale)
+    if match := _NAMED_LIST.fullmatch(code, *span):
+        return Listing(entries(match, 1), "qiskit")
+    _refuse_bare_bits(path, Entry(first_line, code[span[0] : span[1]]))
+    if match := _PLAIN_LIST.fullmatch(code, *span):
+        found = items(match, match.lastindex or 1)
+        makers = {maker for maker, _ in found}
+        if len(makers) > 1:
+            cause = "The list mixes labels of different libraries, whose orders differ. Use one."
+            raise FileError(path, first_line, cause)
+        orders: dict[str, Order] = {"stim.PauliString(": "stim", "Pauli(": "qiskit"}
+        return Listing([entry for _, entry in found], orders.get("".join(makers)))
+    cause = "This is neither one list of labels, such as ['+XX', '-ZZ'], nor a printed tableau."
+    raise FileError(path, first_line, cause)
+
+
+def _items(path: Path, code: str, start: int, stop: int) -> Iterator[tuple[str, Entry]]:
+    """Yield each item between commas: what wraps its label, and the label."""
+    line = texts.line_at(code, start)
+    for piece in code[start:stop].split(","):
+        if item := piece.strip():
+            here = line + piece[: piece.index(item[0])].count("\n")
+            match = _ITEM.fullmatch(item)
+            if not match or "\n" in item or not (match[1] or match[2]):
+                raise FileError(path, here, "Each item must be one quoted label, then a comma.")
+            maker = match[1] or ""
+            yield maker, Entry(here, match[3], open_ended=maker.startswith("stim"))
+        line += piece.count("\n")
+
+
+def _boolean_rows(path: Path, line: int, text: str) -> list[Entry]:
+    """Read the array in the ``repr`` of a Qiskit ``Clifford``."""
+    if "..." in text:
+        raise FileError(path, line, "NumPy has abridged this array. Use print(clifford) instead.")
+    digits = re.sub(r"[\s,\[]", "", text).replace("True", "1").replace("False", "0")
+    entries = []
+    for row in digits.split("]")[:-1]:
+        n = len(row) // 2
+        entries.append(_binary_row(path, Entry(line, f"{row[:n]}|{row[n:-1]}|{row[-1:]}")))
+    return entries
