@@ -107,8 +107,10 @@ class Runs:
 
     def measure(self, qubit: int, blame: Blame) -> Bit:
         """Measure Z. The bit holds until the next measurement, unless it is put in the record."""
-        outcome, kickback = self._simulator.measure_kickback(qubit)
-        if kickback is not None:
+        expectation = self._simulator.peek_z(qubit)  # Far quicker than a measurement.
+        outcome = expectation < 0
+        if not expectation:
+            outcome, kickback = self._simulator.measure_kickback(qubit)
             self.by_chance = True
             self._drop_dependent_frames()
             # Earlier frames that would flip this outcome take the kickback too, which undoes that.

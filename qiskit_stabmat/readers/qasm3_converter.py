@@ -11,7 +11,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import openqasm3
 from openqasm3 import ast
 from qiskit.circuit import (
     AnnotatedOperation,
@@ -24,20 +23,13 @@ from qiskit.circuit.library import GlobalPhaseGate
 from qiskit_qasm3_import.converter import ConvertVisitor
 
 from ..adapters.qiskit_gates import DefinedGate
+from .qasm3_statements import StatementError, statements
 
 
 def convert(text: str) -> tuple[QuantumCircuit, list[int]]:
     """Return a program's circuit, and the line of each of its instructions."""
     converter = _Converter()
-    return converter.convert(openqasm3.parse(text)).circuit, converter.lines
-
-
-class ConversionFailedError(Exception):
-    """Any error of the importer, with the line of the statement that it was converting."""
-
-    def __init__(self, line: int, cause: Exception) -> None:
-        super().__init__(line, cause)
-        self.line, self.cause = line, cause
+    return converter.convert(ast.Program(statements(text))).circuit, converter.lines
 
 
 class _Converter(ConvertVisitor):  # type: ignore[misc]
@@ -52,7 +44,7 @@ class _Converter(ConvertVisitor):  # type: ignore[misc]
             try:
                 context = self.visit(statement, context)
             except Exception as error:
-                raise ConversionFailedError(line, error) from None
+                raise StatementError(line, error, is_syntax=False) from None
             self.lines += [line] * (len(context.circuit.data) - len(self.lines))
         return context
 

@@ -117,14 +117,22 @@ def _parse_version_3(path: Path, text: str) -> tuple[QuantumCircuit, LineOf]:
 
 def _located(path: Path, error: BaseException) -> FileError:
     """Turn a parser's error into one line that points into the file."""
-    line, error = getattr(error, "line", None), getattr(error, "cause", error)
+    line, is_relative = getattr(error, "line", None), getattr(error, "is_syntax", True)
+    error = getattr(error, "cause", error)
+
+    def within(stated: int) -> int | None:
+        """Place a line that a parser states, which counts from the start of what it was given."""
+        return (line or 1) + stated - 1 if is_relative else line
+
     if isinstance(error, RecursionError):
         return texts.too_deep(path, line, "The statements or expressions")
     message = str(getattr(error, "message", None) or error)
     if location := _LOCATION.match(message):
-        return FileError(path, int(location[1]), message[location.end() :])
+        return FileError(path, within(int(location[1])), message[location.end() :])
     # ANTLR gives up with an empty message, but keeps the token that it stopped at.
     for cause in getattr(error.__cause__, "args", ()):
         if (token := getattr(cause, "offendingToken", None)) is not None:
-            return FileError(path, token.line, f"The syntax is not valid at '{token.text}'.")
+            return FileError(
+                path, within(token.line), f"The syntax is not valid at '{token.text}'."
+            )
     return FileError(path, line, message or "The syntax is not valid.")

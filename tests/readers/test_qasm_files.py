@@ -155,6 +155,16 @@ def test_modifiers_of_openqasm_3(text, expected, stabmat):
     assert_close(np.load("a.npy"), expected)
 
 
+def test_statements_of_openqasm_3_are_cut_apart_where_the_language_does(stabmat):
+    text = HEAD3 + (
+        "let r = q[{1, 0}]; h r[{1}]; c[1] = measure q[1];\n"
+        "if (c[1]) { x q[0]; }\nelse cx r[1],\n  r[ 0 ];\nif (c[0]) x q; else { p (pi/2)q[1]; }"
+    )
+    assert stabmat("vector a.qasm", a_qasm=text) == (0, KETS, "")
+    for tail, line in (("\nh q[2];", 10), ("\nh\nq q;", 11), ("\nOPENQASM 3.0;", 10), ("\nh", 10)):
+        assert f"line {line}:" in stabmat("vector a.qasm", a_qasm=text + tail)[2]
+
+
 def test_inverse_functions_and_hash_comments(stabmat):
     text = HEAD2 + "# A Bell pair; q\nry(acos(0)) q[0]; # first\ncx q[0],q[1];\np(2*atan(1)) q[1];"
     assert stabmat("vector a.qasm", a_qasm=text) == (0, KETS, "")
