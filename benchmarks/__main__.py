@@ -16,12 +16,15 @@ from .harness import Bench
 GROUPS = [
     "floor",
     "peers",
+    "single_calls",
+    "applying",
+    "tableau_arrays",
+    "stacks",
     "dropin",
+    "readers",
     "compact",
     "recognition",
     "qudits",
-    "readers",
-    "stacks",
     "beyond_memory",
     "time_per_entry",
 ]

@@ -76,6 +76,8 @@ def in_child(call: Callable[[], Any]) -> tuple[Any, float, int]:
 
 def duration(seconds: float) -> str:
     """Write a time in a fitting unit."""
+    if seconds < 1e-6:
+        return f"{number(seconds * 1e9)} ns"
     scale, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 1 else (1, "s")
     return f"{number(seconds * scale)} {unit}"
 

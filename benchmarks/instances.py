@@ -45,12 +45,17 @@ def circuit(n: int, length: int, seed: int) -> QuantumCircuit:
 def structured(kind: str, n: int, seed: int) -> Clifford:
     """Return a Clifford of a special shape."""
     rng, result = np.random.default_rng(seed), QuantumCircuit(n)
-    hadamards = {"identity": 0, "CX only": 0, "GHZ": 1, "half rank": n // 2}.get(kind, n)
+    hadamards = {"identity": 0, "CX only": 0, "no H": 0, "GHZ": 1, "half rank": n // 2}.get(kind, n)
     for qubit in range(hadamards):
         result.h(qubit)
     for qubit in range(1, n if kind == "GHZ" else 0):
         result.cx(0, qubit)
-    gates = {"CX only": ["cx"], "graph": ["cz"], "half rank": ["cx", "cz", "cy"]}.get(kind)
+    gates = {
+        "CX only": ["cx"],
+        "no H": ["cx", "cz", "cy"],
+        "graph": ["cz"],
+        "half rank": ["cx", "cz", "cy"],
+    }.get(kind)
     for name in rng.choice(gates, n * n) if gates else ():
         getattr(result, name)(*rng.permutation(n)[:2].tolist())
     return Clifford(result)

@@ -14,7 +14,8 @@ import qiskit_stabmat as sm
 
 SECTIONS = {
     "Compact to dense": "to_vector to_matrix to_statevector to_operator to_vectors to_matrices "
-    "apply_pauli",
+    "apply_pauli TableauArray apply_clifford to_linear_operator all_cliffords all_states "
+    "random_cliffords to_columns to_rows",
     "Compact formats": "CheckMatrix Tableau QuadraticForm to_check_matrix to_tableau "
     "to_quadratic_form",
     "Parts of a state": "to_density_matrix amplitude overlap entropy logical_basis ExactValue",

@@ -8,20 +8,23 @@ Qiskit nor Stim. Examples assume ``import qiskit_stabmat as sm, numpy as np, sti
 from . import qudit, reference
 from ._former_paths import keep_former_paths
 from .api.amplitudes import ExactValue, amplitude, overlap
-from .api.apply import apply_pauli
+from .api.apply import apply_clifford, to_linear_operator
+from .api.apply_pauli import apply_pauli
 from .api.codewords import logical_basis
 from .api.compact import to_check_matrix, to_quadratic_form, to_tableau
 from .api.dask_arrays import to_dask_matrix, to_dask_vector
 from .api.dense import to_matrix, to_operator, to_statevector, to_vector
+from .api.groups import all_cliffords, all_states, random_cliffords
 from .api.predicates import is_clifford, is_stabilizer_state
 from .api.recognize import from_matrix, from_vector
+from .api.rows import to_columns, to_rows
 from .api.saving import save_matrix, save_vector
 from .api.sparse import to_sparse
 from .api.stacks import to_matrices, to_vectors
 from .api.subsystems import entropy, to_density_matrix
 from .dropin import is_patched, patch, patched, unpatch
 from .errors import NotCliffordError, NotStabilizerError, StabmatError, TooLargeError
-from .formats import CheckMatrix, QuadraticForm, Tableau
+from .formats import CheckMatrix, QuadraticForm, Tableau, TableauArray
 from .validation import Report, cross_check
 
 __version__ = "0.1.0"
@@ -37,8 +40,12 @@ __all__ = [
     "Report",
     "StabmatError",
     "Tableau",
+    "TableauArray",
     "TooLargeError",
+    "all_cliffords",
+    "all_states",
     "amplitude",
+    "apply_clifford",
     "apply_pauli",
     "cross_check",
     "entropy",
@@ -52,17 +59,21 @@ __all__ = [
     "patch",
     "patched",
     "qudit",
+    "random_cliffords",
     "reference",
     "save_matrix",
     "save_vector",
     "to_check_matrix",
+    "to_columns",
     "to_dask_matrix",
     "to_dask_vector",
     "to_density_matrix",
+    "to_linear_operator",
     "to_matrices",
     "to_matrix",
     "to_operator",
     "to_quadratic_form",
+    "to_rows",
     "to_sparse",
     "to_statevector",
     "to_tableau",

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class StabmatError(ValueError):
@@ -40,3 +41,14 @@ class NotUnitaryError(NotCliffordError):
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):
     """A circuit whose runs end in different states."""
+
+
+@contextmanager
+def blaming_item(index: int | None) -> Iterator[None]:
+    """Put an item's index, if there is one, in front of any error about it."""
+    try:
+        yield
+    except (StabmatError, TypeError) as error:
+        if index is not None:
+            error.args = (f"Item at index {index}: {error}",)
+        raise

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import settings
 
 import qiskit_stabmat as sm
+from qiskit_stabmat.api import dense
 from qiskit_stabmat.cli import main
 from qiskit_stabmat.machine import threads
 
@@ -16,9 +17,10 @@ def rng():
 
 
 @pytest.fixture(autouse=True)
-def _no_patch_left_behind():
+def _nothing_left_behind():
     yield
     sm.unpatch()
+    dense._small_matrices.clear()
 
 
 @pytest.fixture

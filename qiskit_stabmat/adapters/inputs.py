@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formats import CheckMatrix, QuadraticForm, Tableau
+from ..formats import CheckMatrix, QuadraticForm, Tableau, TableauArray
 from ..qudit.formats import QuditFormat
 from .own_formats import (
     CheckMatrixInput,
@@ -116,4 +116,6 @@ def _hint(source: Any) -> str:
             "dense entries, CheckMatrix.from_binary for generators, Tableau(x, z, signs) for a "
             "tableau."
         )
+    if isinstance(source, TableauArray):
+        return " Take one item, or use to_matrices, to_vectors, to_rows or to_columns."
     return " Put generators in a list, even a single one." if is_pauli(source) else ""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .. import qudit
 from ..core.reduction import Anchor, ReducedState, reduce_matrix
@@ -12,11 +14,13 @@ from ..dense.output import reversal
 from ..formats import QuadraticForm, Tableau
 from ..formats.check_matrix import independent_generators
 from ..formats.labels import SizedPauli, common_size, generator_rows
+from ..gf2 import pauli
 from ..keywords import Endian, Phase
 from ..qudit import reduction
 from ..qudit.formats import check_matrix_of
+from ..stacks.reduction import hermitian
 from .paulis import read_pauli
-from .wrappers import CliffordInput, Input, StateInput
+from .wrappers import CliffordInput, Input, StateInput, Tableaus
 
 
 class CheckMatrixInput(StateInput):
@@ -56,6 +60,21 @@ class TableauInput(CliffordInput):
         """Return the rows as they are stored."""
         rows: Sequence[int] = self.source._rows
         return rows
+
+    def content(self) -> Hashable:
+        """Return the rows and the scale."""
+        return self.source._rows, self.source.scale
+
+    @staticmethod
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
+        """Read tableaus of scale 1 in bulk, unless as states they need their matrix's phase."""
+        is_plain = {(tableau.num_qubits, tableau.scale) for tableau in sources} == {(n, 1)}
+        if not is_plain or (not matrix and phase == "source"):
+            return None
+        rows = np.array([tableau._rows for tableau in sources], np.int64)
+        x, z = pauli.x_part(rows, n), pauli.z_part(rows, n)
+        all_plus = hermitian(x, z, np.zeros(rows.shape, np.uint8), n)
+        return x, z, pauli.sign_bit(rows ^ all_plus).astype(np.uint8)
 
     def scale(self) -> complex:
         """Return the stored scale."""

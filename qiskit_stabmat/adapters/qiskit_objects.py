@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from qiskit.quantum_info import Clifford
 
 from ..core.circuit_phase import anchor_of, scale_of
 from ..core.reduction import CANONICAL, Anchor
 from ..errors import NotCliffordError
 from ..formats.tableau import check_symplectic
 from ..gf2 import bits, pauli
-from ..keywords import Dense
-from ..stacks import expansion as batch
+from ..keywords import Dense, Phase
 from .qiskit_circuits import as_circuit, translate
 from .qiskit_gates import RefusedError
 from .qiskit_simulation import WHOLE_QUBITS, Simulator
 from .synthesis import synthesize
-from .wrappers import CircuitInput, CliffordInput, StateInput
+from .wrappers import CircuitInput, CliffordInput, StateInput, Tableaus, valid_or_none
 
 
 def _images(clifford: Any) -> list[int]:
@@ -39,16 +39,15 @@ def _images(clifford: Any) -> list[int]:
     return rows
 
 
-def _many_images(cliffords: Sequence[Any], n: int) -> batch.Rows | None:
-    """Read many small tableaux at once, unless one of them is not a valid one of ``n`` qubits."""
+def _many_images(cliffords: Sequence[Any], n: int) -> Tableaus | None:
+    """Read many small tableaus at once, unless one of them is not a valid one of ``n`` qubits."""
     tables = [clifford.tableau for clifford in cliffords]
     if {table.shape for table in tables} != {(2 * n, 2 * n + 1)}:
         return None
-    powers = 1 << np.arange(2 * n + 1, dtype=np.int32)
+    powers = 1 << np.arange(2 * n + 1)
     words = (np.array(tables, bool).reshape(-1, 2 * n + 1) @ powers).reshape(len(tables), 2 * n)
-    mask = (1 << n) - 1
-    rows = batch.hermitian(words & mask, (words >> n) & mask, words >> (2 * n), n)
-    return rows if batch.all_symplectic(rows, n) else None
+    all_qubits = bits.mask(n)
+    return valid_or_none(words & all_qubits, (words >> n) & all_qubits, words >> (2 * n))
 
 
 class QiskitClifford(CliffordInput):
@@ -58,14 +57,21 @@ class QiskitClifford(CliffordInput):
         """Read and validate the tableau."""
         return _images(self.source)
 
+    def content(self) -> Hashable:
+        """Return the tableau's entries, unless a subclass may have its own synthesis."""
+        if type(self.source) is not Clifford:
+            return None
+        table = np.asarray(self.source.tableau, bool)
+        return self.size, table.shape, table.tobytes()
+
     def source_anchor(self, matrix: bool) -> Anchor:
         """Find one exact entry of the synthesized circuit's matrix."""
         return anchor_of(synthesize(self.source), matrix) if matrix else CANONICAL
 
     @staticmethod
-    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> batch.Rows | None:
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
         """Read tableaux in bulk, unless each needs its own synthesis."""
-        return None if needs_phase else _many_images(sources, n)
+        return None if matrix and phase == "source" else _many_images(sources, n)
 
 
 class QiskitState(StateInput):
@@ -80,7 +86,7 @@ class QiskitState(StateInput):
         return _images(self.source.clifford)[self.size :]
 
     @staticmethod
-    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> batch.Rows | None:
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
         """Read tableaux in bulk."""
         return _many_images([state.clifford for state in sources], n)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ import stim
 
 from ..core.reduction import CANONICAL, Anchor
 from ..gf2 import bits, pauli
-from ..stacks import expansion as batch
+from ..keywords import Phase
 from . import stim_circuits
-from .wrappers import CircuitInput, CliffordInput, StateInput
+from .wrappers import CircuitInput, CliffordInput, StateInput, Tableaus, valid_or_none
 
 
 def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
@@ -36,6 +36,10 @@ class StimTableau(CliffordInput):
         """Return its length."""
         return len(self.source)
 
+    def content(self) -> Hashable:
+        """Return its text."""
+        return stim.Tableau.__str__(self.source)
+
     def images(self) -> Sequence[int]:
         """Read both halves."""
         n, arrays = self.size, self.source.to_numpy(bit_packed=True)
@@ -48,7 +52,7 @@ class StimTableau(CliffordInput):
         return stabilizers(self.source)
 
     @staticmethod
-    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> batch.Rows | None:
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
         """Read the tableaux from their text, which Stim writes faster than it builds six arrays.
 
         After a heading come a line of signs and a line per qubit; in each, every input qubit has
@@ -63,10 +67,10 @@ class StimTableau(CliffordInput):
         cells = lines[:, :, [3 * j + column for column in (3, 4) for j in range(n)]]
         letters, powers = cells[:, 1:], 1 << np.arange(n, dtype=np.int32)
         x, z = (powers @ ((letters == ord(a)) | (letters == ord("Y"))) for a in "XZ")
-        rows = batch.hermitian(x, z, (cells[:, 0] == ord("-")).astype(np.int32), n)
+        signs = cells[:, 0] == ord("-")
         # Should the layout ever change, this notices, and the slower route is taken.
-        agrees = rows[0].tolist() == StimTableau(sources[0]).images()
-        return rows if agrees and batch.all_symplectic(rows, n) else None
+        first = pauli.hermitian(x[0].tolist(), z[0].tolist(), signs[0].tolist(), n)
+        return valid_or_none(x, z, signs) if first == StimTableau(sources[0]).images() else None
 
 
 class StimCircuit(CircuitInput):

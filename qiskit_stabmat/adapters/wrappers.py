@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
 from ..dense.output import reversal
 from ..errors import NotUnitaryError
 from ..formats import CheckMatrix, QuadraticForm, Tableau
-from ..gf2 import bits, pauli
+from ..formats.tableau_array import first_invalid
+from ..gf2 import bits, pauli, words
 from ..keywords import Dense, Endian, Phase
 from ..machine import memory
-from ..stacks.expansion import Rows
+
+Tableaus = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
+"""The X parts and the Z parts as one integer for each row of each item, and the signs."""
+
+
+def valid_or_none(x: NDArray[Any], z: NDArray[Any], signs: NDArray[Any]) -> Tableaus | None:
+    """Return tableaus that were read in bulk, unless one of them is not a Clifford."""
+    kind, _ = words.layout(x.shape[1] // 2)
+    x, z = x.astype(kind, order="F"), z.astype(kind, order="F")
+    is_valid = first_invalid(x[..., None], z[..., None]) is None
+    return (x, z, signs.astype(np.uint8, order="F")) if is_valid else None
 
 
 class Input:
@@ -33,6 +47,10 @@ class Input:
     def __init__(self, source: Any) -> None:
         self.source = source
         self.size = self.measure()
+
+    def content(self) -> Hashable:
+        """Return a value that decides its matrix, if one is quick to find. Objects may change."""
+        return None
 
     def has_matrix(self) -> bool:
         """Tell whether this very object is unitary; a circuit may only prepare a state."""
@@ -67,11 +85,11 @@ class StateInput(Input):
         (self.images if matrix else self.generators)()
 
     @staticmethod
-    def read_many(sources: Sequence[Any], n: int, needs_phase: bool) -> Rows | None:
-        """Read the tableaux of many small objects of this kind, all with the canonical phase.
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
+        """Read the tableaus of many small objects of this kind, which need no anchor of their own.
 
         None means that they must be read one by one: this kind has no bulk route, or one of them
-        is invalid or has not ``n`` qubits, or ``needs_phase`` and their matrices have their own.
+        is invalid or has not ``n`` qubits, or each has its own phase.
         """
         return None
 

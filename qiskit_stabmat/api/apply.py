@@ -1,52 +1,190 @@
-"""Compact operators applied to dense data."""
+"""A Clifford applied to dense data, without its matrix."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from ..action.pauli import apply_row
-from ..adapters.arrays import count_digits, read_array
-from ..adapters.paulis import read_pauli
-from ..dense.output import allocate, check_room, reversal
-from ..errors import StabmatError
-from ..gf2.pauli import relabel
-from ..keywords import Dense, Endian, check_endian, complex_dtype
+from ..action.clifford import BLOCK_QUBITS, CliffordAction
+from ..adapters.arrays import read_array
+from ..adapters.inputs import AnyInput, read
+from ..adapters.operands import Operand
+from ..core.reduction import ReducedState
+from ..dense.output import allocate
+from ..keywords import Dense, Endian, Phase, check_options, complex_dtype
+from ..machine import memory
+from ..qudit import action as qudit_action
+from ..qudit import reduction as qudit_reduction
+from .dense import expand
+
+if TYPE_CHECKING:
+    import scipy.sparse.linalg
+
+SHORT_QUBITS = 7
+"""For one vector, up to here building the matrix is quicker than finding the factors."""
+
+Reduced = ReducedState | qudit_reduction.ReducedState
 
 
-def apply_pauli(
-    pauli: object, vector: Any, *, endian: Endian = "little", out: Dense | None = None
-) -> Dense:
-    """Apply a Pauli, with any of the four phases, to any dense vector, in O(2**n) time.
+def apply_clifford(
+    clifford: object,
+    data: Any,
+    *,
+    qubits: Iterable[int] | None = None,
+    inverse: bool = False,
+    axis: int = -1,
+    phase: Phase = "source",
+    endian: Endian = "little",
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """Apply a Clifford to dense data without its matrix, in O(n 2**n) time for each vector.
+
+    With ``U = to_matrix(clifford, phase=phase, endian=endian)``, an array or a ``Statevector``
+    becomes ``U @ data``, an ``Operator`` likewise, and a ``DensityMatrix`` becomes
+    ``U @ data @ U.conj().T``. The result has the type and the dims of ``data``.
 
     Args:
-        pauli: A label in Qiskit's order such as ``"-iXZ"``, a sparse one such as ``"X0*Z3"``, or
-            a Pauli of Qiskit, Stim or Cirq.
-        vector: An array or a ``Statevector``. The result is complex64 if this is, else complex128.
-        endian: The qubit order of ``vector`` and of the result.
-        out: An array to write into. It may be ``vector`` itself, at the cost of a temporary copy.
+        clifford: Any Clifford that :func:`to_matrix` takes.
+        data: An array of any layout, or one of those three. Single precision stays single, and all
+            else gives complex128.
+        qubits: Where the Clifford's qubits are in the data, like Qiskit's ``qargs``. By default
+            the two have the same qubits.
+        inverse: Apply the adjoint of ``U``.
+        axis: The axis of an array along which the vectors lie.
+        phase: The global phase, as for :func:`to_matrix`.
+        endian: Whether the data's qubit 0 is the lowest or the highest bit of its index.
+        out: Where to write the result. It may be ``data`` itself, which is otherwise not modified.
+        workers: The most threads to use, those of BLAS included.
+
+    Raises:
+        TooLargeError: The result, and one more vector to work in, cannot fit in memory.
 
     Example:
-        >>> sm.apply_pauli("iY", [1, 2]).real
-        array([ 2., -1.])
+        >>> sm.apply_clifford(stim.Circuit("CX 0 1"), [0, 1, 2, 3]).real
+        array([0., 3., 2., 1.])
+        >>> sm.apply_clifford(stim.Circuit("X 0"), [0, 1, 2, 3], qubits=[1]).real
+        array([2., 3., 0., 1.])
     """
-    check_endian(endian)
-    operator, array = read_pauli(pauli), read_array(vector)
-    n = count_digits(array, 1)
-    if not (operator.fits(n) if isinstance(pauli, str) else operator.size == n):
-        raise StabmatError(
-            f"The Pauli acts on {operator.size} qubits and the vector has {n}. Pad the Pauli with "
-            "I, or pass the matching vector."
+    source = read(clifford, matrix=True)
+    is_plain = qubits is None and out is None and workers is None and axis == -1
+    if is_plain and _is_short_vector(data, source):
+        matrix = expand(source, 2, phase, endian)
+        return (matrix.conj().T if inverse else matrix).dot(data)
+
+    check_options(phase, endian, complex, workers)
+    operand = Operand(data, axis)
+    places = operand.locate(source, qubits, endian)
+    target = operand.target(out, _working_entries(source, operand))
+    array = operand.array
+    if np.may_share_memory(array, target) and not _is_same_view(array, target):
+        memory.require(
+            array.nbytes, cure="out overlaps data, which takes a copy. Pass data itself."
         )
-    row, dtype = operator.on(n), complex_dtype(array)
-    check_room(out, 2, n, 1, dtype)
-    if out is None:
-        out = allocate(array.shape, dtype)
-    elif np.may_share_memory(array, out):
-        check_room(None, 2, n, 1, dtype)
         array = array.copy()
-    if endian == "big":
-        (row,) = relabel([row], n, reversal(n, 1))
-    apply_row(row, n, array, np.asarray(out))
-    return out
+
+    reduced = source.reduce(True, phase, endian)
+    reduced = reduced.transposed().conjugated() if inverse else reduced
+    _apply_along(reduced, places, operand.dims, array, target, operand.axis, workers)
+    if operand.is_density_matrix:
+        _apply_along(reduced.conjugated(), places, operand.dims, target, target, 1, workers)
+    return operand.result(target, out)
+
+
+def _is_short_vector(data: object, source: AnyInput) -> bool:
+    return (
+        type(data) is np.ndarray
+        and source.size <= SHORT_QUBITS
+        and data.shape == (1 << source.size,)
+        and data.dtype.char in "Ddl"
+        and source.radix == 2
+    )
+
+
+def _working_entries(source: AnyInput, operand: Operand) -> int:
+    """Return how many entries the work takes besides the result, apart from a few blocks."""
+    if source.radix != 2 or set(operand.dims) - {2}:
+        return 2 * operand.array.size
+    return operand.array.shape[operand.axis] if source.size > BLOCK_QUBITS else 0
+
+
+def _is_same_view(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    same_start = first.__array_interface__["data"][0] == second.__array_interface__["data"][0]
+    return same_start and first.strides == second.strides and first.dtype == second.dtype
+
+
+def _action(matrix: Reduced, places: Sequence[int], total: int) -> Any:
+    if isinstance(matrix, ReducedState):
+        return CliffordAction(matrix, places, total)
+    return qudit_action.CliffordAction(matrix)
+
+
+def _apply_along(
+    matrix: Reduced,
+    places: list[int],
+    dims: tuple[int, ...],
+    source: NDArray[Any],
+    target: Dense,
+    axis: int,
+    workers: int | None,
+) -> None:
+    """Apply a matrix to some of the subsystems, lowest first in ``dims``, of one axis."""
+    source, target = source.swapaxes(axis, -1), target.swapaxes(axis, -1)
+    if (matrix.radix == 2 and set(dims) <= {2}) or places == list(range(len(dims))):
+        _action(matrix, places, len(dims)).apply(source, target, workers)
+        return
+    # Among qudits, the chosen subsystems are moved to the end in a copy.
+    shape, n = (*source.shape[:-1], *reversed(dims)), len(places)
+    chosen = [-1 - place for place in reversed(places)]
+    source, target = (np.moveaxis(a.reshape(shape), chosen, range(-n, 0)) for a in (source, target))
+    moved = source.astype(target.dtype, order="C").reshape(-1, matrix.radix**n)
+    _action(matrix, range(n), n).apply(moved, moved, workers)
+    target[...] = moved.reshape(target.shape)
+
+
+def to_linear_operator(
+    clifford: object,
+    *,
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+) -> scipy.sparse.linalg.LinearOperator:
+    """Return :func:`to_matrix`'s result as a SciPy ``LinearOperator`` that never builds it.
+
+    The Clifford is read and factored once. Each product then costs what :func:`apply_clifford`
+    does, and has the dtype that the matrix would give it.
+
+    Example:
+        >>> operator = sm.to_linear_operator(stim.Circuit("S 0"))
+        >>> (operator.H @ [1, 1j]).real
+        array([1., 1.])
+    """
+    from scipy.sparse.linalg import LinearOperator
+
+    resolved, source = check_options(phase, endian, dtype, None), read(clifford, matrix=True)
+    n = source.size
+    memory.require(resolved.itemsize, source.radix, n, "That is for one vector. Use fewer qubits.")
+    matrix = source.reduce(True, phase, endian)
+    forward = partial(_multiply, _action(matrix, range(n), n), resolved)
+    backward = partial(_multiply, _action(matrix.transposed().conjugated(), range(n), n), resolved)
+    return LinearOperator(
+        (source.radix**n,) * 2,
+        matvec=forward,
+        matmat=forward,
+        rmatvec=backward,
+        rmatmat=backward,
+        dtype=resolved,
+    )
+
+
+def _multiply(action: Any, dtype: np.dtype[Any], columns: Any) -> Dense:
+    array = read_array(columns.toarray() if hasattr(columns, "toarray") else columns)
+    dtype = complex_dtype(np.empty(0, np.result_type(dtype, array)))
+    memory.require((array.size + len(array)) * dtype.itemsize, cure="Pass fewer vectors at a time.")
+    result = allocate(array.shape, dtype)
+    action.apply(array.T, result.T, None)
+    return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,8 +15,13 @@ from ..keywords import Dense, Endian, Phase, check_options
 if TYPE_CHECKING:
     from qiskit.quantum_info import Operator, Statevector
 
+CACHED_QUBITS = 2
+CACHED_MATRICES = 1 << 15
+"""Room for all 11,520 Cliffords of two qubits, in a few variants and under 20 MiB."""
+_small_matrices: dict[Hashable, Dense] = {}
 
-def _expand(
+
+def expand(
     source: AnyInput,
     axes: int,
     phase: Phase,
@@ -24,7 +30,18 @@ def _expand(
     out: Dense | None = None,
     workers: int | None = None,
 ) -> Dense:
+    """Return the vector, or with two axes the matrix, of a wrapped input."""
     resolved = check_options(phase, endian, dtype, workers)
+    if axes == 2 and out is None and source.size <= CACHED_QUBITS and (content := source.content()):
+        key = type(source), content, phase, endian, resolved
+        if (matrix := _small_matrices.get(key)) is None:
+            matrix = np.empty((2**source.size,) * 2, resolved)
+            write(source.reduce(True, phase, endian), matrix)
+            if len(_small_matrices) >= CACHED_MATRICES:
+                _small_matrices.clear()
+            _small_matrices[key] = matrix
+        return matrix.copy()
+
     check_room(out, source.radix, source.size, axes, resolved)
     state = source.reduce(axes == 2, phase, endian)
     if out is None:
@@ -67,7 +84,7 @@ def to_vector(
         >>> sm.to_vector(["XX", "-ZZ"]).real.round(3)
         array([0.   , 0.707, 0.707, 0.   ])
     """
-    return _expand(read(state), 1, phase, endian, dtype, out, workers)
+    return expand(read(state), 1, phase, endian, dtype, out, workers)
 
 
 def to_matrix(
@@ -92,7 +109,7 @@ def to_matrix(
         >>> np.allclose(sm.to_matrix(clifford), clifford.to_matrix())
         True
     """
-    return _expand(read(clifford, matrix=True), 2, phase, endian, dtype, out, workers)
+    return expand(read(clifford, matrix=True), 2, phase, endian, dtype, out, workers)
 
 
 def _dims(source: AnyInput) -> tuple[int, ...] | None:
@@ -110,7 +127,7 @@ def to_statevector(state: object, *, phase: Phase = "source") -> Statevector:
     import qiskit.quantum_info as qi
 
     source = read(state)
-    return qi.Statevector(_expand(source, 1, phase), _dims(source))
+    return qi.Statevector(expand(source, 1, phase), _dims(source))
 
 
 def to_operator(clifford: object, *, phase: Phase = "source") -> Operator:
@@ -123,4 +140,4 @@ def to_operator(clifford: object, *, phase: Phase = "source") -> Operator:
     import qiskit.quantum_info as qi
 
     source = read(clifford, matrix=True)
-    return qi.Operator(_expand(source, 2, phase), _dims(source), _dims(source))
+    return qi.Operator(expand(source, 2, phase), _dims(source), _dims(source))

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..adapters.inputs import AnyInput, read
-from ..adapters.wrappers import StateInput
-from ..dense.output import allocate, check_out, reversal, write
-from ..errors import StabmatError
-from ..formats.check_matrix import require_one_state
+from ..adapters.stacks import Items
+from ..dense.output import prepare_out, reversal, write
+from ..errors import blaming_item
 from ..keywords import Dense, Endian, Phase, check_options
 from ..machine import memory
-from ..stacks import expansion as batch
-
-# Items read at once, which bounds the memory that reading takes.
-READ_CHUNK = 4096
+from ..stacks import expansion, reduction
 
 
 def to_vectors(
@@ -33,7 +26,8 @@ def to_vectors(
 ) -> Dense:
     """Return :func:`to_vector` of each of many states of one size, stacked along a first axis.
 
-    Up to 14 qubits the work is vectorized across the items. An error gives the item's index.
+    It takes any iterable, or a :class:`TableauArray`. Small states are expanded together, a block
+    of items at a time. An error gives the item's index.
 
     Example:
         >>> sm.to_vectors([["Z"], ["-Z"]]).real
@@ -54,9 +48,9 @@ def to_matrices(
 ) -> Dense:
     """Return :func:`to_matrix` of each of many Cliffords of one size, stacked along a first axis.
 
-    Up to 7 qubits the work is vectorized across the items. Qiskit's own phase still takes one
-    synthesis for each ``Clifford``, which ``phase="canonical"`` avoids. An error gives the item's
-    index.
+    It takes any iterable, or fastest a :class:`TableauArray`. Small matrices are expanded together,
+    a block of items at a time. Qiskit's own phase still takes one synthesis for each ``Clifford``,
+    which ``phase="canonical"`` avoids. An error gives the item's index.
 
     Example:
         >>> sm.to_matrices(stim.Tableau.iter_all(1)).shape
@@ -75,78 +69,28 @@ def _stack(
     workers: int | None,
 ) -> Dense:
     resolved, matrix = check_options(phase, endian, dtype, workers), axes == 2
-    items = list(sources)
-    if not items:
-        raise StabmatError("There are no items, so the result has no shape. Pass at least one.")
-    with _blaming(0):
-        first = read(items[0], matrix)
-    n, digits = first.size, first.size * axes
-    if out is None or digits >= 64:
-        cure = f"Convert fewer items at a time. Or, for each: {memory.WAYS_OUT}"
-        memory.require(len(items) * resolved.itemsize, first.radix, digits, cure)
-    shape = (len(items), *(first.radix**n,) * axes)
-    if out is None:
-        out = allocate(shape, resolved)
-    check_out(out, shape, resolved)
-    rows = np.asarray(out).reshape(len(items), -1)
+    items = Items(sources, matrix)
+    n, digits = items.size, items.size * axes
+    cure = f"Convert fewer items at a time. Or, for each: {memory.WAYS_OUT}"
+    out = prepare_out(out, (len(items),), items.radix, n, axes, resolved, cure)
+    rows = np.asarray(out).reshape(len(items), items.radix**digits)
+
+    # The state of a tableau is column 0 of its matrix, whose phase the whole matrix decides.
+    as_columns = items.is_array and not matrix and phase == "source"
+    is_small = 0 < digits <= expansion.MAX_WRITTEN_BITS and items.radix == 2
+    if is_small and not (as_columns and 2 * n > reduction.MAX_DIGITS):
+        stack = items.stack(phase, matrix or as_columns)
+        registers = 2 if stack.are_matrices else 1
+        order = reversal(n * registers, registers) if endian == "big" else None
+        lines = np.broadcast_to(0, len(items)) if as_columns else None
+        expansion.expand(stack, expansion.Selection(order, as_columns, lines), rows, workers)
+        return out
 
     # Every item is read before any is written, so that an error leaves `out` as it was.
-    if isinstance(first, StateInput) and 0 < digits <= batch.MAX_DIGITS:
-        order = reversal(digits, axes) if endian == "big" else None
-        batch.expand(_read_batch(items, first, matrix, phase), n, matrix, order, rows, workers)
-        return out
     states = []
-    for index, item in enumerate(items):
-        with _blaming(index):
-            states.append(_read_like(first, item, matrix).reduce(matrix, phase, endian))
+    for index in range(len(items)):
+        with blaming_item(index):
+            states.append(items.wrapped(index).reduce(matrix, phase, endian))
     for state, row in zip(states, rows, strict=True):
         write(state, row, 0, workers)
     return out
-
-
-def _read_batch(items: list[Any], first: StateInput, matrix: bool, phase: Phase) -> batch.Batch:
-    count, n = len(items), first.size
-    rows = np.empty((count, 2 * n if matrix else n), np.int32)
-    scales, anchors = np.ones(count, complex), np.empty(count, np.int32)
-    needs_phase = matrix and phase == "source"
-
-    def first_entry(source: StateInput) -> int:
-        return batch.FIRST_AS_ORDERED if needs_phase and source.phase_follows_order else batch.FIRST
-
-    for start in range(0, count, READ_CHUNK):
-        part = slice(start, start + READ_CHUNK)
-        alike = set(map(type, items[part])) == {type(first.source)}
-        images = first.read_many(items[part], n, needs_phase) if alike else None
-        if images is not None:
-            rows[part], anchors[part] = images[:, 0 if matrix else n :], first_entry(first)
-            continue
-        for index in range(count)[part]:
-            with _blaming(index):
-                source = _read_like(first, items[index], matrix)
-                assert isinstance(source, StateInput)
-                paulis = source.images() if matrix else source.generators()
-                require_one_state(len(paulis), n)
-                scales[index], at = source.anchor(matrix, phase)
-            rows[index], anchors[index] = paulis, first_entry(source) if at is None else at
-    return batch.Batch(rows, scales, anchors)
-
-
-def _read_like(first: AnyInput, item: object, matrix: bool) -> AnyInput:
-    source = read(item, matrix)
-    if (source.radix, source.size) != (first.radix, first.size):
-        found, expected = (
-            f"{s.size} qubits" if s.radix == 2 else f"{s.size} qudits of dimension {s.radix}"
-            for s in (source, first)
-        )
-        raise StabmatError(f"It has {found} and the first has {expected}. Convert each size apart.")
-    return source
-
-
-@contextmanager
-def _blaming(index: int) -> Iterator[None]:
-    """Put an item's index in front of any error about it."""
-    try:
-        yield
-    except (StabmatError, TypeError) as error:
-        error.args = (f"Item at index {index}: {error}",)
-        raise

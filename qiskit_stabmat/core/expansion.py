@@ -55,7 +55,7 @@ _LANES = [bits.mask(_LANE_BITS << j) // bits.mask(_LANE_BITS) for j in range(WAL
 
 
 @cache
-def _run_starts(run: int, free: int) -> NDArray[np.intp]:
+def run_starts(run: int, free: int) -> NDArray[np.intp]:
     """Tabulate what each code adds to the words within a run. The last code makes them invalid."""
     codes = np.arange((FIRST_FLAG << run) + 1)
     parities = (codes >> FLAGS_AT) & free
@@ -124,7 +124,7 @@ class Expansion:
         self._middle = middle = min(slab_bits - 3, run + 8)
         self._inner = self._walk(0, run, middle).astype(np.uint16)
         if run:
-            codes = _run_starts(run, free & bits.mask(run)) ^ self._walk(0, 0, run)
+            codes = run_starts(run, free & bits.mask(run)) ^ self._walk(0, 0, run)
             self._table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
 
     def fill(self, out: Dense, start: int, count: int = 1) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -86,6 +87,17 @@ class ReducedState:
         anchor = Anchor(self.scale, bits.select([self.shift], n, order)[0])
         log_weight = self.free.bit_count() - self.halvings
         return ReducedState(pauli.relabel(self.rows, n, order), n, anchor, log_weight)
+
+    def transposed(self) -> ReducedState:
+        """Return the transpose of a matrix."""
+        n = self.digits // 2
+        return self.relabelled([*range(n, 2 * n), *range(n)])
+
+    def conjugated(self) -> ReducedState:
+        """Return the complex conjugate. It changes only signs, so the rows stay reduced."""
+        result = copy.copy(self)
+        result.rows, result.scale = list(map(pauli.conjugate, self.rows)), self.scale.conjugate()
+        return result
 
     def values(self, dtype: np.dtype[Any]) -> list[complex]:
         """Return the four nonzero entries, indexed by the phase bits of a Pauli row."""

@@ -6,6 +6,7 @@ import ctypes
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from threading import get_ident
 from typing import Any, Protocol
 
 import numpy as np
@@ -93,6 +94,23 @@ def write(state: Expandable, out: Dense, start: int = 0, workers: int | None = 1
     )
 
 
+def write_lines(matrix: Expandable, lines: list[int], out: Dense, workers: int | None) -> None:
+    """Write some rows of a matrix into the rows of ``out``, with one kernel for all."""
+    length = out.shape[1]
+    kernel = matrix.kernel(out.dtype, length)
+    offsets = range(0, length, kernel.slab)
+    count = threads.worth(out.nbytes, workers)
+
+    def write_slab(number: int) -> None:
+        row, offset = number // len(offsets), offsets[number % len(offsets)]
+        kernel.fill(out[row, offset : offset + kernel.slab], lines[row] * length + offset)
+
+    if len(lines) == 1 and kernel.slab == length:
+        kernel.fill(out[0], lines[0] * length, count)
+    elif lines:
+        threads.for_each(write_slab, range(len(lines) * len(offsets)), count)
+
+
 def check_room(out: object, radix: int, digits: int, axes: int, dtype: np.dtype[Any]) -> None:
     """Check that a result with ``axes`` sides of ``radix**digits`` fits ``out``, or else memory."""
     if out is None or digits * axes >= 64:
@@ -101,7 +119,28 @@ def check_room(out: object, radix: int, digits: int, axes: int, dtype: np.dtype[
         check_out(out, (radix**digits,) * axes, dtype)
 
 
-def check_out(out: object, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+def prepare_out(
+    out: Dense | None,
+    leading: tuple[int, ...],
+    radix: int,
+    digits: int,
+    axes: int,
+    dtype: np.dtype[Any],
+    cure: str,
+) -> Dense:
+    """Check ``out``, or allocate it, for results with ``axes`` sides of ``radix**digits``."""
+    if out is None or digits * axes >= 64:
+        memory.require(max(1, math.prod(leading)) * dtype.itemsize, radix, digits * axes, cure)
+    shape = (*leading, *(radix**digits,) * axes)
+    if out is None:
+        return allocate(shape, dtype)
+    check_out(out, shape, dtype)
+    return out
+
+
+def check_out(
+    out: object, shape: tuple[int, ...], dtype: np.dtype[Any], any_layout: bool = False
+) -> None:
     """Refuse an ``out`` that the result cannot be written into as it is."""
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array or None, got {type(out).__name__}.")
@@ -114,7 +153,15 @@ def check_out(out: object, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None
         )
     if not out.flags.writeable:
         raise StabmatError("out is read-only. Pass a writable array, or leave out as None.")
-    if not out.flags.c_contiguous:
+    if any_layout:
+        if (
+            any(
+                length > 1 and not stride for length, stride in zip(shape, out.strides, strict=True)
+            )
+            and out.size
+        ):
+            raise StabmatError("out repeats its entries along an axis. Pass an array of its own.")
+    elif not out.flags.c_contiguous:
         raise StabmatError(
             f"out must be C-contiguous, as np.empty makes it; got strides {out.strides}."
         )
@@ -128,3 +175,17 @@ def check_magnitude(magnitude: float, dtype: np.dtype[Any]) -> None:
             f"Entries of magnitude {magnitude:.3g} are out of the range of {dtype}. "
             "Use a scale nearer 1."
         )
+
+
+class Scratch:
+    """Working arrays of one size, of which each thread gets its own set when it first asks."""
+
+    def __init__(self, count: int, size: int, dtype: np.dtype[Any]) -> None:
+        self._count, self._size, self._dtype = count, size, dtype
+        self._sets: dict[int, list[Dense]] = {}
+
+    def get(self) -> list[Dense]:
+        """Return the calling thread's arrays."""
+        if (thread := get_ident()) not in self._sets:
+            self._sets[thread] = [allocate((self._size,), self._dtype) for _ in range(self._count)]
+        return self._sets[thread]

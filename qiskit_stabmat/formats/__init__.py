@@ -3,5 +3,6 @@
 from .check_matrix import CheckMatrix
 from .quadratic_form import QuadraticForm
 from .tableau import Tableau
+from .tableau_array import TableauArray
 
-__all__ = ["CheckMatrix", "QuadraticForm", "Tableau"]
+__all__ = ["CheckMatrix", "QuadraticForm", "Tableau", "TableauArray"]

@@ -48,7 +48,7 @@ def word_count(width: int) -> int:
 
 def split(data: bytes, count: int) -> list[int]:
     """Cut little-endian bytes into ``count`` ints of equal size."""
-    if len(data) == count:
+    if len(data) == count:  # One byte each, or no rows at all.
         return list(data)
     size = len(data) // count
     if len(data) <= _SHIFTED_BYTES:

@@ -39,6 +39,8 @@ def require_within(room: int, what: str, itemsize: int, radix: int, digits: int,
     """Refuse a result of ``itemsize * radix**digits`` bytes if it is larger than ``room``."""
     if digits >= 128:
         needed = f"{itemsize} * {radix}**{digits} bytes"
+    elif itemsize.bit_length() > 200:
+        needed = f"over 2**{itemsize.bit_length() - 1} bytes"
     elif (size := itemsize * radix**digits) > room:
         needed = spell(size)
     else:

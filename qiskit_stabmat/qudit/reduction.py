@@ -56,6 +56,22 @@ class ReducedState:
         at, log_weight = self.shift[list(order)], int(self.free.sum()) - self.rank
         return ReducedState(rows, self.radix, self.scale, at, self.turn, log_weight)
 
+    def transposed(self) -> ReducedState:
+        """Return the transpose of a matrix."""
+        n = self.digits // 2
+        return self.relabelled([*range(n, 2 * n), *range(n)])
+
+    def conjugated(self) -> ReducedState:
+        """Return the complex conjugate: X is real, and Z and the phases become their inverses."""
+        n, rows = self.digits, self.rows.copy()
+        rows[:, n:] = -rows[:, n:] % self.radix
+        scale, log_weight = complex(self.scale).conjugate(), int(self.free.sum()) - self.rank
+        return ReducedState(rows, self.radix, scale, self.shift, -self.turn, log_weight)
+
+    def phase(self) -> complex:
+        """Return the norm times the phase of the first nonzero entry."""
+        return complex(self.scale * np.exp(2j * np.pi * self.turn / self.radix))
+
     def kernel(self, dtype: np.dtype[Any], size: int) -> Expansion:
         """Prepare to write slabs of at most ``size`` entries."""
         return Expansion(self.polynomial, self.scale, self.rank, self.turn, dtype, size)
@@ -64,7 +80,7 @@ class ReducedState:
         """Read off the paper's ``h``, ``v``, ``d`` and ``J``."""
         n, rows = self.digits, self.rows[self.free]
         quadratic = np.triu(rows[:, n:-1][:, self.free])
-        scale = self.scale * np.exp(2j * np.pi * self.turn / self.radix)
+        scale = self.phase()
         return QuadraticForm(self.radix, self.shift, rows[:, :n], rows[:, -1], quadratic, scale)
 
 

@@ -137,3 +137,18 @@ def test_qiskit_results_wrap_the_array_without_a_copy(monkeypatch):
     assert vector.data is made[0]
     assert operator.data is made[1]
     assert vector.dims() == operator.input_dims() == (2, 2)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_the_cache_is_bounded_and_never_shares_an_array(n, monkeypatch):
+    monkeypatch.setattr(sm.api.dense, "CACHED_MATRICES", 5)
+    for seed in range(8):
+        clifford = random_clifford(n, seed=seed)
+        expected = clifford.to_matrix()
+        for _ in range(2):
+            result = sm.to_matrix(clifford)
+            assert_close(result, expected)
+            assert_close(sm.to_matrix(clifford, endian="big"), reverse_order(expected))
+            assert_close(sm.to_matrix(as_stim(clifford)), canonical(expected))
+            result[:] = 0
+        assert len(sm.api.dense._small_matrices) <= (5 if n == 2 else 0)

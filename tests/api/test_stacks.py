@@ -4,8 +4,8 @@ import stim
 from qiskit.quantum_info import Clifford, StabilizerState, random_clifford
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.api import stacks
-from qiskit_stabmat.stacks import expansion as batch
+from qiskit_stabmat.adapters import stacks
+from qiskit_stabmat.stacks import expansion
 
 from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_form, tableau_of_rank
 
@@ -13,21 +13,22 @@ from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_f
 @pytest.fixture(autouse=True)
 def _small_chunks(monkeypatch, eager_threads):
     monkeypatch.setattr(stacks, "READ_CHUNK", 5)
-    monkeypatch.setattr(batch, "CHUNK", 1 << 9)
+    monkeypatch.setattr(expansion, "REDUCED_ITEMS", 7)
+    monkeypatch.setattr(expansion, "WALKED_CODES", 1 << 9)
 
 
 def assert_equals_single_calls(many, one, items):
     for phase in ("source", "canonical"):
         for endian, dtype in zip(ENDIANS * 2, [np.complex128] * 3 + [np.complex64], strict=True):
             options = {"phase": phase, "endian": endian, "dtype": dtype}
-            result = many(iter(items), **options)
+            result = many(items if isinstance(items, sm.TableauArray) else iter(items), **options)
             assert result.dtype == dtype
             assert np.array_equal(result, [one(item, **options) for item in items])
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 7, 8])
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 5, 6, 7, 8, 9, 10])
 def test_matrices(n):
-    tableaux = [tableau_of_rank(n, seed % (n + 1), seed) for seed in range(11)]
+    tableaux = [tableau_of_rank(n, seed % (n + 1), seed) for seed in range(11 if n < 9 else 2)]
     cliffords = [as_qiskit(tableau) for tableau in tableaux]
     ours = sm.to_tableau(tableaux[1])
     mixed = [
@@ -36,21 +37,23 @@ def test_matrices(n):
         random_circuit(n, 20, 1),
         sm.Tableau(ours.x, ours.z, scale=2j),
     ]
-    for items in (tableaux, cliffords, mixed):
+    array = sm.TableauArray.from_cliffords(tableaux)
+    for items in (tableaux, cliffords, mixed, array, list(array)) if n < 9 else (mixed[-2:], array):
         assert_equals_single_calls(sm.to_matrices, sm.to_matrix, items)
 
 
-@pytest.mark.parametrize("n", [1, 3, 14, 15])
+@pytest.mark.parametrize("n", [1, 3, 7, 13, 14, 15, 16, 18, 19])
 def test_vectors(n):
-    tableaux = [tableau_of_rank(n, k, k) for k in range(n + 1)]
+    tableaux = [tableau_of_rank(n, k, k) for k in (range(n + 1) if n < 14 else (n // 2, n))]
     states = [StabilizerState(as_qiskit(tableau)) for tableau in tableaux]
     mixed = [random_form(n, n, 1, 0.3j), random_circuit(n, 20, 1), tableaux[1].to_stabilizers()]
-    for items in (tableaux, states, mixed):
+    array = sm.TableauArray.from_cliffords(tableaux)
+    for items in (tableaux, states, mixed, array, list(array)):
         assert_equals_single_calls(sm.to_vectors, sm.to_vector, items)
 
 
 def test_tableaux_are_read_in_bulk_and_equal_stim(monkeypatch):
-    monkeypatch.setattr(stacks, "_read_like", None)
+    monkeypatch.setattr(stacks.Items, "wrapped", None)
     tableaux = list(stim.Tableau.iter_all(2))[::37]
     expected = [tableau.to_unitary_matrix(endian="little") for tableau in tableaux]
     assert_close(sm.to_matrices(tableaux), expected, 1e-6)

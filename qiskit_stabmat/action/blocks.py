@@ -1,0 +1,89 @@
+"""One pass over data of any layout, in blocks that hold all values of a few qubits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dense.output import Scratch
+from ..keywords import Dense
+from ..machine import threads
+
+BLOCK_ENTRIES = 1 << 15
+"""With its spare, a block about fills the L2 cache."""
+# A block is made larger, if need be, so that it uses this many neighbours of each entry it fetches.
+_LEAST_COLUMNS = 8
+
+Change = Callable[[Dense, Dense], Dense]
+"""Takes a block, whose rows the qubits number, and a spare. Returns the one with the result."""
+
+
+def _split(array: NDArray[Any], places: Sequence[int]) -> NDArray[Any]:
+    """View the last axis as one for each of some rising bits, and one for each gap around them.
+
+    The axes of those bits come first, the highest in front.
+    """
+    shape, below = [], 0
+    for place in places:
+        shape += [1 << (place - below), 2]
+        below = place + 1
+    shape.append(array.shape[-1] >> below)
+    view = array.reshape(*array.shape[:-1], *reversed(shape))
+    chosen = range(array.ndim, view.ndim, 2)
+    return np.moveaxis(view, chosen, range(len(places)))
+
+
+def _layout(target: NDArray[Any], n: int, columns: int) -> tuple[list[int], list[int]]:
+    """Order the other axes by falling stride, and say how much of each a block has."""
+    others = sorted(range(n, target.ndim), key=lambda axis: -abs(target.strides[axis]))
+    others = [axis for axis in others if target.shape[axis] > 1]
+    extents = []
+    for axis in reversed(others):
+        extents.append(min(target.shape[axis], columns))
+        columns = max(1, columns // target.shape[axis])
+    return others, extents[::-1]
+
+
+def change_blocks(
+    change: Change, source: NDArray[Any], target: Dense, places: Sequence[int], count: int
+) -> None:
+    """Apply a change to the given rising bits of the last axis, on up to ``count`` threads.
+
+    ``target`` may be ``source`` itself, but must not overlap it otherwise.
+    """
+    n = len(places)
+    source, target = _split(source, places), _split(target, places)
+    others, extents = _layout(target, n, max(_LEAST_COLUMNS, BLOCK_ENTRIES >> n))
+    lengths = [target.shape[axis] for axis in others]
+    grid = [-(-length // extent) for length, extent in zip(lengths, extents, strict=True)]
+    single = [axis for axis in range(n, target.ndim) if axis not in others]
+    source, target = (
+        array.transpose([*range(n), *others, *single]).reshape((2,) * n + tuple(lengths))
+        for array in (source, target)
+    )
+    # NumPy's inner loop runs along the block's last axis, so that had better be a long one.
+    is_scattered = bool(others) and (extents[-1] < 16 or 0 in places or 1 in places)
+    by_length = sorted(range(len(others)), key=extents.__getitem__)
+    order = [*range(n), *(n + j for j in (by_length if is_scattered else range(len(others))))]
+    buffers = Scratch(2, math.prod(extents) << n, target.dtype)
+
+    def change_block(number: int) -> None:
+        corner = np.unravel_index(number, grid) if grid else ()
+        window: Any = (
+            ...,
+            *(slice(c * e, (c + 1) * e) for c, e in zip(corner, extents, strict=True)),
+        )
+        part, into = (array[window].transpose(order) for array in (source, target))
+        block, spare = (buffer[: part.size].reshape(1 << n, -1) for buffer in buffers.get())
+        block.reshape(part.shape)[...] = part
+        result = change(block, spare).reshape(part.shape)
+        if is_scattered:  # Assignment would loop in the target's order; a ufunc keeps ours.
+            np.positive(result, out=into)
+        else:
+            into[...] = result
+
+    threads.for_each(change_block, range(math.prod(grid)), count)

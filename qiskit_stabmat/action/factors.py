@@ -1,0 +1,134 @@
+"""A Clifford as ``after @ H @ before``: Hadamards between two permutations with phases.
+
+This is Bravyi and Maslov's form, read off the reduced state of the matrix. There every row qubit is
+free, and so are ``k`` column qubits ``y``. The other column qubits follow from those, and the phase
+of an entry is quadratic: ``q1(row) + q2(y) + 2 * (row @ M @ y)`` quarter turns. So summing a row of
+the matrix against a vector is a Hadamard transform over ``y``, evaluated at ``row @ M``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.expansion import Expansion
+from ..core.reduction import ReducedState
+from ..core.scalars import shrink
+from ..gf2 import bits, pauli
+
+
+def span(vectors: Sequence[int], origin: int = 0) -> NDArray[np.intp]:
+    """Return ``origin`` plus the sum of each subset of the vectors, in counting order."""
+    halves = []
+    for start, part in ((0, vectors[: len(vectors) // 2]), (origin, vectors[len(vectors) // 2 :])):
+        sums = [start]
+        for vector in part:
+            sums += [vector ^ earlier for earlier in sums]
+        halves.append(np.array(sums, np.intp))
+    low, high = halves
+    return (high[:, None] ^ low).reshape(-1)
+
+
+def combination(vectors: Sequence[int], chosen: int) -> int:
+    """Return the sum of the vectors that a mask chooses."""
+    total = 0
+    for j in bits.ones(chosen):
+        total ^= vectors[j]
+    return total
+
+
+class Monomial(NamedTuple):
+    """The map ``result[i] = phases[i] * data[offset ^ combination(sources, i)]``.
+
+    Attributes:
+        sources: Where each bit of the result's index leads in the data's.
+        offset: Where index 0 leads.
+        generators: The phases are the entries of a state with full support. Its generator ``j`` has
+            X on qubit ``j`` alone.
+        first: The phase of entry 0, times any common factor.
+    """
+
+    sources: list[int]
+    offset: int
+    generators: list[int]
+    first: complex
+
+    def moves_nothing(self) -> bool:
+        """Tell whether it is diagonal."""
+        return not self.offset and self.sources == [1 << j for j in range(len(self.sources))]
+
+    def phases(self, dtype: np.dtype[Any], size: int, basis: list[int] | None = None) -> Expansion:
+        """Prepare to write the phases, in the order in which a basis counts through the indices."""
+        n, generators = len(self.sources), self.generators
+        if basis is not None:
+            generators = [self._generator_along(basis, j) for j in range(n)]
+        values = [self.first, -self.first, self.first * 1j, self.first * -1j]
+        return Expansion(generators, bits.mask(n), 0, values, dtype, size)
+
+    def _generator_along(self, basis: list[int], j: int) -> int:
+        """Return the generator that shifts by ``basis[j]``, in the coordinates of the basis."""
+        n, product = len(basis), 0
+        for qubit in bits.ones(basis[j]):
+            product = pauli.multiply(product, self.generators[qubit], n)
+        _, z, exponent = pauli.decode(product, n)
+        new_z = bits.from_flags([bits.parity(z & vector) for vector in basis])
+        return pauli.encode(1 << j, new_z, exponent, n)
+
+    def spread(self, places: Sequence[int], total: int) -> Monomial:
+        """Return the same map on some of ``total`` qubits; its qubit ``j`` is ``places[j]``."""
+        units, n = [1 << place for place in places], len(places)
+        sources = [1 << j for j in range(total)]
+        generators = [pauli.encode(source, 0, 0, total) for source in sources]
+        for place, source, generator in zip(places, self.sources, self.generators, strict=True):
+            _, z, exponent = pauli.decode(generator, n)
+            sources[place] = combination(units, source)
+            generators[place] = pauli.encode(1 << place, combination(units, z), exponent, total)
+        return Monomial(sources, combination(units, self.offset), generators, self.first)
+
+
+class Factors(NamedTuple):
+    """``after @ H @ before``, where ``H`` is unnormalized and acts on the qubits in ``hadamards``.
+
+    ``before`` adds to each bit of an index only higher bits. Without Hadamards, ``after`` is all.
+    """
+
+    before: Monomial
+    hadamards: int
+    after: Monomial
+
+    def spread(self, places: Sequence[int], total: int) -> Factors:
+        """Return the same Clifford on some of ``total`` qubits, given in rising order."""
+        hadamards = combination([1 << place for place in places], self.hadamards)
+        return Factors(
+            self.before.spread(places, total), hadamards, self.after.spread(places, total)
+        )
+
+
+def factor(matrix: ReducedState) -> Factors:
+    """Split the reduced state of a Clifford's matrix into its three factors."""
+    n = matrix.digits // 2
+    column_qubits = bits.mask(n)
+    hadamards = matrix.free & column_qubits
+
+    in_sources, in_generators, out_sources, out_generators = [], [], [], []
+    for j in range(n):
+        x, z, exponent = pauli.decode(matrix.rows[j], 2 * n)
+        if not x:  # A column qubit that is not free passes through.
+            x, z, exponent = 1 << j, 0, 0
+        in_sources.append(x)
+        in_generators.append(pauli.encode(1 << j, z & column_qubits, exponent, n))
+
+        # On the column qubits, Z is a row of M, and X says which of the others follow this one.
+        x, z, exponent = pauli.decode(matrix.rows[n + j], 2 * n)
+        out_sources.append((x | z) & column_qubits)
+        out_generators.append(pauli.encode(1 << j, z >> n, exponent, n))
+
+    first = shrink(matrix.scale, matrix.halvings)
+    return Factors(
+        Monomial(in_sources, matrix.shift, in_generators, 1 + 0j),
+        hadamards,
+        Monomial(out_sources, 0 if hadamards else matrix.shift, out_generators, first),
+    )

@@ -1,0 +1,110 @@
+"""Dense data that an operator acts on: an array along one axis, or one of Qiskit's wrappers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_index
+
+from ..dense.output import allocate, check_out
+from ..errors import StabmatError
+from ..keywords import Dense, Endian, check_qubits
+from ..machine import memory
+from .arrays import read_array
+from .inputs import AnyInput
+from .paulis import is_instance
+
+_QISKIT = "qiskit.quantum_info"
+_WRAPPERS = ("Statevector", "DensityMatrix", "Operator")
+
+
+class Operand:
+    """The data, with its subsystems, and the way back to its type.
+
+    Attributes:
+        array: The numbers.
+        axis: The axis that the operator acts along.
+        dims: The dimension of each subsystem of that axis, lowest first, once :meth:`locate` ran.
+        is_density_matrix: Whether the operator acts on the other axis too.
+    """
+
+    def __init__(self, data: Any, axis: int) -> None:
+        self._data = data
+        self._is_wrapped = type(data) is not np.ndarray and is_instance(data, _QISKIT, *_WRAPPERS)
+        self.is_density_matrix = self._is_wrapped and is_instance(data, _QISKIT, "DensityMatrix")
+        self.array = data.data if self._is_wrapped else read_array(data)
+        self.dims: tuple[int, ...] = ()
+        if self._is_wrapped and axis != -1:
+            raise StabmatError(f"axis is for arrays. Leave it out for a {type(data).__name__}.")
+        try:
+            self.axis = 0 if self._is_wrapped else normalize_axis_index(axis, self.array.ndim)
+        except np.exceptions.AxisError:
+            raise StabmatError(f"Data of shape {self.array.shape} has no axis {axis}.") from None
+
+    def locate(self, operator: AnyInput, qubits: Iterable[int] | None, endian: Endian) -> list[int]:
+        """Return the subsystem, counted from the lowest, of each digit of the operator's index."""
+        n, radix, length = operator.size, operator.radix, self.array.shape[self.axis]
+        if qubits is None:
+            if n >= 64 or length != radix**n:
+                raise StabmatError(
+                    f"The Clifford acts on vectors of length {radix}**{n}, and the data's have "
+                    f"length {length}. Pass matching data, or say where it acts with qubits=."
+                )
+            self.dims = (radix,) * n
+            return list(range(n))
+
+        self.dims = self._subsystems(radix, length)
+        places = check_qubits(qubits, len(self.dims))
+        if len(places) != n:
+            raise StabmatError(
+                f"The Clifford has {n} qubits, so qubits must list {n}; got {places}."
+            )
+        if endian == "big":
+            places = [len(self.dims) - 1 - qubit for qubit in reversed(places)]
+        if any(self.dims[place] != radix for place in places):
+            raise StabmatError(
+                f"The Clifford acts on subsystems of dimension {radix}, and the data's dims are "
+                f"{self.dims}. Choose other qubits."
+            )
+        return places
+
+    def _subsystems(self, radix: int, length: int) -> tuple[int, ...]:
+        if self._is_wrapped:
+            is_operator = is_instance(self._data, _QISKIT, "Operator")
+            return tuple(self._data.output_dims() if is_operator else self._data.dims())
+        count = 0
+        while radix**count < length:
+            count += 1
+        if radix**count != length:
+            raise StabmatError(f"The data's vectors have length {length}, not a power of {radix}.")
+        return (radix,) * count
+
+    def target(self, out: Any, working_entries: int) -> Dense:
+        """Return the array to write into, once it and the working memory are known to fit."""
+        kind, size = self.array.dtype.kind, self.array.itemsize
+        is_single = (kind, size) in (("f", 4), ("c", 8))
+        dtype = np.dtype(np.complex64 if is_single else np.complex128)
+        new_entries = working_entries + (self.array.size if out is None else 0)
+        cure = "Work in place with out=data, in single precision, or on fewer vectors at a time."
+        memory.require(new_entries * dtype.itemsize, cure=cure)
+        if out is None:
+            return allocate(self.array.shape, dtype)
+        array = out.data if is_instance(out, _QISKIT, *_WRAPPERS) else out
+        check_out(array, self.array.shape, dtype, any_layout=True)
+        return np.asarray(array)
+
+    def result(self, target: Dense, out: Any) -> Any:
+        """Return ``out`` if it has the data's kind, or else the target as that kind."""
+        data = self._data
+        if out is not None and (not self._is_wrapped or type(out) is type(data)):
+            return out
+        if not self._is_wrapped:
+            return target
+        import qiskit.quantum_info as qi
+
+        if isinstance(data, qi.Operator):
+            return qi.Operator(target, data.input_dims() or None, data.output_dims() or None)
+        kind = qi.DensityMatrix if self.is_density_matrix else qi.Statevector
+        return kind(target, data.dims() or None)

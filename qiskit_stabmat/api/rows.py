@@ -1,0 +1,162 @@
+"""Single rows and columns of a Clifford's matrix. Each is a stabilizer state."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ..adapters.inputs import adapter_for, read
+from ..adapters.stacks import Items
+from ..dense.output import prepare_out, reversal, write, write_lines
+from ..errors import StabmatError, blaming_item
+from ..keywords import Dense, Endian, Phase, check_options
+from ..machine import memory
+from ..stacks import expansion, reduction
+
+STACKED_LINES = 24
+"""From this many small rows, the vectorized kernel makes up for its fixed cost."""
+
+
+def to_rows(
+    cliffords: Any,
+    indices: Any,
+    *,
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    out: Dense | None = None,
+    workers: int | None = None,
+) -> Dense:
+    """Return rows of :func:`to_matrix`'s result, in O(2**n) time each.
+
+    One Clifford and one index give a vector. Otherwise the rows are stacked along a first axis:
+    several of one Clifford, the same one of several, or row ``indices[k]`` of Clifford ``k``.
+
+    Args:
+        cliffords: A Clifford, an iterable of them, or a :class:`TableauArray`.
+        indices: An index, or an iterable of them. An index is an int, or a string of 0 and 1 that
+            is read as a binary number, such as a key of Qiskit's counts.
+        phase: The matrix's global phase. This and the rest are as for :func:`to_matrix`.
+        endian: The qubit order.
+        dtype: The precision.
+        out: An array to write into.
+        workers: The most threads to use.
+
+    Example:
+        >>> sm.to_rows(stim.Circuit("CX 0 1"), "01").real
+        array([0., 0., 0., 1.])
+        >>> sm.to_rows(sm.random_cliffords(3, 100, seed=1), np.arange(100) % 8).shape
+        (100, 8)
+    """
+    return _lines(cliffords, indices, False, phase, endian, dtype, out, workers)
+
+
+def to_columns(
+    cliffords: Any,
+    indices: Any,
+    *,
+    phase: Phase = "source",
+    endian: Endian = "little",
+    dtype: DTypeLike = np.complex128,
+    out: Dense | None = None,
+    workers: int | None = None,
+) -> Dense:
+    """Return columns, each along the last axis, as :func:`to_rows` returns rows.
+
+    Example:
+        >>> sm.to_columns(stim.Circuit("SQRT_Y 0"), [1]).real.round(3)
+        array([[-0.707,  0.707]])
+    """
+    return _lines(cliffords, indices, True, phase, endian, dtype, out, workers)
+
+
+def _lines(
+    cliffords: Any,
+    indices: Any,
+    transpose: bool,
+    phase: Phase,
+    endian: Endian,
+    dtype: DTypeLike,
+    out: Dense | None,
+    workers: int | None,
+) -> Dense:
+    resolved = check_options(phase, endian, dtype, workers)
+    is_one = not isinstance(cliffords, list | tuple) and (
+        adapter_for(cliffords) is not None
+        or isinstance(cliffords, str)
+        or not isinstance(cliffords, Iterable)
+    )
+    items = Items([read(cliffords, matrix=True)] if is_one else cliffords, matrix=True)
+    n, radix = items.size, items.radix
+    cure = "Ask for fewer at a time, or pass an np.memmap as out=."
+    if n * math.log2(radix) >= 62:  # Not even an index would fit in a machine word.
+        memory.require(resolved.itemsize, radix, n, cure)
+    lines = _read_indices(indices, radix, n)
+    if not is_one:
+        if lines.ndim and len(lines) != len(items):
+            raise StabmatError(
+                f"There are {len(items)} Cliffords and {len(lines)} indices. Pass one index, or "
+                "one for each."
+            )
+        lines = np.broadcast_to(lines, len(items))
+    out = prepare_out(out, lines.shape, radix, n, 1, resolved, cure)
+    vectors, lines = np.asarray(out).reshape(-1, radix**n), lines.reshape(-1)
+
+    if radix == 2 and 0 < 2 * n <= reduction.MAX_DIGITS and len(lines) >= STACKED_LINES:
+        stack = items.stack(phase, matrix=True)
+        order = reversal(2 * n, 2) if endian == "big" else None
+        selection = expansion.Selection(order, transpose, lines)
+        expansion.expand(
+            stack.repeated(len(lines)) if is_one else stack, selection, vectors, workers
+        )
+        return out
+
+    # Every item is read before any is written, so that an error leaves `out` as it was.
+    matrices = []
+    for index in range(len(items)):
+        with blaming_item(None if is_one else index):
+            matrix = items.wrapped(index).reduce(True, phase, endian)
+        matrices.append(matrix.transposed() if transpose else matrix)
+    if is_one:
+        write_lines(matrices[0], lines.tolist(), vectors, workers)
+    else:
+        for matrix, line, vector in zip(matrices, lines.tolist(), vectors, strict=True):
+            write(matrix, vector, line * len(vector), workers)
+    return out
+
+
+def _read_indices(indices: Any, radix: int, n: int) -> NDArray[np.int64]:
+    """Return one index, or a list of them, as an array of 0 or 1 dimensions."""
+    if isinstance(indices, np.ndarray) and indices.ndim == 0:
+        indices = indices.item()
+    is_many = isinstance(indices, Iterable) and not isinstance(indices, str)
+    if isinstance(indices, np.ndarray) and indices.dtype.kind in "iu" and indices.ndim == 1:
+        numbers: NDArray[Any] = indices
+    else:
+        most_bits = max(1, (radix**n - 1).bit_length())
+        listed = indices if is_many else [indices]
+        numbers = np.array([_read_index(index, most_bits) for index in listed], object)
+    if (is_outside := (numbers < 0) | (numbers >= radix**n)).any():
+        position = int(is_outside.argmax())
+        where = f" at position {position}" if is_many else ""
+        shown = numbers[position] if abs(numbers[position]) < 10**40 else "a huge one"
+        raise StabmatError(f"An index must be from 0 to {radix**n - 1}, got {shown}{where}.")
+    return numbers.astype(np.int64).reshape(-1 if is_many else ())
+
+
+def _read_index(index: Any, most_bits: int) -> int:
+    if isinstance(index, str):
+        digits = index.replace(" ", "")  # Qiskit's keys have a space between registers.
+        if not re.fullmatch("[01]+", digits) or len(digits) > most_bits:
+            raise StabmatError(
+                f"A string index is a binary number of up to {most_bits} bits; got {index[:80]!r}."
+            )
+        return int(digits, 2)
+    if isinstance(index, bool) or not isinstance(index, int | np.integer):
+        raise TypeError(f"An index is an int or a string of 0 and 1, got {type(index).__name__}.")
+    return int(index)
