@@ -125,12 +125,16 @@ def _widest(bench: Bench, n: int) -> None:
     def check(clifford: Any, row: Any) -> None:
         assert_close(sm.apply_clifford(clifford, row.conj(), out=row)[5], 1, 1e-10)
 
-    calls = {"floor": fill(2**n), "ours": partial(sm.to_rows, indices=5, workers=1)}
+    calls: dict[str, Call] = {
+        "floor": fill(2**n),
+        "ours": partial(sm.to_rows, indices=5, workers=1),
+    }
     times = bench.time(partial(instances.clifford, n), calls, check, 3, patience=60)
     ratio = bench.at_most(times["ours"] / times["floor"], 1.25)
     bench.row(f"One row at n = {n} on one thread, over the floor", duration(times["ours"]), ratio)
 
     data = np.ones(2**n, complex)
-    extra = peak_memory(partial(_apply, data, instances.clifford(n, 0))) - 2 * data.nbytes
-    cell = bench.at_most(extra / MIB, 64, " MiB")
-    bench.row(f"n = {n}, memory beyond the result and one more array", "", cell)
+    for name, out in (("beyond the result", None), ("in place, beyond one copy", data)):
+        call = partial(sm.apply_clifford, instances.clifford(n, 0), data, out=out)
+        extra = peak_memory(call) - data.nbytes
+        bench.row(f"n = {n}, memory {name}", "", bench.at_most(extra / MIB, 64, " MiB"))

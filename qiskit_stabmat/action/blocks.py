@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dense.output import Scratch
 from ..keywords import Dense
 from ..machine import threads
+from . import scratch
 
-BLOCK_ENTRIES = 1 << 15
-"""With its spare, a block about fills the L2 cache."""
+BLOCK_ENTRIES = 1 << 16
+"""A block stays in cache, and is long enough that threads seldom wait for the interpreter."""
 # A block is made larger, if need be, so that it uses this many neighbours of each entry it fetches.
 _LEAST_COLUMNS = 8
 
@@ -49,13 +49,17 @@ def _layout(target: NDArray[Any], n: int, columns: int) -> tuple[list[int], list
 
 
 def change_blocks(
-    change: Change, source: NDArray[Any], target: Dense, places: Sequence[int], count: int
+    change: Change, places: Sequence[int], source: NDArray[Any], target: Dense, count: int
 ) -> None:
     """Apply a change to the given rising bits of the last axis, on up to ``count`` threads.
 
     ``target`` may be ``source`` itself, but must not overlap it otherwise.
     """
     n = len(places)
+    if target.size == 2**n:  # A single short vector is its own block.
+        block = source.astype(target.dtype, order="C").reshape(-1, 1)
+        target[...] = change(block, np.empty_like(block)).reshape(-1)
+        return
     source, target = _split(source, places), _split(target, places)
     others, extents = _layout(target, n, max(_LEAST_COLUMNS, BLOCK_ENTRIES >> n))
     lengths = [target.shape[axis] for axis in others]
@@ -69,7 +73,6 @@ def change_blocks(
     is_scattered = bool(others) and (extents[-1] < 16 or 0 in places or 1 in places)
     by_length = sorted(range(len(others)), key=extents.__getitem__)
     order = [*range(n), *(n + j for j in (by_length if is_scattered else range(len(others))))]
-    buffers = Scratch(2, math.prod(extents) << n, target.dtype)
 
     def change_block(number: int) -> None:
         corner = np.unravel_index(number, grid) if grid else ()
@@ -78,7 +81,7 @@ def change_blocks(
             *(slice(c * e, (c + 1) * e) for c, e in zip(corner, extents, strict=True)),
         )
         part, into = (array[window].transpose(order) for array in (source, target))
-        block, spare = (buffer[: part.size].reshape(1 << n, -1) for buffer in buffers.get())
+        block, spare = (a.reshape(1 << n, -1) for a in scratch.arrays(2, part.size, target.dtype))
         block.reshape(part.shape)[...] = part
         result = change(block, spare).reshape(part.shape)
         if is_scattered:  # Assignment would loop in the target's order; a ufunc keeps ours.

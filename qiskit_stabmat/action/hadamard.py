@@ -53,17 +53,22 @@ def _steps(qubits: int, run: int, real: str) -> list[_Step]:
     return steps
 
 
-def transform(data: Dense, spare: Dense, qubits: int, run: int = 1) -> tuple[Dense, Dense]:
+def transform(
+    data: Dense, spare: Dense, qubits: int, run: int = 1, source: Dense | None = None
+) -> tuple[Dense, Dense]:
     """Apply unnormalized Hadamards to a mask of the bits of the index of runs of entries.
 
-    The two arrays are contiguous and alike. The result is in one, which is returned first.
+    The arrays are contiguous and alike. The result is in ``data`` or ``spare``, and that one is
+    returned first. If a ``source`` is given, the first product reads it in place of ``data``.
     """
     real = data.dtype.char.lower()
+    source = data if source is None else source
     for matrix, shape, from_left in _steps(qubits, run, real):
-        source, target = data.view(real).reshape(shape), spare.view(real).reshape(shape)
+        operand, target = source.view(real).reshape(shape), spare.view(real).reshape(shape)
         if from_left:
-            np.matmul(matrix, source, out=target)
+            np.matmul(matrix, operand, out=target)
         else:
-            np.dot(source, matrix, out=target)
+            np.matmul(operand, matrix, out=target)
         data, spare = spare, data
+        source = data
     return data, spare

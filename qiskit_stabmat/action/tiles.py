@@ -1,7 +1,7 @@
 """A permutation with phases on a long vector, in one pass that reads and writes whole runs.
 
-A *tile* is a coset of a subspace of the result's indices. That subspace holds the low bits of the
-result's index, and also whatever leads to the low bits of the data's. So a tile consists of runs of
+A *tile* is a coset of a subspace of the data's indices. That subspace holds the low bits of the
+data's index, and also whatever leads to the low bits of the result's. So a tile consists of runs of
 neighbouring entries on both sides, and all shuffling happens in cache (after Cormen, Sundquist and
 Wisniewski on BMMC permutations). No array of indices is longer than a tile.
 """
@@ -14,14 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dense.output import Scratch
 from ..gf2 import bits
 from ..keywords import Dense
 from ..machine import threads
-from . import hadamard
+from . import hadamard, scratch
 from .factors import Monomial, combination, span
 
-TILE_BITS = 15
+TILE_BITS = 16
 
 
 class _Basis:
@@ -53,13 +52,16 @@ class _Basis:
 
 
 class Tiling:
-    """A :class:`.Monomial` cut into tiles. All that does not depend on the data is done here."""
+    """The transpose of a :class:`.Monomial`: entry ``i`` takes its phase, and goes where it leads.
+
+    All that does not depend on the data is worked out here, once.
+    """
 
     def __init__(self, monomial: Monomial, dtype: np.dtype[Any]) -> None:
-        sources, n = monomial.sources, len(monomial.sources)
+        leads, n = monomial.sources, len(monomial.sources)
         self.bits = size = min(n, TILE_BITS)
         units = [1 << j for j in range(n)]
-        preimages = list(map(_Basis(sources).coordinates, units))
+        preimages = list(map(_Basis(leads).coordinates, units[:size]))
 
         # Make the runs as long as a tile allows.
         trial, run = _Basis(), 0
@@ -70,56 +72,88 @@ class Tiling:
             run += 1
         self._run, within_run = run, bits.mask(run)
 
-        written = _Basis(units[:run])
-        written.extend([vector & ~within_run for vector in preimages[:run]])
-        written.extend(units, limit=size)
-        images = [combination(sources, vector) for vector in written.vectors]
-        read = _Basis([*units[:run], *(image & ~within_run for image in images)])
-        self._shuffle = span([read.coordinates(image) for image in images])
+        read = _Basis([*units[:run], *(vector & ~within_run for vector in preimages[:run])])
+        read.extend(units, limit=size)
+        images = _Basis(combination(leads, vector) for vector in read.vectors)
+        written = _Basis([*units[:run], *(image & ~within_run for image in images.vectors)])
+        self._origins = list(map(images.coordinates, written.vectors))
+        self._shuffle = span(self._origins)
         self._runs_read = span([vector >> run for vector in read.vectors[run:]])
         self._runs_written = span([vector >> run for vector in written.vectors[run:]])
 
-        written.extend(units)  # The further vectors number the tiles.
-        self._corners = written.vectors[size:]
-        self._corner_sources = [combination(sources, corner) for corner in self._corners]
+        read.extend(units)  # The further vectors number the tiles.
+        self._corners = read.vectors[size:]
+        self._corner_leads = [combination(leads, corner) for corner in self._corners]
         self._offset = monomial.offset
-        self._phases = monomial.phases(dtype, 1 << size, written.vectors)
-        self._shuffles = monomial.offset & within_run or images != read.vectors
-        self._shuffles |= any(source & within_run for source in self._corner_sources)
+        self._phases = monomial.phases(dtype, 1 << size, read.vectors)
 
-    def apply(self, source: NDArray[Any], target: Dense, hadamards: int, count: int) -> None:
-        """Write the result into another vector, and transform some qubits within each tile.
+    def _destination(self, number: int) -> tuple[int, int]:
+        """Return the run to which a tile's first entry goes, and its place in that run."""
+        return divmod(self._offset ^ combination(self._corner_leads, number), 1 << self._run)
 
-        With ``hadamards``, each tile must be one run.
-        """
-        run_length, size = 1 << self._run, 1 << self.bits
-        source_runs, target_runs = source.reshape(-1, run_length), target.reshape(-1, run_length)
-        is_plain = (
-            source.dtype == target.dtype and source.flags.c_contiguous and source.flags.aligned
-        )
-        buffers = Scratch(2, size, target.dtype)
+    def _shuffled(self, tile: Dense, place_in_run: int, out: Dense) -> Dense:
+        """Put a tile's entries in the order of the runs that they go to."""
+        order = self._shuffle
+        if place_in_run:
+            order = order ^ combination(self._origins, place_in_run)
+        return tile.take(order, None, out, "clip")
 
-        def write_tile(number: int) -> None:
-            tile, spare = buffers.get()
-            origin = self._offset ^ combination(self._corner_sources, number)
-            first_run, within_run = divmod(origin, run_length)
-            data = spare
-            if not is_plain:
-                spare.reshape(-1, run_length)[...] = source_runs[self._runs_read ^ first_run]
-            elif run_length == size:
-                data = source_runs[first_run]
+    def apply(self, source: NDArray[Any], target: Dense, count: int) -> None:
+        """Write the result into a vector that does not overlap the source."""
+        length = 1 << self._run
+        source_runs, target_runs = source.reshape(-1, length), target.reshape(-1, length)
+        can_take = source.dtype == target.dtype and _is_plain(source)
+
+        def move_tile(number: int) -> None:
+            tile, spare = scratch.arrays(2, 1 << self.bits, target.dtype)
+            runs = self._runs_read ^ (combination(self._corners, number) >> self._run)
+            if can_take:
+                source_runs.take(runs, 0, tile.reshape(-1, length), "clip")
             else:
-                source_runs.take(
-                    self._runs_read ^ first_run, 0, spare.reshape(-1, run_length), "clip"
-                )
-            if self._shuffles:
-                data = data.take(self._shuffle ^ within_run, None, tile, "clip")
-                tile, spare = spare, tile
+                tile.reshape(-1, length)[...] = source_runs[runs]
+            self._phases.fill(spare, number << self.bits)
+            tile *= spare
+            first_run, place_in_run = self._destination(number)
+            result = self._shuffled(tile, place_in_run, spare)
+            target_runs[self._runs_written ^ first_run] = result.reshape(-1, length)
 
-            self._phases.fill(tile, number << self.bits)
-            tile *= data
-            tile, _ = hadamard.transform(tile, spare, hadamards)
-            corner = combination(self._corners, number) >> self._run
-            target_runs[self._runs_written ^ corner] = tile.reshape(-1, run_length)
+        threads.for_each(move_tile, range(len(source) >> self.bits), count)
 
-        threads.for_each(write_tile, range(len(source) >> self.bits), count)
+    def apply_in_place(self, vector: Dense, hadamards: int, count: int) -> None:
+        """Transform some qubits within each tile, and then apply a map that is its own inverse.
+
+        The map must add to each bit only higher ones. Then each tile is one run, which stays where
+        it is or changes places with one other.
+        """
+        tiles, is_plain = vector.reshape(-1, 1 << self.bits), _is_plain(vector)
+
+        def transformed(number: int, first: Dense, second: Dense) -> tuple[Dense, Dense]:
+            data = tiles[number]
+            if not (is_plain and hadamards):
+                first[...], data = data, first
+            result, spare = hadamard.transform(first, second, hadamards, source=data)
+            self._phases.fill(spare, number << self.bits)
+            result *= spare
+            return result, spare
+
+        def exchange(number: int) -> None:
+            partner, _ = self._destination(number)
+            if partner < number:
+                return
+            arrays = scratch.arrays(4, 1 << self.bits, vector.dtype)
+            results = {number: transformed(number, arrays[0], arrays[1])}
+            if partner != number:
+                results[partner] = transformed(partner, arrays[2], arrays[3])
+            for origin, (result, spare) in results.items():
+                goal, place_in_run = self._destination(origin)
+                if is_plain:
+                    self._shuffled(result, place_in_run, tiles[goal])
+                else:
+                    tiles[goal] = self._shuffled(result, place_in_run, spare)
+
+        threads.for_each(exchange, range(len(tiles)), count)
+
+
+def _is_plain(vector: NDArray[Any]) -> bool:
+    """Tell whether ``take`` and BLAS use a vector as it is, where they would otherwise copy it."""
+    return vector.flags.c_contiguous and vector.flags.aligned

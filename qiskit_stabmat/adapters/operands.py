@@ -81,17 +81,21 @@ class Operand:
             raise StabmatError(f"The data's vectors have length {length}, not a power of {radix}.")
         return (radix,) * count
 
+    def overlaps(self, out: Any) -> bool:
+        """Tell whether ``out`` may share memory with the data."""
+        return out is not None and np.may_share_memory(self.array, _unwrapped(out))
+
     def target(self, out: Any, working_entries: int) -> Dense:
         """Return the array to write into, once it and the working memory are known to fit."""
         kind, size = self.array.dtype.kind, self.array.itemsize
         is_single = (kind, size) in (("f", 4), ("c", 8))
         dtype = np.dtype(np.complex64 if is_single else np.complex128)
         new_entries = working_entries + (self.array.size if out is None else 0)
-        cure = "Work in place with out=data, in single precision, or on fewer vectors at a time."
+        cure = "Use single precision, fewer vectors at a time, or an np.memmap as out=."
         memory.require(new_entries * dtype.itemsize, cure=cure)
         if out is None:
             return allocate(self.array.shape, dtype)
-        array = out.data if is_instance(out, _QISKIT, *_WRAPPERS) else out
+        array = _unwrapped(out)
         check_out(array, self.array.shape, dtype, any_layout=True)
         return np.asarray(array)
 
@@ -108,3 +112,7 @@ class Operand:
             return qi.Operator(target, data.input_dims() or None, data.output_dims() or None)
         kind = qi.DensityMatrix if self.is_density_matrix else qi.Statevector
         return kind(target, data.dims() or None)
+
+
+def _unwrapped(value: Any) -> Any:
+    return value.data if is_instance(value, _QISKIT, *_WRAPPERS) else value

@@ -38,7 +38,7 @@ class StimTableau(CliffordInput):
 
     def content(self) -> Hashable:
         """Return its text."""
-        return stim.Tableau.__str__(self.source)
+        return str(stim.Tableau.__str__(self.source))
 
     def images(self) -> Sequence[int]:
         """Read both halves."""

@@ -62,7 +62,7 @@ def apply_clifford(
         workers: The most threads to use, those of BLAS included.
 
     Raises:
-        TooLargeError: The result, and one more vector to work in, cannot fit in memory.
+        TooLargeError: The result, or in place a copy of one vector, cannot fit in memory.
 
     Example:
         >>> sm.apply_clifford(stim.Circuit("CX 0 1"), [0, 1, 2, 3]).real
@@ -79,9 +79,10 @@ def apply_clifford(
     check_options(phase, endian, complex, workers)
     operand = Operand(data, axis)
     places = operand.locate(source, qubits, endian)
-    target = operand.target(out, _working_entries(source, operand))
+    in_place = operand.is_density_matrix or operand.overlaps(out)
+    target = operand.target(out, _working_entries(source, operand, in_place))
     array = operand.array
-    if np.may_share_memory(array, target) and not _is_same_view(array, target):
+    if in_place and np.may_share_memory(array, target) and not _is_same_view(array, target):
         memory.require(
             array.nbytes, cure="out overlaps data, which takes a copy. Pass data itself."
         )
@@ -105,11 +106,11 @@ def _is_short_vector(data: object, source: AnyInput) -> bool:
     )
 
 
-def _working_entries(source: AnyInput, operand: Operand) -> int:
+def _working_entries(source: AnyInput, operand: Operand, in_place: bool) -> int:
     """Return how many entries the work takes besides the result, apart from a few blocks."""
     if source.radix != 2 or set(operand.dims) - {2}:
         return 2 * operand.array.size
-    return operand.array.shape[operand.axis] if source.size > BLOCK_QUBITS else 0
+    return operand.array.shape[operand.axis] if in_place and source.size > BLOCK_QUBITS else 0
 
 
 def _is_same_view(first: NDArray[Any], second: NDArray[Any]) -> bool:
@@ -184,7 +185,7 @@ def to_linear_operator(
 def _multiply(action: Any, dtype: np.dtype[Any], columns: Any) -> Dense:
     array = read_array(columns.toarray() if hasattr(columns, "toarray") else columns)
     dtype = complex_dtype(np.empty(0, np.result_type(dtype, array)))
-    memory.require((array.size + len(array)) * dtype.itemsize, cure="Pass fewer vectors at a time.")
+    memory.require(array.size * dtype.itemsize, cure="Pass fewer vectors at a time.")
     result = allocate(array.shape, dtype)
     action.apply(array.T, result.T, None)
     return result

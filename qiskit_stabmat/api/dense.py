@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 CACHED_QUBITS = 2
 CACHED_MATRICES = 1 << 15
 """Room for all 11,520 Cliffords of two qubits, in a few variants and under 20 MiB."""
-_small_matrices: dict[Hashable, Dense] = {}
+_small_matrices: dict[tuple[object, ...], Dense] = {}
 
 
 def expand(

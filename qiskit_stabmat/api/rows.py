@@ -16,10 +16,7 @@ from ..dense.output import prepare_out, reversal, write, write_lines
 from ..errors import StabmatError, blaming_item
 from ..keywords import Dense, Endian, Phase, check_options
 from ..machine import memory
-from ..stacks import expansion, reduction
-
-STACKED_LINES = 24
-"""From this many small rows, the vectorized kernel makes up for its fixed cost."""
+from ..stacks import expansion
 
 
 def to_rows(
@@ -107,7 +104,8 @@ def _lines(
     out = prepare_out(out, lines.shape, radix, n, 1, resolved, cure)
     vectors, lines = np.asarray(out).reshape(-1, radix**n), lines.reshape(-1)
 
-    if radix == 2 and 0 < 2 * n <= reduction.MAX_DIGITS and len(lines) >= STACKED_LINES:
+    # Further rows of one Clifford are cheap either way, since it is reduced once.
+    if radix == 2 and expansion.pays(len(lines) // (4 if is_one else 1), 2 * n, n):
         stack = items.stack(phase, matrix=True)
         order = reversal(2 * n, 2) if endian == "big" else None
         selection = expansion.Selection(order, transpose, lines)

@@ -12,7 +12,7 @@ from ..dense.output import prepare_out, reversal, write
 from ..errors import blaming_item
 from ..keywords import Dense, Endian, Phase, check_options
 from ..machine import memory
-from ..stacks import expansion, reduction
+from ..stacks import expansion
 
 
 def to_vectors(
@@ -77,8 +77,7 @@ def _stack(
 
     # The state of a tableau is column 0 of its matrix, whose phase the whole matrix decides.
     as_columns = items.is_array and not matrix and phase == "source"
-    is_small = 0 < digits <= expansion.MAX_WRITTEN_BITS and items.radix == 2
-    if is_small and not (as_columns and 2 * n > reduction.MAX_DIGITS):
+    if items.radix == 2 and expansion.pays(len(items), 2 * n if as_columns else digits, digits):
         stack = items.stack(phase, matrix or as_columns)
         registers = 2 if stack.are_matrices else 1
         order = reversal(n * registers, registers) if endian == "big" else None

@@ -6,7 +6,6 @@ import ctypes
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from threading import get_ident
 from typing import Any, Protocol
 
 import numpy as np
@@ -175,17 +174,3 @@ def check_magnitude(magnitude: float, dtype: np.dtype[Any]) -> None:
             f"Entries of magnitude {magnitude:.3g} are out of the range of {dtype}. "
             "Use a scale nearer 1."
         )
-
-
-class Scratch:
-    """Working arrays of one size, of which each thread gets its own set when it first asks."""
-
-    def __init__(self, count: int, size: int, dtype: np.dtype[Any]) -> None:
-        self._count, self._size, self._dtype = count, size, dtype
-        self._sets: dict[int, list[Dense]] = {}
-
-    def get(self) -> list[Dense]:
-        """Return the calling thread's arrays."""
-        if (thread := get_ident()) not in self._sets:
-            self._sets[thread] = [allocate((self._size,), self._dtype) for _ in range(self._count)]
-        return self._sets[thread]

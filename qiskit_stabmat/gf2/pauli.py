@@ -18,6 +18,7 @@ A function of one row also takes a NumPy array of rows, unless it deals in expon
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -188,17 +189,23 @@ def tensor(high: int, n_high: int, low: int, n_low: int) -> int:
     return encode(x, z, high_exponent + low_exponent, n_high + n_low)
 
 
-def beside_preimages(images: Iterable[Row], n: int) -> list[Row]:
+@lru_cache(maxsize=8)
+def preimages(n: int) -> tuple[int, ...]:
+    """Return each X and then each Z of the low half of ``2n`` qubits."""
+    xs = [1 << x_position(qubit, 2 * n) for qubit in range(n)]
+    return (*xs, *(1 << z_position(qubit) for qubit in range(n)))
+
+
+def on_high_half(row: Row, n: int) -> Row:
+    """Move a row on ``n`` qubits to the high half of ``2n``."""
+    x_field, z_field = row >> (PHASE_WIDTH + n), row & (((1 << n) - 1) << PHASE_WIDTH)
+    return (x_field << (PHASE_WIDTH + 3 * n)) | (z_field << n) | (row & PHASE)
+
+
+def beside_preimages(images: Iterable[int], n: int) -> list[int]:
     """Put a tableau's rows on ``n`` high qubits, and the X or Z of each on ``n`` low ones."""
-    x_field = PHASE_WIDTH + 2 * n
-    z_mask = ((1 << n) - 1) << PHASE_WIDTH
-    rows = []
-    for j, image in enumerate(images):
-        x = (image >> (PHASE_WIDTH + n)) << (x_field + n)
-        z = (image & z_mask) << n
-        preimage = 1 << (x_field + j if j < n else PHASE_WIDTH + j - n)
-        rows.append(x | z | preimage | (image & PHASE))
-    return rows
+    pairs = zip(images, preimages(n), strict=True)
+    return [on_high_half(image, n) | preimage for image, preimage in pairs]
 
 
 def relabel(rows: Sequence[int], n: int, qubits: Sequence[int]) -> list[int]:

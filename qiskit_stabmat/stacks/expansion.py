@@ -15,27 +15,30 @@ from numpy.typing import NDArray
 
 from ..core.expansion import FIRST_FLAG, run_starts
 from ..core.scalars import QUARTER_TURNS, shrink
-from ..dense.output import check_magnitude
+from ..dense.output import allocate, check_magnitude
 from ..gf2 import pauli
 from ..keywords import Dense
 from ..machine import threads
-from .reduction import ReducedStack, Rows, integer_type, moved_bits, relabel
-
-MAX_WRITTEN_BITS = 18
-"""The most index bits of one item's result for which this beats a loop of single calls."""
+from .reduction import MAX_DIGITS, ReducedStack, Rows, integer_type, moved_bits, relabel
 
 FIRST = -1
 """An anchor at the first nonzero entry of the little-endian result."""
 FIRST_AS_ORDERED = -2
 """An anchor at the first nonzero entry of the result in the order that ``endian`` asks for."""
 
-REDUCED_ITEMS = 1 << 13
-"""The items that are reduced at once."""
-WALKED_CODES = 1 << 16
-"""The codes that are worked out, and whose runs are written, at once."""
+LEAST_ITEMS = 8
+"""The fewest small items that make up for the fixed cost of the arrays."""
+_MAX_WRITTEN_BITS = 18  # Beyond this, a single call's fixed cost no longer shows.
 
-# The four phases in the order of their bits, and the zero.
-_TURNS = np.array([*(QUARTER_TURNS[exponent] for exponent in pauli.PHASE_BITS), 0])
+REDUCED_ITEMS = 1 << 12
+"""The items that are reduced at once."""
+WALKED_CODES = 1 << 18
+"""The codes that are worked out at once."""
+BLOCK_CODES = 1 << 15
+"""The most runs that are written at once, and the most entries in their table."""
+
+# The four phases in the order of their bits.
+_TURNS = np.array([QUARTER_TURNS[exponent] for exponent in pauli.PHASE_BITS])
 
 
 class Stack(NamedTuple):
@@ -76,6 +79,13 @@ class Selection(NamedTuple):
     lines: NDArray[np.int64] | None = None
 
 
+def pays(count: int, digits: int, written_bits: int) -> bool:
+    """Tell whether this kernel beats a loop of single calls, on results of so many index bits."""
+    if not (0 < digits <= MAX_DIGITS and written_bits <= _MAX_WRITTEN_BITS):
+        return False
+    return count >= LEAST_ITEMS * (1 if written_bits <= 14 else 4)
+
+
 def expand(stack: Stack, selection: Selection, out: Dense, workers: int | None) -> None:
     """Write the selected entries of each item into a row of ``out``."""
     if stack.scales is not None:
@@ -91,7 +101,7 @@ def expand(stack: Stack, selection: Selection, out: Dense, workers: int | None) 
         reduced, anchors = _reduce(stack, selection, part)
         values, kinds = _values(stack, part, reduced, anchors)
         lines = 0 if selection.lines is None else selection.lines[part] << stack.n
-        _write(reduced, reduced.word_at(lines), values.astype(out.dtype), kinds, out[part])
+        _write(reduced, reduced.word_at(lines), values, kinds, out[part])
 
     if len(out):
         threads.for_each(write_part, range(0, len(out), step), count)
@@ -103,7 +113,7 @@ def _reduce(stack: Stack, selection: Selection, part: slice) -> tuple[ReducedSta
     digits, known_free = (2 * n, n) if stack.are_matrices else (n, 0)
     rows = rows.astype(integer_type(pauli.width(digits)), order="C")
     if stack.are_matrices:
-        rows = np.array(pauli.beside_preimages(rows, n))
+        rows = pauli.on_high_half(rows, n) | np.array(pauli.preimages(n), rows.dtype)[:, None]
     anchors: Rows = np.array([FIRST]) if stack.anchors is None else stack.anchors[part]
 
     exchange = [*range(n, 2 * n), *range(n)] if selection.transpose else None
@@ -121,7 +131,7 @@ def _reduce(stack: Stack, selection: Selection, part: slice) -> tuple[ReducedSta
 def _values(
     stack: Stack, part: slice, reduced: ReducedStack, anchors: Rows
 ) -> tuple[Dense, NDArray[np.intp]]:
-    """Return tables of five entries, by phase bits and then zero, and which one each item has."""
+    """Return columns of the four nonzero entries, by phase bits, and which one each item has."""
     n = stack.n
     halvings = np.bitwise_count(reduced.free).astype(np.intp) - (n if stack.are_matrices else 0)
     anchor_phases = reduced.word_at(anchors) & pauli.PHASE
@@ -130,29 +140,25 @@ def _values(
     pairs = zip(stack.scales[part].tolist(), halvings.tolist(), strict=True)
     firsts = np.array([shrink(scale, count) for scale, count in pairs])
     firsts *= _TURNS.conj().take(anchor_phases)
-    return firsts[:, None] * _TURNS + 0j, np.arange(len(firsts))
+    return np.outer(_TURNS, firsts), np.arange(len(firsts))
 
 
 @cache
 def _unit_values(n: int) -> Dense:
     """Tabulate the entries for each number of halvings and each phase that must become 1."""
-    firsts = np.outer([shrink(1, halvings) for halvings in range(n + 1)], _TURNS[:4].conj())
-    values: Dense = firsts.reshape(-1, 1) * _TURNS + 0j  # Adding zero turns each -0.0 into 0.0.
-    return values
+    firsts = np.outer([shrink(1, halvings) for halvings in range(n + 1)], _TURNS.conj())
+    return np.outer(_TURNS, firsts)
 
 
 @cache
-def _all_run_starts(run: int) -> NDArray[np.int16]:
-    """Tabulate :func:`.run_starts` for each mask of free qubits within a run."""
-    return np.array([run_starts(run, free) for free in range(1 << run)], np.int16)
+def _all_run_starts(run: int) -> NDArray[np.intp]:
+    """Tabulate :func:`.run_starts` by code, by the mask of free qubits in a run, and by entry."""
+    return np.stack([run_starts(run, free)[:-1] for free in range(1 << run)], axis=1)
 
 
 def _run_bits(written_bits: int) -> int:
-    """Choose the length of a run: its table has four times its square, for each item."""
-    return RUNS[written_bits]
-
-
-RUNS = [0] * 8 + [1, 2, 2, 3, 3, 3, 4, 4, 4, 4, 4]
+    """Choose the length of a run: long ones copy faster, but each item pays for their table."""
+    return max(0, min(4, written_bits // 2 - 3))
 
 
 def _write(
@@ -160,21 +166,43 @@ def _write(
 ) -> None:
     """Write each item's entries, from the one whose word is given, into a row of ``out``."""
     written_bits = out.shape[1].bit_length() - 1
-    run = _run_bits(written_bits)
-    zero_code = FIRST_FLAG << run
-    step = max(1, WALKED_CODES >> (written_bits - run))
-    for start in range(0, len(out), step):
-        items = slice(start, start + step)
-        codes = reduced.walk(firsts[items], run, written_bits, items)
-        np.minimum(codes, zero_code, out=codes)  # Any flag above the run breaks a constraint.
-        table: Dense = values.reshape(-1)
-        offsets = 5 * kinds[items]
-        if run:
-            inner = reduced.walk(np.zeros_like(firsts[items]), 0, run, items)
-            words = _all_run_starts(run).take(reduced.free[items] % (1 << run), axis=0)
-            words ^= inner.T[:, None].astype(np.int16)
-            np.minimum(words, FIRST_FLAG, out=words)
-            table = table.take(words + offsets[:, None, None], mode="clip").reshape(-1, 1 << run)
-            offsets = (zero_code + 1) * np.arange(len(offsets))
-        picks = np.add(codes.T, offsets[:, None], order="C")
-        table.take(picks, 0, out[items].reshape(*picks.shape, *table.shape[1:]), "clip")
+    run, num_kinds = _run_bits(written_bits), values.shape[1]
+    # Adding zero turns each -0.0 into 0.0.
+    entries = np.append(values + 0j, 0).astype(out.dtype)
+    walked = max(1, WALKED_CODES >> (written_bits - run))
+    block = max(1, BLOCK_CODES // max(1 << (written_bits - run), FIRST_FLAG << (2 * run)))
+    table = allocate(((FIRST_FLAG << run) * min(block, len(out)) + 1, 1 << run), out.dtype)
+
+    for first in range(0, len(out), walked):
+        items = slice(first, first + walked)
+        codes = reduced.walk(firsts[items], run, written_bits, items).T
+        inner = reduced.walk(np.zeros_like(firsts[items]), 0, run, items).T.astype(
+            np.intp, order="C"
+        )
+        patterns, own_kinds, own_out = reduced.free[items] % (1 << run), kinds[items], out[items]
+        for start in range(0, len(codes), block):
+            some = slice(start, start + block)
+            if not run:
+                _look_up(entries, codes[some], num_kinds, own_kinds[some], own_out[some])
+                continue
+            words = _all_run_starts(run).take(patterns[some], axis=1)
+            words ^= inner[some]
+            words *= num_kinds
+            words += np.repeat(own_kinds[some], 1 << run).reshape(words.shape[1:])
+            count, runs = words.shape[1], table[: words.shape[0] * words.shape[1] + 1]
+            entries.take(words, None, runs[:-1].reshape(words.shape), "clip")
+            runs[-1] = 0
+            _look_up(runs, codes[some], count, np.arange(count), own_out[some])
+
+
+def _look_up(table: Dense, codes: Rows, stride: int, offsets: NDArray[np.intp], out: Dense) -> None:
+    """Write row ``code * stride + offset`` for each code of each item.
+
+    A code that breaks a constraint leads past the table's end, and is clipped to its zero row.
+    """
+    kind = np.int32 if codes.itemsize == 2 or codes.max() < 2**31 // stride else np.intp
+    picks = np.multiply(codes, stride, dtype=kind)
+    picks += offsets.astype(kind)[:, None]
+    table.take(
+        picks.astype(np.intp, order="C"), 0, out.reshape(*codes.shape, *table.shape[1:]), "clip"
+    )

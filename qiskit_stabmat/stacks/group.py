@@ -70,7 +70,7 @@ class _Growth:
     ) -> None:
         """Add a qubit. Its Z first gains ``partner``, on lower qubits, and X unless ``plain``."""
         new_x, new_z = self._unit(qubit)
-        # X reaches its image by way of a Pauli that anticommutes with both. That is the image, if it
+        # X reaches its image by way of a Pauli that anticommutes with both. That is the image if it
         # has Z here; else Z, times a Pauli that anticommutes with the image if Z does not.
         has_z = words.is_nonzero(x_image.z & new_z.z)
         has_x = words.is_nonzero(x_image.x & new_x.x)

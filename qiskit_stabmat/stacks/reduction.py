@@ -59,7 +59,7 @@ def _eliminate(generators: Rows, n: int, known_free: int) -> Rows:
         # Any unused row with the bit will do. It cancels itself, so it is not chosen again.
         pivot = (unused & hit[:n]).max(axis=0)
         negates = np.bitwise_count(live & pauli.sign_mask(pivot, n)) & 1
-        live ^= hit & pauli.negated_if(pivot, negates.view(np.int8))
+        live ^= hit & pauli.negated_if(pivot, negates.astype(rows.dtype))
         placed[qubit] |= pivot
     return placed
 

@@ -87,7 +87,7 @@ def test_every_way_equals_the_matrix(n, idle, lowered, seed):
 
 
 @pytest.mark.parametrize(
-    ("n", "k"), [(7, 7), (8, 8), (13, 12), (14, 14), (16, 0), (16, 7), (17, 17)]
+    ("n", "k"), [(7, 7), (8, 8), (13, 12), (14, 14), (16, 0), (16, 7), (17, 17), (18, 1)]
 )
 def test_both_sides_of_the_real_thresholds_equal_qiskit(n, k):
     circuit = as_qiskit(tableau_of_rank(n, k, n)).to_circuit()
@@ -173,12 +173,13 @@ def test_bad_input_is_refused_before_anything_is_written(data, options, message)
     assert (out == 7).all()
 
 
-def test_the_guard_counts_the_working_vector(monkeypatch):
-    monkeypatch.setattr(memory, "available", lambda: 3 * 2**25)
-    data = np.broadcast_to(1j, 2**22)
-    assert sm.apply_clifford(stim.Tableau(1), data, qubits=[3])[5] == 1j
-    with pytest.raises(sm.TooLargeError, match="in place"):
-        sm.apply_clifford(stim.Tableau(22), data)
+def test_the_guard_counts_the_result_or_the_copy_in_place(monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 2**25)
+    data = np.ones(2**22, complex)
+    assert sm.apply_clifford(stim.Tableau(1), data, qubits=[3], out=data)[5] == 1
+    for out in (None, data):
+        with pytest.raises(sm.TooLargeError, match="single precision"):
+            sm.apply_clifford(stim.Tableau(22), data, out=out)
 
 
 def test_blas_is_kept_to_one_thread_and_then_restored(monkeypatch):

@@ -3,13 +3,13 @@ import pytest
 import stim
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.api.rows import STACKED_LINES
+from qiskit_stabmat.stacks.expansion import LEAST_ITEMS
 
 from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, tableau_of_rank
 from ..qudit.oracles import random_tableau as random_qudit_tableau
 
 
-@pytest.mark.parametrize("count", [STACKED_LINES - 1, STACKED_LINES])
+@pytest.mark.parametrize("count", [LEAST_ITEMS - 1, 4 * LEAST_ITEMS])
 @pytest.mark.parametrize("endian", ENDIANS)
 @pytest.mark.parametrize("phase", ["source", "canonical"])
 @pytest.mark.parametrize("n", [1, 3, 4])
@@ -36,7 +36,7 @@ def test_all_four_shapes_equal_the_matrix(n, phase, endian, count, rng):
 @pytest.mark.parametrize("n", [8, 15, 16, 21])
 def test_wide_cliffords_take_a_column_back_to_its_index(n, rng):
     tableau = tableau_of_rank(n, n - 2, n)
-    indices = rng.integers(2**n, size=STACKED_LINES if n < 20 else 2)
+    indices = rng.integers(2**n, size=16 * LEAST_ITEMS if n < 16 else 2)
     column, row = sm.to_columns(tableau, indices)[-1], sm.to_rows(tableau, indices)[-1]
     basis_state = np.arange(2**n) == indices[-1]
     assert_close(sm.apply_clifford(tableau, column, inverse=True), basis_state)

@@ -13,6 +13,8 @@ from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_f
 @pytest.fixture(autouse=True)
 def _small_chunks(monkeypatch, eager_threads):
     monkeypatch.setattr(stacks, "READ_CHUNK", 5)
+    monkeypatch.setattr(expansion, "LEAST_ITEMS", 0)
+    monkeypatch.setattr(expansion, "BLOCK_CODES", 1 << 8)
     monkeypatch.setattr(expansion, "REDUCED_ITEMS", 7)
     monkeypatch.setattr(expansion, "WALKED_CODES", 1 << 9)
 
