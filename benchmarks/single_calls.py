@@ -16,32 +16,27 @@ from . import instances
 from .harness import Bench, Call, duration
 
 
-def _seconds(call: Call, item: Any, cold: bool) -> tuple[float, Any]:
+def _seconds(call: Call, item: Any, cold: bool = False) -> float:
     if cold:
         dense._small_matrices.clear()
     start = time.perf_counter()
-    result = call(item)
-    return time.perf_counter() - start, result
+    call(item)
+    return time.perf_counter() - start
 
 
 def _compare(items: list[Any], peer: Call, cold: bool, interleaved: bool) -> tuple[float, float]:
     """Return our median time and the peer's.
 
     Interleaved, each of our calls follows one of the peer's, which leaves the processor's caches as
-    other work would. Otherwise each side runs through all items by itself.
+    other work would. Otherwise each side runs through ten items at a time by itself.
     """
-    sm.to_matrix(items[0])
-    for item in () if cold else items:
-        sm.to_matrix(item)
-    ours, theirs = [], []
     for item in items:
-        theirs.append(_seconds(peer, item, False))
-        if interleaved:
-            ours.append(_seconds(sm.to_matrix, item, cold))
-    ours = ours or [_seconds(sm.to_matrix, item, cold) for item in items]
-    for (_, actual), (_, expected) in zip(ours, theirs, strict=True):
-        assert np.abs(actual - expected).max() < 1e-6
-    return median(cost for cost, _ in ours), median(cost for cost, _ in theirs)
+        assert np.abs(sm.to_matrix(item) - peer(item)).max() < 1e-6
+    ours, theirs, turn = [], [], 1 if interleaved else 10
+    for start in range(0, len(items), turn):
+        theirs += [_seconds(peer, item) for item in items[start : start + turn]]
+        ours += [_seconds(sm.to_matrix, item, cold) for item in items[start : start + turn]]
+    return median(ours), median(theirs)
 
 
 def run(bench: Bench) -> None:
@@ -56,7 +51,7 @@ def run(bench: Bench) -> None:
         for cold in (True, False) if n <= dense.CACHED_QUBITS else (True,):
             cells = []
             for name, make, peer in peers:
-                items = [make(n, seed) for seed in range(300 if n < 6 else 21 if n < 10 else 3)]
+                items = [make(n, seed) for seed in range(300 if n < 6 else 20 if n < 10 else 3)]
                 ours, theirs = _compare(items, peer, cold, interleaved=False)
                 target = 1 if name == "Stim" else 100 if n >= 8 else 5
                 cells += [duration(ours), bench.at_least(theirs / ours, target)]

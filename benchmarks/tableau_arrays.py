@@ -16,18 +16,21 @@ from .harness import Bench, Call, duration, fill
 
 MMGROUP_TARGETS = {1: 10, 2: 10, 3: 10, 4: 5}
 LOOPED = 500
-"""The items in a peer's loop. It keeps no result, so its memory stays in cache."""
+"""The items in a peer's loop."""
 
 
 def run(bench: Bench) -> None:
     """Time expansion beside mmgroup and the floor, and sampling beside Stim."""
-    bench.table("`to_matrices`", "Items", "Time", "Speed-up over mmgroup", "Over the floor")
+    bench.table(
+        "`to_matrices`", "Items", "Time", "Over mmgroup", "If it keeps no result", "Over the floor"
+    )
     for n in range(1, 9):
-        count = min(100_000, 2**22 // 4**n)
-        theirs = [qs_rand_matrix(n, n, 2 * n + 1) for _ in range(LOOPED)]
+        count = min(100_000, 2**24 // 4**n)
+        theirs = [qs_rand_matrix(n, n, 2 * n + 1) for _ in range(min(count, LOOPED))]
         calls: dict[str, Call] = {
             "ours": partial(sm.to_matrices, workers=1),
-            "mmgroup": partial(_mmgroup_loop, theirs),
+            "mmgroup": partial(_mmgroup_stack, theirs, count),
+            "dropping": partial(_mmgroup_loop, theirs),
             "floor": fill(count * 4**n),
         }
         times = bench.time(partial(_draw, n, count), calls, _check_matrices, 3)
@@ -36,7 +39,8 @@ def run(bench: Bench) -> None:
             f"n = {n}",
             f"{count:,}",
             duration(each),
-            bench.at_least(times["mmgroup"] / LOOPED / each, MMGROUP_TARGETS.get(n, 1)),
+            bench.at_least(times["mmgroup"] / times["ours"], MMGROUP_TARGETS.get(n, 1)),
+            bench.at_least(times["dropping"] / len(theirs) / each, MMGROUP_TARGETS.get(n, 1)),
             bench.at_most(times["ours"] / times["floor"], 3 if n >= 7 else None),
         )
 
@@ -66,7 +70,14 @@ def _draw(n: int, count: int, seed: int) -> sm.TableauArray:
     return sm.random_cliffords(n, count, seed=seed)
 
 
+def _mmgroup_stack(items: list[Any], count: int, _: object) -> None:
+    """Do the same job: end up with as many matrices in memory."""
+    matrices = [items[index % len(items)].matrix() for index in range(count)]
+    assert len(matrices) == count
+
+
 def _mmgroup_loop(items: list[Any], _: object) -> None:
+    """Drop each matrix at once, so that the next one is written to memory that is in cache."""
     for item in items:
         item.matrix()
 

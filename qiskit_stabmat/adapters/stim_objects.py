@@ -11,8 +11,10 @@ import stim
 from ..core.reduction import CANONICAL, Anchor
 from ..gf2 import bits, pauli
 from ..keywords import Phase
-from . import stim_circuits
-from .wrappers import CircuitInput, CliffordInput, StateInput, Tableaus, valid_or_none
+from . import stim_circuits, stim_text
+from .wrappers import CircuitInput, CliffordInput, StateInput, Tableaus
+
+_TEXT_QUBITS = 5 if stim_text.IS_KNOWN else -1
 
 
 def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
@@ -23,8 +25,10 @@ def _rows(x: bytes, z: bytes, signs: int, count: int, n: int) -> list[int]:
 
 def stabilizers(tableau: stim.Tableau) -> list[int]:
     """Read the images of Z."""
+    if (n := len(tableau)) <= _TEXT_QUBITS:
+        return stim_text.rows(stim_text.text_of(tableau), n, first=n)
     _, _, x, z, _, signs = map(np.ndarray.tobytes, tableau.to_numpy(bit_packed=True))
-    return _rows(x, z, int.from_bytes(signs, "little"), len(tableau), len(tableau))
+    return _rows(x, z, int.from_bytes(signs, "little"), n, n)
 
 
 class StimTableau(CliffordInput):
@@ -38,10 +42,12 @@ class StimTableau(CliffordInput):
 
     def content(self) -> Hashable:
         """Return its text."""
-        return str(stim.Tableau.__str__(self.source))
+        return str(stim_text.text_of(self.source))
 
     def images(self) -> Sequence[int]:
         """Read both halves."""
+        if self.size <= _TEXT_QUBITS:
+            return stim_text.rows(stim_text.text_of(self.source), self.size)
         n, arrays = self.size, self.source.to_numpy(bit_packed=True)
         x2x, x2z, z2x, z2z, x_signs, z_signs = map(np.ndarray.tobytes, arrays)
         signs = (int.from_bytes(z_signs, "little") << n) | int.from_bytes(x_signs, "little")
@@ -53,24 +59,8 @@ class StimTableau(CliffordInput):
 
     @staticmethod
     def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
-        """Read the tableaux from their text, which Stim writes faster than it builds six arrays.
-
-        After a heading come a line of signs and a line per qubit; in each, every input qubit has
-        a space and then its X and its Z column.
-        """
-        texts, width = list(map(str, sources)), 3 * n + 2
-        if set(map(len, texts)) != {(n + 2) * width}:
-            return None
-        text = np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1)
-        # The heading has one character more than the other lines, and the last has no newline.
-        lines = text[:, width:].reshape(len(texts), n + 1, width)
-        cells = lines[:, :, [3 * j + column for column in (3, 4) for j in range(n)]]
-        letters, powers = cells[:, 1:], 1 << np.arange(n, dtype=np.int32)
-        x, z = (powers @ ((letters == ord(a)) | (letters == ord("Y"))) for a in "XZ")
-        signs = cells[:, 0] == ord("-")
-        # Should the layout ever change, this notices, and the slower route is taken.
-        first = pauli.hermitian(x[0].tolist(), z[0].tolist(), signs[0].tolist(), n)
-        return valid_or_none(x, z, signs) if first == StimTableau(sources[0]).images() else None
+        """Read the tableaus from their text."""
+        return stim_text.many(sources, n)
 
 
 class StimCircuit(CircuitInput):

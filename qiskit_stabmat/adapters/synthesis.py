@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import cmath
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from qiskit.quantum_info import Clifford
+from qiskit.quantum_info import Clifford, random_clifford
 
-from ..core.circuit import Circuit
+from ..core.circuit import BASIC_GATES, Circuit
 from ..core.circuit_phase import anchor_of, scale_of
 from ..core.recognition import recognize_clifford
 from ..core.reduction import Anchor, ReducedState, reduce_matrix
@@ -20,6 +22,9 @@ from ..formats.check_matrix import preparation
 
 GATE_ATOL = 5e-7
 """What ``Clifford(circuit)`` forgives in a matrix: six decimals, as in 1.5707963 for pi/2."""
+
+_STOCK_SYNTHESIS = Clifford.to_circuit
+_DIRECT_QUBITS = 12
 
 
 class _Nameless(Clifford):  # type: ignore[misc]
@@ -31,15 +36,55 @@ class _Nameless(Clifford):  # type: ignore[misc]
 
 def synthesize(clifford: Clifford) -> Circuit:
     """Return the circuit whose matrix is ``clifford.to_matrix()``."""
+    n = clifford.num_qubits
+    if not n:  # The synthesis of Qiskit 2.0 panics on this.
+        return Circuit(0)
+    is_stock = type(clifford) is Clifford and Clifford.to_circuit is _STOCK_SYNTHESIS
+    if is_stock and n <= _DIRECT_QUBITS and (routine := _compiled_routine(n)):
+        return _directly(routine, clifford)
+    return _publicly(clifford)
+
+
+def _publicly(clifford: Clifford) -> Circuit:
     from .qiskit_circuits import translate
 
-    if not clifford.num_qubits:  # The synthesis of Qiskit 2.0 panics on this.
-        return Circuit(0)
     if type(clifford) is Clifford:
         twin = object.__new__(_Nameless)
         twin.__dict__.update(clifford.__dict__)
         clifford = twin
     return translate(clifford.to_circuit())
+
+
+def _directly(routine: Callable[[Any], Any], clifford: Clifford) -> Circuit:
+    data = routine(clifford.tableau.astype(bool))
+    index = {qubit: j for j, qubit in enumerate(data.qubits)}
+    result = Circuit(len(index))
+    for instruction in data:
+        qubits = instruction.qubits
+        first = index[qubits[0]]
+        last = index[qubits[1]] if len(qubits) > 1 else first
+        result.gates.append((instruction.name, first, last))
+    if data.global_phase or not BASIC_GATES.issuperset([gate[0] for gate in result.gates]):
+        return _publicly(clifford)
+    return result
+
+
+@cache
+def _compiled_routine(n: int) -> Callable[[Any], Any] | None:
+    """Return the private routine behind ``to_circuit``, if it gives the same gates at this size.
+
+    Calling it saves building a ``QuantumCircuit``, which is much of a small conversion.
+    """
+    probes = [random_clifford(n, seed=seed) for seed in range(4)]
+    try:
+        module = import_module("qiskit._accelerate.synthesis.clifford")
+        routine: Callable[[Any], Any] = (
+            module.synth_clifford_bm if n <= 3 else module.synth_clifford_greedy
+        )
+        agrees = all(_directly(routine, probe) == _publicly(probe) for probe in probes)
+    except (ImportError, AttributeError, TypeError):
+        return None
+    return routine if agrees else None
 
 
 def _any_phase(images: list[int], n: int) -> Circuit:

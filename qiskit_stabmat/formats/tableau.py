@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import NotCliffordError, StabmatError
-from ..gf2 import bits, linalg
+from ..gf2 import bits, linalg, pauli
 from .arguments import halves, read_bits, read_scale
 from .immutable import refuse_comparison, same_norm
 from .pauli_rows import PauliRows, read_rows
@@ -17,6 +17,9 @@ from .pauli_rows import PauliRows, read_rows
 if TYPE_CHECKING:
     import stim
     from qiskit.quantum_info import Clifford
+
+# Up to here a plain loop over the pairs of rows is quicker than a matrix product.
+_LOOPED_QUBITS = 8
 
 
 class Tableau(PauliRows):
@@ -120,11 +123,24 @@ def check_row_count(count: int, n: int) -> None:
 
 def check_symplectic(rows: Sequence[int], n: int) -> None:
     """Refuse rows that are not the images of X and Z under any unitary."""
+    if n <= _LOOPED_QUBITS and _is_symplectic(rows, n):
+        return
     for index, clashes in enumerate(linalg.commutators(rows, n)):
         partner = (index + n) % (2 * n)
         if wrong := clashes ^ (1 << partner):
             other = bits.ones(wrong)[0]
             raise not_symplectic(index, other, n, "anticommute")
+
+
+def _is_symplectic(rows: Sequence[int], n: int) -> bool:
+    vectors = list(map(pauli.vector, rows))
+    for index, row in enumerate(rows):
+        swapped, partner = pauli.swapped(row, n), index - n
+        for earlier in range(index):
+            anticommute = (swapped & vectors[earlier]).bit_count() & 1
+            if anticommute != (earlier == partner):
+                return False
+    return True
 
 
 def not_symplectic(first: int, second: int, n: int, paired: str) -> NotCliffordError:

@@ -13,6 +13,9 @@ Bits = NDArray[np.uint8]
 Words = NDArray[np.uint64]
 
 _POWERS = 1 << np.arange(63, dtype=np.int64)
+# Up to this many bits are read as the digits of one number. After other work NumPy's code is cold.
+_SPELLED_BITS = 512
+_DIGITS = b"0" + b"1" * 255
 # Rows unpacked at once when columns are rearranged, so that one byte per bit stays in cache.
 _BAND = 128
 # Up to this many runs of consecutive columns are moved by shifts instead.
@@ -76,7 +79,10 @@ def to_words(rows: Sequence[int], width: int) -> Words:
 
 def pack(bits: NDArray[Any]) -> list[int]:
     """Read each row of a matrix of 0 and 1 (bool or uint8) as an int."""
-    width = bits.shape[1]
+    count, width = bits.shape
+    if 0 < bits.size <= _SPELLED_BITS and bits.itemsize == 1:
+        whole, one_row = int(bits.tobytes().translate(_DIGITS)[::-1], 2), mask(width)
+        return [(whole >> offset) & one_row for offset in range(0, count * width, width)]
     if width <= len(_POWERS):
         rows: list[int] = bits.dot(_POWERS[:width]).tolist()
         return rows
