@@ -20,6 +20,7 @@ GROUPS = [
     "applying",
     "tableau_arrays",
     "stacks",
+    "patched_calls",
     "dropin",
     "readers",
     "compact",

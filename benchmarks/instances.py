@@ -37,7 +37,7 @@ def tableau(n: int, seed: int) -> stim.Tableau:
 def circuit(n: int, length: int, seed: int) -> QuantumCircuit:
     """Return a circuit of gates drawn evenly from H, S, X, SX, CX and CZ."""
     rng, result = np.random.default_rng(seed), QuantumCircuit(n)
-    for name in rng.choice(["h", "s", "x", "sx", "cx", "cz"], length):
+    for name in rng.choice(["h", "s", "x", "sx", "cx", "cz"][: 4 if n == 1 else 6], length):
         getattr(result, name)(*rng.permutation(n)[: 2 if name[0] == "c" else 1].tolist())
     return result
 

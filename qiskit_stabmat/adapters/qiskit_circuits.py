@@ -75,7 +75,7 @@ def too_deep() -> UndecidedError:
     )
 
 
-def standard_gate(instruction: Any) -> Circuit | None:
+def _standard_gate(instruction: Any) -> Circuit | None:
     """Translate a standard gate whose parameters are bound, if it is a Clifford."""
     if instruction.params:
         return synthesis.from_matrix(instruction.matrix)
@@ -97,7 +97,7 @@ class Translator:
     def whole(self, source: QuantumCircuit, positions: Sequence[int] | None = None) -> Circuit:
         """Translate a circuit, or just some of its instructions and not its global phase."""
         try:
-            return self._by_parts(source, positions)
+            return self.by_parts(source, positions)
         except RefusedError as refusal:
             # Parts that are not Clifford can make a whole that is, as T does twice.
             if not refusal.by_parts or source.num_qubits > WHOLE_QUBITS:
@@ -111,10 +111,12 @@ class Translator:
                 raise
             return result
 
-    def _by_parts(self, source: QuantumCircuit, positions: Sequence[int] | None) -> Circuit:
+    def by_parts(self, source: QuantumCircuit, positions: Sequence[int] | None) -> Circuit:
+        """Do what :meth:`whole` does, if each instruction is a Clifford by itself."""
         result, data = Circuit(source.num_qubits), source.data
         index = {qubit: j for j, qubit in enumerate(source.qubits)}
-        chosen = enumerate(data) if positions is None else ((p, data[p]) for p in positions)
+        is_all = positions is None or len(positions) == len(data)
+        chosen = enumerate(data) if is_all else ((p, data[p]) for p in positions or ())
         for position, instruction in chosen:
             name, qubits = instruction.name, instruction.qubits
             if name in BASIC_GATES and instruction.is_standard_gate():
@@ -136,7 +138,7 @@ class Translator:
             return self.operation(instruction.operation)
         if instruction.is_parameterized():
             raise RefusedError(qiskit_gates.UNBOUND, UndecidedError)
-        return _required(standard_gate(instruction))
+        return _required(_standard_gate(instruction))
 
     def operation(self, operation: Any) -> Circuit:
         """Translate one operation. The result is shared, so it must not be changed."""

@@ -140,3 +140,11 @@ class QiskitCircuit(CircuitInput):
             return Simulator().evolve(circuit, np.eye(2**self.size, 1, dtype=complex))[:, 0]
         except (RefusedError, NotCliffordError):
             return None
+
+
+class TranslatedCircuit(QiskitCircuit):
+    """Basic gates that a part of a circuit has been translated into."""
+
+    def multiply(self) -> None:
+        """Take them as they are."""
+        self._circuit = self.source

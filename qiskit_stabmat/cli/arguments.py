@@ -43,7 +43,9 @@ def build_parser() -> argparse.ArgumentParser:
         "identify", "print the generators or the tableau of a dense array", "a .npy file"
     )
     check = add("check", "compare across libraries, or with another file", state)
-    script = add("run", "run a Python script with Qiskit and Stim patched", "a Python script")
+    script = add(
+        "run", "run a Python script with Qiskit and Stim patched", "a script, folder or zip file"
+    )
 
     for command in (vector, matrix, codewords):
         command.add_argument(
@@ -66,6 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument(
         "other", type=Path, nargs="?", metavar="OTHER", help="the same, or a .npy file"
     )
+    script.add_argument("-m", dest="module", action="store_true", help="SCRIPT names a module")
     script.add_argument(
         "args", nargs=argparse.REMAINDER, metavar="ARGS", help="the script's arguments"
     )

@@ -10,6 +10,7 @@ import threading
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from itertools import dropwhile
 
 from ..errors import StabmatError
 from ..readers.text import FileError
@@ -26,10 +27,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = build_parser().parse_args(words)
         if args.command != "run":
             return _execute(args)
-        if not args.file.exists():
+        if not args.module and not args.file.exists():
             return _fail(FileError(args.file, None, "There is no such script."))
-    # Taken from the end of the line, since argparse drops a '--' that is the script's own.
-    return run(words[2:] if words[1] == "--" else words[1:])
+    # Taken from the line itself, since argparse drops a '--' that is the script's own.
+    return run(list(dropwhile(lambda word: word in ("--", "-m"), words[1:])), args.module)
 
 
 def _execute(args: Namespace) -> int:

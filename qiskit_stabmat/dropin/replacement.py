@@ -3,51 +3,87 @@
 from __future__ import annotations
 
 import functools
+import inspect
+import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from importlib import import_module
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..errors import StabmatError, TooLargeError
 
 Method = Callable[..., Any]
 
+logger = logging.getLogger("qiskit_stabmat")
 suspended: ContextVar[bool] = ContextVar("suspended", default=False)
+is_probing: ContextVar[bool] = ContextVar("is_probing", default=False)
+logger.addFilter(lambda record: not is_probing.get())
 
 
 @contextmanager
-def originals() -> Iterator[None]:
-    """Within this block, and in this thread only, every replaced method calls its original."""
-    token = suspended.set(True)
+def _setting(flag: ContextVar[bool]) -> Iterator[None]:
+    token = flag.set(True)
     try:
         yield
     finally:
-        suspended.reset(token)
+        flag.reset(token)
+
+
+def originals() -> AbstractContextManager[None]:
+    """Within this block, and in this thread only, every replaced method calls its original."""
+    return _setting(suspended)
+
+
+def probing() -> AbstractContextManager[None]:
+    """Within this block, fast paths run even where they gain nothing, and nothing is logged."""
+    return _setting(is_probing)
+
+
+class Declined(Exception):
+    """Why a fast path leaves a call to the original. It never reaches the user."""
+
+
+def plain_qubits(qargs: Any, n: int) -> list[int]:
+    """Return ``qargs``, or all qubits for None, if it is a plain list of qubits of the register."""
+    if qargs is None:
+        return list(range(n))
+    is_list = type(qargs) in (list, tuple, range)
+    if not is_list or not all(isinstance(q, int | np.integer) and 0 <= q < n for q in qargs):
+        raise Declined("qargs is not a list of qubits of the state")
+    return list(map(int, qargs))
+
+
+def has_signature(original: Method, *names: str) -> bool:
+    """Tell whether a method has just these parameters after its first."""
+    return tuple(inspect.signature(original).parameters)[1:] == names
 
 
 class Replacement(NamedTuple):
-    """A faster or truer version of an existing method.
+    """A faster or truer version of an existing method or function.
 
     Attributes:
-        owner: The class.
+        owner: The class, or the name of the module.
         name: The method's name.
         fast: Takes the original function, then the call's arguments. It returns ``NotImplemented``
-            for a call that it does not handle.
+            for a call that does not concern it, and raises :class:`Declined` to fall back.
         agrees: Takes the original and the new function, and tells whether they still agree on a few
             probes, and the library is as this package expects.
     """
 
-    owner: type
+    owner: type | str
     name: str
     fast: Method
     agrees: Callable[[Method, Method], bool]
 
     def build(self) -> Any:
-        """Return the new class attribute, or None if it would not agree with the installed one."""
-        attribute = vars(self.owner)[self.name]
+        """Return the new attribute, or None if it would not agree with the installed one."""
+        owner, fast, label = owner_of(self), self.fast, label_of(self)
+        attribute = vars(owner)[self.name]
         is_classmethod = isinstance(attribute, classmethod)
-        original = attribute.__func__ if is_classmethod else getattr(self.owner, self.name)
-        fast = self.fast
+        original = attribute.__func__ if is_classmethod else getattr(owner, self.name)
 
         @functools.wraps(original)
         def method(*args: Any, **kwargs: Any) -> Any:
@@ -56,10 +92,12 @@ class Replacement(NamedTuple):
                     result = fast(original, *args, **kwargs)
                 except TooLargeError:
                     raise  # The originals raise MemoryError or ValueError, and this is both.
-                except (StabmatError, TypeError):
-                    pass  # The original decides what to make of the call, and what to raise.
+                except (Declined, StabmatError, TypeError) as reason:
+                    # The original decides what to make of the call, and what to raise.
+                    logger.debug("%s falls back: %s.", label, str(reason).rstrip("."))
                 else:
                     if result is not NotImplemented:
+                        logger.debug("%s took the fast path.", label)
                         return result
             return original(*args, **kwargs)
 
@@ -78,3 +116,13 @@ class Addition(NamedTuple):
     def build(self) -> Any:
         """Return the method, or None if the library has come to have its own."""
         return None if hasattr(self.owner, self.name) else self.method
+
+
+def owner_of(change: Replacement | Addition) -> Any:
+    """Return the class or the module that a change is made in."""
+    return import_module(change.owner) if isinstance(change.owner, str) else change.owner
+
+
+def label_of(change: Replacement | Addition) -> str:
+    """Name a change in a message."""
+    return f"{getattr(change.owner, '__name__', change.owner)}.{change.name}"

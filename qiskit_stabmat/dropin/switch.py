@@ -8,21 +8,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .replacement import Addition, Replacement, label_of, owner_of, probing
+
 _ABSENT = object()
 _lock = threading.RLock()
 # While patched: what each class had under each name that was set.
-_saved: dict[tuple[type, str], Any] | None = None
+_saved: dict[tuple[Any, str], Any] | None = None
 # Blocks of several threads end in any order, so the last one restores what the first one found.
 _open_blocks = 0
 _patched_before_blocks = False
 
 
 def patch() -> None:
-    """Make Qiskit's and Stim's own dense conversions take the fast path, in the whole process.
+    """Make Qiskit's and Stim's own calls take the fast paths, in the whole process.
 
     Methods are replaced on their classes, so import order does not matter. A second call does
     nothing. Each replacement is first compared with its original on a few inputs; if a library
-    release has changed a method, that one is left alone, with a ``RuntimeWarning``.
+    release has changed a method, that one is left alone, with a ``RuntimeWarning``. The logger
+    ``qiskit_stabmat`` says at debug level which path each call took, or why it fell back.
 
     Example:
         >>> sm.patch()
@@ -34,28 +37,35 @@ def patch() -> None:
     with _lock:
         if _saved is not None:
             return
-        from . import qiskit_methods, stim_methods
+        from . import circuits, cliffords, measures, sampling, stim_methods
 
         # All are built before any is set, so that the probes meet originals only, and a warning
         # that is turned into an error leaves nothing half done.
         attributes = {}
-        for change in (*qiskit_methods.CHANGES, *stim_methods.CHANGES):
-            try:
-                attribute, cause = change.build(), "is not as this release expects"
-            except Exception as error:
-                attribute, cause = None, f"failed a probe ({error!r})"
-            if attribute is None:
-                warnings.warn(
-                    f"qiskit_stabmat leaves {change.owner.__name__}.{change.name} alone: the "
-                    f"installed one {cause}. Look for a newer qiskit-stabmat.",
-                    RuntimeWarning,
-                    stacklevel=2,
-                )
-            else:
-                attributes[change.owner, change.name] = attribute
+        for module in (cliffords, circuits, sampling, measures, stim_methods):
+            for change in module.CHANGES:
+                if (attribute := _build(change)) is not None:
+                    attributes[owner_of(change), change.name] = attribute
         _saved = {(owner, name): vars(owner).get(name, _ABSENT) for owner, name in attributes}
         for (owner, name), attribute in attributes.items():
             setattr(owner, name, attribute)
+
+
+def _build(change: Replacement | Addition) -> Any:
+    """Return a change's new attribute, or else warn and return None."""
+    try:
+        with probing():
+            attribute, cause = change.build(), "is not as this release expects"
+    except Exception as error:
+        attribute, cause = None, f"failed a probe ({error!r})"
+    if attribute is None:
+        warnings.warn(
+            f"qiskit_stabmat leaves {label_of(change)} alone: the installed one {cause}. Look for "
+            "a newer qiskit-stabmat.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return attribute
 
 
 def unpatch() -> None:

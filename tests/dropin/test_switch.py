@@ -7,16 +7,21 @@ import stim
 from qiskit.quantum_info import (
     Clifford,
     DensityMatrix,
+    Operator,
     StabilizerState,
     Statevector,
     random_clifford,
 )
+from qiskit.quantum_info.states import measures, utils
 
 import qiskit_stabmat as sm
 
 from ..oracles import assert_close
 
 CLASSES = (
+    Operator,
+    measures,
+    utils,
     Clifford,
     StabilizerState,
     Statevector,

@@ -1,8 +1,7 @@
-"""What the drop-in changes in Qiskit."""
+"""Qiskit's ``Clifford`` and ``StabilizerState``, to and from dense arrays."""
 
 from __future__ import annotations
 
-import inspect
 from functools import cache
 from typing import Any
 
@@ -23,7 +22,7 @@ from ..api import dense
 from ..api.subsystems import to_density_matrix
 from ..core.recognition import recognize_clifford
 from ..errors import StabmatError, TooLargeError
-from .replacement import Addition, Method, Replacement
+from .replacement import Addition, Declined, Method, Replacement, has_signature
 
 # Qiskit rounds U P U^-1 to six decimals, and entries off by this move that by at most 4e-7. So the
 # fast path accepts nothing that Qiskit would reject.
@@ -31,31 +30,35 @@ _ROUND_OFF = 1e-7
 
 
 def _to_operator(original: Method, self: Clifford) -> Any:
-    # A subclass with its own instruction has its own matrix.
-    stock = type(self).to_instruction is Clifford.to_instruction
-    return dense.to_operator(self) if stock else NotImplemented
+    if type(self).to_instruction is not Clifford.to_instruction:
+        raise Declined("a subclass has its own instruction")
+    return dense.to_operator(self)
 
 
 def _to_matrix(original: Method, self: Clifford) -> Any:
     # For a subclass, the original goes through whatever `to_operator` it has.
-    return dense.to_matrix(self) if type(self) is Clifford else NotImplemented
+    if type(self) is not Clifford:
+        raise Declined("it is called on a subclass")
+    return dense.to_matrix(self)
 
 
 def _from_matrix(original: Method, cls: type[Clifford], matrix: Any) -> Any:
     if type(matrix) not in (np.ndarray, list) or len(matrix) < 2:
-        return NotImplemented
+        raise Declined("it is no plain array of a matrix")
     array = np.asarray(matrix)
     if array.dtype.kind not in "biufc":
-        return NotImplemented
+        raise Declined("its entries are no plain numbers")
     count_digits(array, 2)
     tableau = recognize_clifford(array.astype(complex, copy=False), _ROUND_OFF)
-    return NotImplemented if isinstance(tableau, str) else cls(tableau.to_qiskit().tableau)
+    if isinstance(tableau, str):
+        raise Declined(tableau)
+    return cls(tableau.to_qiskit().tableau)
 
 
 def _from_operator(original: Method, cls: type[Clifford], operator: Any) -> Any:
-    return (
-        _from_matrix(original, cls, operator.data) if type(operator) is Operator else NotImplemented
-    )
+    if type(operator) is not Operator:
+        raise Declined("it is no plain Operator")
+    return _from_matrix(original, cls, operator.data)
 
 
 def _constructor(convert: Method) -> Method:
@@ -89,13 +92,9 @@ def _probes() -> list[Clifford]:
     return [random_clifford(n, seed=seed) for n in (2, 4) for seed in (1, 2)]
 
 
-def _same_signature(original: Method, *names: str) -> bool:
-    return tuple(inspect.signature(original).parameters)[1:] == names
-
-
 def _same_entries(original: Method, method: Method) -> bool:
     pairs = [(original(clifford), method(clifford)) for clifford in _probes()]
-    return _same_signature(original) and all(
+    return has_signature(original) and all(
         type(a) is type(b) and np.asarray(a).dtype == complex and np.allclose(a, b, 0, 1e-12)
         for a, b in pairs
     )
@@ -104,7 +103,7 @@ def _same_entries(original: Method, method: Method) -> bool:
 def _same_clifford(wrap: Method, parameter: str) -> Method:
     def agrees(original: Method, method: Method) -> bool:
         inputs = [wrap(dense.to_matrix(clifford)) for clifford in _probes()[:2]]
-        return _same_signature(original, parameter) and all(
+        return has_signature(original, parameter) and all(
             original(Clifford, value) == method(Clifford, value) for value in inputs
         )
 
@@ -112,7 +111,7 @@ def _same_clifford(wrap: Method, parameter: str) -> Method:
 
 
 def _takes_data(original: Method, method: Method) -> bool:
-    return _same_signature(original, "data", "dims")
+    return has_signature(original, "data", "dims")
 
 
 # `np.array(clifford)`, `Operator(clifford)`, `StabilizerState.to_operator` and Cliffords within

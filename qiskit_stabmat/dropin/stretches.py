@@ -1,0 +1,202 @@
+"""A circuit cut into stretches: exactly Clifford ones that pay for our path, and the rest.
+
+Looking must cost far less than Qiskit's work on the same gates, even for one qubit. So a gate is
+judged by its standard identity and its angles, and only a stretch that pays is translated.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from qiskit.circuit import Gate, Instruction, QuantumCircuit, Reset
+from qiskit.circuit.library import (
+    Initialize,
+    LinearFunction,
+    PauliGate,
+    PermutationGate,
+    get_standard_gate_name_mapping,
+)
+from qiskit.quantum_info import Clifford
+
+from ..adapters import qiskit_gates
+from ..adapters.qiskit_circuits import Translator
+from ..adapters.qiskit_objects import TranslatedCircuit
+from ..core.circuit import Circuit
+from .replacement import Declined, is_probing
+
+EXACT_ERROR = 2e-13
+"""How far all of our stretches together may be from the circuit's own gates."""
+
+_FIXED = frozenset(
+    [
+        "id",
+        "x",
+        "y",
+        "z",
+        "h",
+        "s",
+        "sdg",
+        "sx",
+        "sxdg",
+        "cx",
+        "cy",
+        "cz",
+        "swap",
+        "iswap",
+        "dcx",
+        "ecr",
+    ]
+)
+# These are Cliffords whenever all their angles are multiples of the given one.
+_ROTATIONS = dict.fromkeys(
+    ["rx", "ry", "rz", "p", "r", "u", "u1", "u2", "u3", "rxx", "ryy", "rzz", "rzx"], math.pi / 2
+) | dict.fromkeys(["crx", "cry", "crz", "cp", "cu1"], math.pi)
+_NOT_UNITARY = frozenset({"measure", "reset", "initialize"})
+_STANDARD = frozenset({*get_standard_gate_name_mapping(), "barrier"})
+_WIDE = (Clifford, LinearFunction, PauliGate, PermutationGate)
+
+
+class Costs(NamedTuple):
+    """The cost model, for data with so many entries that starts fresh or is given.
+
+    Its times are those of ``python -m benchmarks patched_calls``, with Qiskit's rounded down and
+    ours rounded up.
+    """
+
+    entries: int
+    starts_fresh: bool
+
+    def least_gates(self, is_first: bool) -> int:
+        """Return the length from which a stretch gains, with the cost of cutting the circuit."""
+        if is_probing.get():
+            return 1
+        saved_by_gate = 14e-6 + 3e-9 * self.entries
+        if is_first and self.starts_fresh:  # It is written, and not applied.
+            return math.ceil((150e-6 + 2e-9 * self.entries) / saved_by_gate)
+        # For large data a few gates are in question, and they touch few qubits.
+        return math.ceil((600e-6 + 14e-9 * self.entries) / saved_by_gate)
+
+
+class Stretch(NamedTuple):
+    """Gates for our path, on just the qubits that they touch."""
+
+    clifford: TranslatedCircuit
+    qubits: list[int]
+
+
+def _weight(instruction: Any) -> float:
+    """Return how many gates Qiskit's work on an exact Clifford equals, or -1 for anything else."""
+    if instruction.is_standard_gate():
+        name = instruction.name
+        if name in _FIXED:
+            return 1
+        if step := _ROTATIONS.get(name):
+            for angle in instruction.params:
+                if not abs(angle) < 1e3 or abs(math.remainder(angle, step)) > 2e-15:
+                    return -1
+            return 1
+        return -1
+    operation = instruction.operation
+    kind = type(operation)
+    if kind in _WIDE:  # Qiskit goes through their matrices or their definitions.
+        return float(1 + operation.num_qubits**2 // 4)
+    if instruction.clbits or isinstance(operation, Reset | Initialize):
+        raise Declined(f"the circuit has '{instruction.name}'")
+    if kind in (Gate, Instruction) and (definition := operation.definition) is not None:
+        total = 0.0
+        for part in definition.data:
+            if (weight := _weight(part)) < 0:
+                return -1
+            total += weight
+        return total
+    return 0 if instruction.name in ("barrier", "delay") and qiskit_gates.is_idle(operation) else -1
+
+
+def _clifford_runs(data: Any, shortest: tuple[int, int]) -> Iterator[tuple[range, float]]:
+    """Yield each longest run of exact Cliffords with its weight, but skip the short ones.
+
+    ``shortest`` holds for a run at the very start, and for later ones. A run is looked at from
+    where it would have to reach, backward, so most gates of a short one are never looked at.
+    """
+    start, length = 0, len(data)
+    while (stop := start + shortest[start > 0]) <= length:
+        total = 0.0
+        for position in reversed(range(start, stop)):
+            if (weight := _weight(data[position])) < 0:
+                start = position + 1
+                break
+            total += weight
+        else:
+            while stop < length and (weight := _weight(data[stop])) >= 0:
+                stop, total = stop + 1, total + weight
+            yield range(start, stop), total
+            start = stop + 1
+
+
+def _choose(circuit: QuantumCircuit, costs: Costs) -> list[range]:
+    """Return the positions of each stretch that gains."""
+    names, data = circuit.count_ops().keys(), circuit.data
+    least = costs.least_gates(is_first=True), costs.least_gates(is_first=False)
+    if not names.isdisjoint(_NOT_UNITARY):
+        raise Declined(f"the circuit has '{min(names & _NOT_UNITARY)}'")
+    if circuit.num_parameters:
+        raise Declined("the circuit has parameters")
+    if names <= _FIXED and len(data) >= least[0]:
+        return [range(len(data))]  # The translation finds any gate that only has such a name.
+    # A gate that is not standard may stand for any number of them.
+    runs = _clifford_runs(data, least if names <= _STANDARD else (1, 1))
+    return [run for run, weight in runs if weight >= least[run.start > 0]]
+
+
+def cut(circuit: Any, costs: Costs) -> list[Stretch | QuantumCircuit]:
+    """Return the stretches for our path, and between them circuits for Qiskit's own.
+
+    Raises:
+        Declined: The whole is left to Qiskit.
+    """
+    if type(circuit) is not QuantumCircuit:
+        raise Declined(f"it is a {type(circuit).__name__}, and no plain QuantumCircuit")
+    chosen = _choose(circuit, costs)
+    if not chosen:
+        raise Declined("no stretch of exact Clifford gates is long enough to gain")
+    has_variables = circuit.num_vars or circuit.num_stretches
+    if has_variables or circuit.has_control_flow_op() or not circuit.num_qubits:
+        raise Declined("the circuit has variables or control flow, or no qubits")
+
+    parts: list[Stretch | QuantumCircuit] = []
+    translator, done, error = Translator(), 0, 0.0
+    for run in chosen:
+        if done < run.start:
+            parts.append(_sub_circuit(circuit, range(done, run.start)))
+        try:
+            gates = translator.by_parts(circuit, run)
+            if run is chosen[0]:
+                gates.turn(qiskit_gates.global_phase(circuit))
+        except qiskit_gates.RefusedError as refusal:
+            raise Declined(f"the circuit {refusal}") from None
+        parts.append(_stretch(gates, whole=run.start == 0 and costs.starts_fresh))
+        done, error = run.stop, error + gates.error
+    if done < len(circuit.data):
+        parts.append(_sub_circuit(circuit, range(done, len(circuit.data))))
+    if error > EXACT_ERROR:
+        raise Declined("its gates are near Cliffords, but not exactly so")
+    return parts
+
+
+def _sub_circuit(circuit: QuantumCircuit, positions: Sequence[int]) -> QuantumCircuit:
+    part = QuantumCircuit(circuit.qubits, circuit.clbits)
+    for position in positions:
+        part._append(circuit.data[position])
+    return part
+
+
+def _stretch(gates: Circuit, whole: bool) -> Stretch:
+    if whole:
+        return Stretch(TranslatedCircuit(gates), list(range(gates.num_qubits)))
+    qubits = sorted({qubit for _, first, last in gates.gates for qubit in (first, last)})
+    places = dict.fromkeys(range(gates.num_qubits), 0) | {q: j for j, q in enumerate(qubits)}
+    narrow = Circuit(len(qubits))
+    narrow.extend(gates, list(places.values()))
+    return Stretch(TranslatedCircuit(narrow), qubits)
