@@ -51,9 +51,14 @@ def count_digits(array: NDArray[Any], axes: int, radix: int = 2) -> int:
 
 def stated_dimension(source: Any, dimension: int | None) -> int:
     """Return the dimension of each qudit: as given, else from Qiskit's ``dims``, else 2."""
-    if dimension is None and is_instance(source, "qiskit.quantum_info", "Statevector"):
-        dims = set(source.dims())
-        if len(dims) > 1:
-            raise StabmatError(f"All qudits must have one dimension, got dims {source.dims()}.")
-        dimension = dims.pop() if dims - {1} else None
-    return 2 if dimension is None else dimension
+    if dimension is not None:
+        return dimension
+    if is_instance(source, "qiskit.quantum_info", "Statevector"):
+        dims = source.dims()
+    elif is_instance(source, "qiskit.quantum_info", "Operator") and source.dim[0].bit_count() > 1:
+        dims = source.output_dims() + source.input_dims()  # Any power of two is read as qubits.
+    else:
+        return 2
+    if len(set(dims)) > 1:
+        raise StabmatError(f"All qudits must have one dimension, got dims {dims}.")
+    return int(max([2, *dims]))

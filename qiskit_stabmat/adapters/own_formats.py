@@ -134,11 +134,14 @@ class QuditInput(Input):
         source = self.source
         if matrix:
             state = reduction.reduce_matrix(source)
-        elif phase == "source" and isinstance(source, qudit.QuadraticForm):
+        elif isinstance(source, qudit.QuadraticForm):
             state = reduction.reduce_form(source)
         else:
-            norm = abs(getattr(source, "scale", 1))
-            state = reduction.ReducedState(self.generators(), self.radix, norm)
+            state = reduction.ReducedState(
+                self.generators(), self.radix, getattr(source, "scale", 1)
+            )
+        if phase == "canonical":
+            state.scale, state.turn = abs(state.scale), 0
         if endian == "big":
             state = state.relabelled(reversal(state.digits, 2 if matrix else 1))
         return state

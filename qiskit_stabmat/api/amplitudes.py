@@ -6,9 +6,13 @@ import math
 import operator
 import re
 import warnings
+from functools import reduce
 from typing import Literal, NamedTuple, overload
 
-from ..adapters.inputs import read_qubits
+import numpy as np
+
+from ..adapters.inputs import read, read_qubits
+from ..adapters.wrappers import StateInput
 from ..core.overlap import inner_product
 from ..core.scalars import EIGHTH_TURNS, shrink
 from ..errors import StabmatError
@@ -19,21 +23,25 @@ class ExactValue(NamedTuple):
 
     Attributes:
         phase: A complex number of modulus 1, or 0 if the value is zero.
-        log2_magnitude: A multiple of 1/2 for normalized states; minus infinity for zero.
+        log2_magnitude: A multiple of 1/2 for normalized qubit states; minus infinity for zero.
     """
 
     phase: complex
     log2_magnitude: float
 
 
-def _number(scale: complex, halvings: int, exact: bool) -> complex | ExactValue:
-    """Return ``scale * 2**(-halvings / 2)`` in the form asked for."""
+def _number(scale: complex, rank: int, exact: bool, radix: int = 2) -> complex | ExactValue:
+    """Return ``scale * radix**(-rank / 2)`` in the form asked for."""
     if not scale:
         return ExactValue(0j, -math.inf) if exact else 0j
     norm = 1.0 if abs(abs(scale) - 1) < 1e-15 else abs(scale)
-    log2_magnitude = math.log2(norm) - halvings / 2
+    log2_magnitude = math.log2(norm) - rank * math.log2(radix) / 2
     if exact:
         return ExactValue(scale / norm + 0j, log2_magnitude)
+    halvings = rank
+    if radix > 2:  # Take out a power of two, which is applied last and so underflows last.
+        halvings = 2 * ((radix**rank).bit_length() // 2)
+        scale *= math.sqrt(2**halvings / radix**rank)
     value = shrink(scale, halvings) + 0j
     if log2_magnitude < -1022 and abs(shrink(value, -halvings) - scale) > 1e-15 * norm:
         warnings.warn(
@@ -45,20 +53,27 @@ def _number(scale: complex, halvings: int, exact: bool) -> complex | ExactValue:
     return value
 
 
-def _basis_index(basis_state: int | str, n: int) -> int:
+def _basis_index(basis_state: int | str, n: int, radix: int) -> int:
     if isinstance(basis_state, str):
-        if len(basis_state) != n or not re.fullmatch("[01]*", basis_state):
+        # As in Qiskit's labels, commas set apart digits that may be over 9.
+        digits = (
+            basis_state.split(",") if radix > 10 and (n == 1 or "," in basis_state) else basis_state
+        )
+        if len(digits) != n or not all(
+            re.fullmatch("[0-9]{1,10}", d) and int(d) < radix for d in set(digits)
+        ):
+            unit = "bits" if radix == 2 else f"digits below {radix}"
             raise StabmatError(
-                f"A basis state is a string of {n} bits, qubit 0 last; got {basis_state[:80]!r}."
+                f"A basis state is a string of {n} {unit}, qubit 0 last; got {basis_state[:80]!r}."
             )
-        return int("0" + basis_state, 2)
+        return reduce(lambda number, digit: number * radix + int(digit), digits, 0)
     try:
         index = operator.index(basis_state)
     except TypeError:
         raise TypeError(f"A basis state is an int or a bit string, got {basis_state!r}.") from None
-    if index < 0 or index >> n:
+    if not 0 <= index < radix**n:
         shown = index if index.bit_length() < 200 else f"one of {index.bit_length()} bits"
-        raise StabmatError(f"The index must be from 0 to 2**{n} - 1, got {shown}.")
+        raise StabmatError(f"The index must be from 0 to {radix}**{n} - 1, got {shown}.")
     return index
 
 
@@ -72,8 +87,9 @@ def amplitude(
     """Return one entry of ``to_vector(state)``, in polynomial time.
 
     Args:
-        state: Any qubit state that :func:`to_vector` takes.
-        basis_state: An index, or a bit string in Qiskit's order (qubit 0 last).
+        state: Any state that :func:`to_vector` takes.
+        basis_state: An index, or a string of digits in Qiskit's order (qubit 0 last). Above
+            dimension 10, commas may set the digits apart.
         exact: Return an :class:`ExactValue`. Without it, underflow gives a ``RuntimeWarning``.
 
     Example:
@@ -82,10 +98,15 @@ def amplitude(
         >>> sm.amplitude(stim.Circuit(f"H {' '.join(map(str, range(2400)))}"), 0, exact=True)
         ExactValue(phase=(1+0j), log2_magnitude=-1200.0)
     """
-    source = read_qubits(state)
-    index = _basis_index(basis_state, source.size)
-    reduced = source.reduce(matrix=False)
-    return _number(reduced.scale * reduced.turn(index), reduced.halvings, exact)
+    source = read(state)
+    n, radix = source.size, source.radix
+    index = _basis_index(basis_state, n, radix)
+    if isinstance(source, StateInput):
+        reduced = source.reduce(matrix=False)
+        return _number(reduced.scale * reduced.turn(index), reduced.halvings, exact)
+    qudits = source.reduce(matrix=False)
+    digits = np.array([index // radix**j % radix for j in range(n)], np.int64)
+    return _number(qudits.phase() * qudits.turn_at(digits), qudits.rank, exact, radix)
 
 
 @overload

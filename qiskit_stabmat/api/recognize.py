@@ -14,6 +14,7 @@ from ..dense.verification import recognize, tolerance
 from ..errors import NotCliffordError, NotStabilizerError
 from ..formats import QuadraticForm, Tableau
 from ..keywords import Endian, check_endian
+from ..qudit import recognition as qudit_recognition
 from ..qudit import reduction
 from ..qudit.field import check_dimension
 
@@ -28,18 +29,23 @@ def recognize_vector(
         count_digits(array, 1)
         return recognize(array, 2, recognition.read_state, atol, explain)
     radix = check_dimension(radix)
-    read = partial(reduction.read_state, radix, count_digits(array, 1, radix))
+    read = partial(qudit_recognition.read_state, radix, count_digits(array, 1, radix))
     return recognize(array, radix, read, atol, explain)
 
 
 def recognize_matrix(
     matrix: Any, endian: Endian, atol: float | None, dimension: int | None, explain: bool
-) -> Tableau | str:
+) -> Tableau | qudit.Tableau | str:
     """Return the tableau of a dense matrix, or else what is wrong with it."""
-    array = read_array(matrix)
-    count_digits(array, 2)
-    return recognition.recognize_clifford(
-        array, tolerance(atol, array.dtype), big_endian=endian == "big", explain=explain
+    array, radix = read_array(matrix), stated_dimension(matrix, dimension)
+    atol, big = tolerance(atol, array.dtype), endian == "big"
+    if radix == 2:
+        count_digits(array, 2)
+        return recognition.recognize_clifford(array, atol, big_endian=big, explain=explain)
+    radix = check_dimension(radix)
+    n = count_digits(array, 2, radix)
+    return qudit_recognition.recognize_clifford(
+        array, radix, n, atol, big_endian=big, explain=explain
     )
 
 
@@ -78,11 +84,18 @@ def from_vector(
     return state.to_quadratic_form()
 
 
-def from_matrix(matrix: Any, *, endian: Endian = "little", atol: float | None = None) -> Tableau:
+def from_matrix(
+    matrix: Any,
+    *,
+    endian: Endian = "little",
+    atol: float | None = None,
+    dimension: int | None = None,
+) -> Tableau | qudit.Tableau:
     """Recognize a Clifford unitary, checking every entry, in O(4**n) time and little memory.
 
     It takes an array, a nested list or an ``Operator``. The phase is kept in ``scale``, so
-    :func:`to_matrix` gives the matrix back. The keywords are those of :func:`from_vector`.
+    :func:`to_matrix` gives the matrix back. The keywords are those of :func:`from_vector`, and
+    an ``Operator``'s dims give the ``dimension``.
 
     Raises:
         NotCliffordError: It is not one. The message says which entry is off and by how much.
@@ -92,7 +105,7 @@ def from_matrix(matrix: Any, *, endian: Endian = "little", atol: float | None = 
         Tableau(X -> ['+Y'], Z -> ['+Z'], scale=(1+0j))
     """
     check_endian(endian)
-    tableau = recognize_matrix(matrix, endian, atol, None, explain=True)
+    tableau = recognize_matrix(matrix, endian, atol, dimension, explain=True)
     if isinstance(tableau, str):
         raise NotCliffordError(f"The matrix is not a Clifford: {tableau}.")
     return tableau

@@ -17,6 +17,7 @@ from ..api.saving import save_matrix, save_vector
 from ..dense import npy
 from ..dense.output import allocate, reversal, write
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
+from ..formats import Tableau
 from ..readers import files
 from ..readers.text import FileError
 from ..validation import cross_check
@@ -90,6 +91,7 @@ def identify(args: Namespace) -> int:
     try:
         if array.ndim == 2:
             tableau = from_matrix(array, endian=args.endian, atol=args.atol)
+            assert isinstance(tableau, Tableau)
             print(display.tableau(tableau, args.order))
         else:
             form = from_vector(array, endian=args.endian, atol=args.atol)

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ..formats import CheckMatrix, Tableau
-from ..formats.labels import Order, spell
+from ..formats import CheckMatrix, Tableau, listings
+from ..formats.labels import Order
+from ..formats.printing import spell_phase
 from ..keywords import Dense
-from ..validation.report import spell_phase
 
 
 def _denominator(array: Dense) -> str:
@@ -45,26 +45,12 @@ def grid(matrix: Dense) -> str:
     return "\n".join(([] if factor == "1" else [f"{factor} *"]) + [f"[{row} ]" for row in rows])
 
 
-def _heading(kind: str, n: int, scale: complex, order: Order) -> list[str]:
-    norm = "" if abs(abs(scale) - 1) < 1e-6 else f", norm {abs(scale):.9g}"
-    return [
-        f"# {kind} on {n} qubits, qubit 0 {'last' if order == 'qiskit' else 'first'} in each label",
-        f"# phase {spell_phase(scale, digits=15)}{norm}",
-    ]
-
-
 def generators(state: CheckMatrix, scale: complex, order: Order) -> str:
     """List generators under a heading of comments, as a file that ``stabmat vector`` reads."""
-    heading = _heading("stabilizer state", state.num_qubits, scale, order)
-    return "\n".join(heading + state.to_labels(order=order))
+    return listings.of_generators(state._rows, state.num_qubits, scale, order, whole=True).text()
 
 
 def tableau(clifford: Tableau, order: Order) -> str:
-    """List the image of each X and Z."""
-    n = clifford.num_qubits
-    names = [f"{letter}{qubit}" for letter in "XZ" for qubit in range(n)]
-    images = spell(clifford._rows, n, order)
-    lines = [
-        f"{name:<{len(names[-1])}} -> {image}" for name, image in zip(names, images, strict=True)
-    ]
-    return "\n".join(_heading("Clifford", n, clifford.scale, order) + lines)
+    """List the image of each X and Z, as a file that ``stabmat matrix`` reads."""
+    rows, n = clifford._rows, clifford.num_qubits
+    return listings.of_images(rows, n, clifford.scale, order, whole=True).text()

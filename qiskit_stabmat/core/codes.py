@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..errors import StabmatError
+from ..formats import logical_operators
 from ..formats.labels import spell
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
@@ -26,7 +26,9 @@ def reduce_codewords(
         zs = _diagonal_logicals(rows, n) if xs is None else _partners(xs, rows, n)
     if xs is None:
         xs = _partners(zs, rows, n)
-    _check_pairs(xs, zs, n)
+    clashes = linalg.commutators([*zs, *xs], n)[count:]
+    logical_operators.check_pairs(bits.unpack(clashes, 2 * count)[:, :count], "anticommute")
+
     generators = [pauli.tensor(0, count, row, n) for row in rows]
     for j, (x, z) in enumerate(zip(xs, zs, strict=True)):
         generators.append(pauli.tensor(pauli.encode(1 << j, 0, 0, count), count, x, n))
@@ -48,35 +50,11 @@ def _partners(family: Sequence[int], rows: Sequence[int], n: int) -> list[int]:
 
 def _check_family(name: str, family: Sequence[int], rows: Sequence[int], n: int) -> None:
     """Refuse operators that cannot be the logical X, or the logical Z, of the code."""
-    count = len(rows)
-    if len(family) != n - count:
-        raise StabmatError(
-            f"The code has {n - count} logical qubits, so {name} must list that many operators; "
-            f"got {len(family)}."
-        )
-    everything = [*rows, *family]
-    for j, clashes in enumerate(linalg.commutators(everything, n)[count:]):
-        if clashes:
-            other = bits.ones(clashes)[0]
-            whom = f"{name}[{other - count}]"
-            if other < count:
-                whom = f"the generator {spell([rows[other]], n)[0]}"
-            raise StabmatError(
-                f"{name}[{j}] anticommutes with {whom}. It must commute with every generator and "
-                f"with the rest of {name}."
-            )
+    count, everything = len(rows), [*rows, *family]
+    logical_operators.check_count(name, len(family), n - count, "qubit")
+    clashes = bits.unpack(linalg.commutators(everything, n)[count:], len(everything))
+    logical_operators.check_commuting(
+        name, clashes, "anticommutes", lambda j: spell([rows[j]], n)[0]
+    )
     if dependent := eliminate(everything, n, reduce=False).remainders:
-        raise StabmatError(
-            f"{name}[{min(dependent) - count}] is a product of stabilizers and earlier entries of "
-            f"{name}, so it addresses no logical qubit of its own. Choose an independent one."
-        )
-
-
-def _check_pairs(xs: Sequence[int], zs: Sequence[int], n: int) -> None:
-    for i, clashes in enumerate(linalg.commutators([*zs, *xs], n)[len(zs) :]):
-        if wrong := clashes ^ (1 << i):
-            j = bits.ones(wrong)[0]
-            raise StabmatError(
-                f"logical_x[{i}] must {'anticommute' if i == j else 'commute'} with logical_z[{j}] "
-                "and does not. List the two in matching order."
-            )
+        raise logical_operators.not_independent(name, min(dependent) - count, "qubit")

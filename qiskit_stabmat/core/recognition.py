@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..dense.output import reversal
-from ..dense.verification import Entries, recognize
+from ..dense.verification import SINGULAR, Entries, not_normalized, recognize
 from ..formats import QuadraticForm, Tableau
 from ..gf2 import bits, pauli
 from ..gf2.elimination import eliminate
@@ -47,13 +47,10 @@ def recognize_clifford(
     # A generator that is just X_j or Z_j on the column qubits has its image on the row qubits.
     x_pivots, z_pivots, remainders = eliminate(state.rows, 2 * n, qubits=bits.mask(n))
     if remainders:
-        return "it is singular, and a Clifford is unitary"
+        return SINGULAR
     scale = shrink(state.scale, n)
-    if abs(abs(scale) - 1) > atol + 1e-15:
-        return (
-            f"it is {abs(scale):.9g} times a unitary, so each nonzero entry is off by "
-            f"{abs(abs(scale) - 1):.3g} times its magnitude, and atol is {atol:g}"
-        )
+    if problem := not_normalized(scale, atol):
+        return problem
     images = [pivots[qubit] for pivots in (x_pivots, z_pivots) for qubit in range(n)]
     rows = pauli.relabel(images, 2 * n, range(n, 2 * n))
     return Tableau._trusted(num_qubits=n, _rows=tuple(rows), scale=scale)

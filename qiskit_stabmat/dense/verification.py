@@ -24,6 +24,8 @@ CHUNK = 1 << 16
 MAX_ATOL = 0.1
 """Above this, noise could pass for support, or one phase for the next."""
 
+SINGULAR = "it is singular, and a Clifford is unitary"
+
 _State = TypeVar("_State", bound=Expandable)
 
 
@@ -49,6 +51,16 @@ def tolerance(atol: float | None, dtype: np.dtype[Any]) -> float:
             f"got {atol!r}."
         )
     return float(atol)
+
+
+def not_normalized(scale: complex, atol: float) -> str | None:
+    """Say what is wrong with a matrix that is ``scale`` times a unitary, if anything."""
+    if abs(abs(scale) - 1) <= atol + 1e-15:
+        return None
+    return (
+        f"it is {abs(scale):.9g} times a unitary, so each nonzero entry is off by "
+        f"{abs(abs(scale) - 1):.3g} times its magnitude, and atol is {atol:g}"
+    )
 
 
 class Entries:

@@ -169,8 +169,9 @@ def _probe() -> QuantumCircuit:
 def _agree(parameters: tuple[str, ...], *arguments: Any) -> Callable[[Method, Method], bool]:
     def agrees(original: Method, method: Method) -> bool:
         first, *later = arguments
-        theirs, ours = original(first, _probe(), *later), method(first, _probe(), *later)
-        same = np.allclose(ours.data, theirs.data, 0, 1e-12) and type(ours) is type(theirs)
+        theirs = original(first, _probe(), *later)
+        ours: Any = method(first, _probe(), *later)
+        same = np.allclose(ours, theirs, 0, 1e-12) and type(ours) is type(theirs)
         return (
             has_signature(original, *parameters)
             and same

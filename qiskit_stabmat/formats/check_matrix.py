@@ -12,10 +12,12 @@ from ..errors import NotStabilizerError, StabmatError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from ..keywords import check_choice, check_count
+from . import listings
 from .arguments import halves, read_bits
 from .immutable import refuse_comparison, same_norm
 from .labels import ORDERS, Order, common_size, generator_rows, parse, spell
 from .pauli_rows import PauliRows, read_rows
+from .printing import Listing
 
 if TYPE_CHECKING:
     import stim
@@ -150,6 +152,9 @@ class CheckMatrix(PauliRows, StabilizerGroup):
         from ..adapters import export
 
         return export.stim_paulis(self.x, self.z, self.signs)
+
+    def _listing(self) -> Listing:
+        return listings.of_generators(self._rows, self.num_qubits, None)
 
     def __repr__(self) -> str:
         return f"CheckMatrix({self._show(self._rows)})"

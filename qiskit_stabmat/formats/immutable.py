@@ -8,6 +8,8 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .printing import Listing
+
 _Format = TypeVar("_Format", bound="Immutable")
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -51,6 +53,15 @@ class Immutable:
         return hash(
             tuple(a.tobytes() if isinstance(a, np.ndarray) else a for a in self._arguments())
         )
+
+    def _listing(self) -> Listing:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return self._listing().text()
+
+    def _repr_html_(self) -> str:
+        return self._listing().html()
 
     def __repr__(self) -> str:
         shown = []

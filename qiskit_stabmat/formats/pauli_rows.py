@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..gf2 import pauli
 from ..gf2.bits import Bits
-from . import labels
+from . import listings, printing
 from .arguments import read_bits
 from .immutable import Immutable, frozen
 
@@ -36,9 +36,8 @@ class PauliRows(Immutable):
         return frozen(pauli.sign_array(self._rows, self.num_qubits))
 
     def _show(self, rows: tuple[int, ...]) -> str:
-        if self.num_qubits > 16:
-            return f"<{len(rows)} Paulis on {self.num_qubits} qubits>"
-        return repr(labels.spell(rows, self.num_qubits))
+        limit = printing.SHOWN_ROWS if self.num_qubits <= 16 else 4
+        return repr(listings.in_one_line(rows, self.num_qubits, limit))
 
 
 def read_rows(x: ArrayLike, z: ArrayLike, signs: ArrayLike | None) -> tuple[list[int], int]:

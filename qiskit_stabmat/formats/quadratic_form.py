@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from ..errors import NotStabilizerError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.bits import Bits
+from . import listings
 from .arguments import check_upper_triangular, read_bits, read_scale
 from .check_matrix import StabilizerGroup
 from .immutable import Immutable, frozen
+from .printing import Listing
 
 
 class QuadraticForm(Immutable, StabilizerGroup):
@@ -108,6 +110,9 @@ class QuadraticForm(Immutable, StabilizerGroup):
             rows.append(pauli.encode(x, z, bits.bit(self._linear, i) + 2 * sign, n))
         rows += [pauli.encode(0, z, 2 * bits.parity(z & shift), n) for z in constraints]
         return tuple(rows)
+
+    def _listing(self) -> Listing:
+        return listings.of_generators(self._rows, self.num_qubits, self.scale)
 
 
 def dependent_basis(culprits: list[int]) -> NotStabilizerError:

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import NotCliffordError, StabmatError
 from ..gf2 import bits, linalg, pauli
+from . import listings
 from .arguments import halves, read_bits, read_scale
 from .immutable import refuse_comparison, same_norm
 from .pauli_rows import PauliRows, read_rows
+from .printing import Listing
 
 if TYPE_CHECKING:
     import stim
@@ -105,6 +107,9 @@ class Tableau(PauliRows):
         from ..adapters import export
 
         return export.stim_tableau(self.x, self.z, self.signs)
+
+    def _listing(self) -> Listing:
+        return listings.of_images(self._rows, self.num_qubits, self.scale)
 
     def __repr__(self) -> str:
         n = self.num_qubits

@@ -15,6 +15,7 @@ from ..gf2 import bits, pauli, words
 from ..gf2.bits import Bits
 from ..gf2.words import Words
 from ..machine import memory
+from . import listings, printing
 from .arguments import read_bits
 from .immutable import Immutable, frozen
 from .tableau import Tableau, check_row_count, check_symplectic
@@ -126,6 +127,27 @@ class TableauArray(Immutable):
         xs, zs = (bits.split(part[index].tobytes(), 2 * n) for part in (self._x, self._z))
         rows = tuple(pauli.hermitian(xs, zs, signs, n))
         return Tableau._trusted(num_qubits=n, _rows=rows, scale=1 + 0j)
+
+    def _listing(self) -> printing.Listing:
+        n = self.num_qubits
+
+        def rows_at(chosen: list[int]) -> list[tuple[str, ...]]:
+            cells: list[tuple[str, ...]] = []
+            for index in chosen:
+                rows, limit = self._item(index)._rows, 4 if n <= 8 else 2
+                xs, zs = (
+                    " ".join(listings.in_one_line(half, n, limit)) for half in (rows[:n], rows[n:])
+                )
+                cells.append((str(index), xs, zs))
+            return cells
+
+        heading = [f"{printing.counted(len(self), 'Clifford')} {listings.on_qubits(n)}"]
+        columns = ("Index", "Images of X", "Images of Z")
+        return printing.Listing(heading, columns, printing.abridged(len(self), rows_at, 8), " | ")
+
+    def __repr__(self) -> str:
+        cliffords = printing.counted(len(self), "Clifford")
+        return f"<TableauArray of {cliffords} on {printing.counted(self.num_qubits, 'qubit')}>"
 
     def to_qiskit(self) -> list[Clifford]:
         """Return a list of Qiskit's ``Clifford``."""

@@ -28,6 +28,11 @@ TABULATED_ROOTS = 1 << 17
 _TURN = 8 * np.arctan(np.longdouble(1))
 
 
+def root_of_unity(exponent: int, prime: int) -> complex:
+    """Return ``zeta**exponent``, rounded once."""
+    return complex(np.exp(1j * _TURN * (exponent % prime) / prime))
+
+
 class Points(NamedTuple):
     """Some indices, by their words and by the exponents of their phases."""
 

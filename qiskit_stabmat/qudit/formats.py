@@ -6,12 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import NotStabilizerError
+from ..formats import printing
 from ..formats.arguments import check_upper_triangular, read_scale
-from ..formats.immutable import Immutable, refuse_comparison, same_norm
+from ..formats.immutable import Immutable, frozen, refuse_comparison, same_norm
 from ..formats.quadratic_form import dependent_basis
 from ..formats.tableau import check_row_count, not_symplectic
-from . import field
+from . import field, paulis
 from .field import Residues, read_residues
+
+_SHOWN_FACTORS = 12
+# The generators of a wider quadratic form take too long to work out, just to be shown.
+_SHOWN_QUDITS = 500
 
 
 class QuditFormat(Immutable):
@@ -21,11 +26,14 @@ class QuditFormat(Immutable):
     num_qudits: int
 
     def _generators(self) -> Residues:
-        """Return rows ``[x | z | c]`` for the Paulis ``zeta**(c + x @ z / 2) X(x) Z(z)``.
-
-        With the phase split like this, a product of commuting Paulis is the sum of their rows.
-        """
+        """Return its Paulis as the rows of :mod:`.paulis`."""
         raise NotImplementedError
+
+    def _on_qudits(self) -> str:
+        return f"on {printing.counted(self.num_qudits, 'qudit')} of dimension {self.dimension}"
+
+    def _labels(self, rows: list[int]) -> list[str]:
+        return paulis.spell(self._generators()[rows], self.dimension, _SHOWN_FACTORS)
 
 
 def reduce_generators(rows: Residues, prime: int) -> dict[int, Residues]:
@@ -49,9 +57,19 @@ class _StabilizerGroup(QuditFormat):
         scales = getattr(self, "scale", 1), getattr(other, "scale", 1)
         return same_norm(*scales) and np.array_equal(ours, theirs)
 
+    def _listing(self) -> printing.Listing:
+        is_form, n = isinstance(self, QuadraticForm), self.num_qudits
+        count = n if isinstance(self, QuadraticForm) else len(self._generators())
+        heading = [f"stabilizer {'state' if count == n else 'code'} {self._on_qudits()}"]
+        heading += [printing.spell_scale(self.scale)] if isinstance(self, QuadraticForm) else []
+        rows: list[tuple[str, ...]] = [(printing.GAP,)]
+        if not is_form or n <= _SHOWN_QUDITS:
+            rows = printing.abridged(count, lambda at: [(label,) for label in self._labels(at)])
+        return printing.Listing(heading, ("Generator",), rows)
+
 
 class _PauliRows(QuditFormat):
-    _ARGUMENTS = ("dimension", "x", "z", "phases")
+    _ARGUMENTS: tuple[str, ...] = ("dimension", "x", "z", "phases")
     x: Residues
     z: Residues
     phases: Residues
@@ -73,12 +91,13 @@ class _PauliRows(QuditFormat):
         raise NotImplementedError
 
     def _generators(self) -> Residues:
-        central = (self.phases - field.half_dots(self.x, self.z, self.dimension)) % self.dimension
-        return np.column_stack([self.x, self.z, central])
+        return paulis.from_parts(self.x, self.z, self.phases, self.dimension)
 
 
 class CheckMatrix(_PauliRows, _StabilizerGroup):
-    """Commuting, independent generators; row ``r`` is ``zeta**phases[r] * X(x[r]) Z(z[r])``.
+    """Commuting generators; row ``r`` is ``zeta**phases[r] * X(x[r]) Z(z[r])``.
+
+    A row that is a product of earlier rows is dropped if its phase agrees with theirs.
 
     Args:
         dimension: An odd prime.
@@ -87,7 +106,7 @@ class CheckMatrix(_PauliRows, _StabilizerGroup):
         phases: The powers of ``zeta``; zero by default.
 
     Raises:
-        NotStabilizerError: The rows do not commute, or are dependent.
+        NotStabilizerError: Two rows do not commute, or some rows contradict each other.
 
     Example:
         >>> bell = sm.qudit.CheckMatrix(3, x=[[1, 1], [0, 0]], z=[[0, 0], [1, -1]])
@@ -103,18 +122,29 @@ class CheckMatrix(_PauliRows, _StabilizerGroup):
                 "Correct or remove one of them.",
                 [first, second],
             )
-        if culprits := field.dependent_rows(np.hstack([self.x, self.z]), self.dimension):
+        prime, rows = self.dimension, self._generators()
+        reduced, pivots = field.eliminate(rows, range(2 * self.num_qudits), prime)
+        kept = sorted(pivots.values())
+        # What is left of any other row is a power of zeta, which must be 1.
+        if leftovers := sorted(set(np.flatnonzero(reduced[:, -1]).tolist()) - set(kept)):
+            suspects = [*kept, leftovers[0]]
+            culprits = [suspects[j] for j in field.dependent_rows(rows[suspects, :-1], prime)]
             raise NotStabilizerError(
-                f"Generators must be independent, but rows {culprits} are dependent. "
-                f"Remove row {culprits[-1]}.",
+                f"Rows {culprits} contradict each other: a product of their powers is a phase "
+                f"other than 1. Correct the phase of row {culprits[-1]}, or remove it.",
                 culprits,
             )
+        self.__dict__.update(
+            {name: frozen(getattr(self, name)[kept]) for name in ("x", "z", "phases")}
+        )
 
 
 class Tableau(_PauliRows):
     """A Clifford ``C`` as ``2n`` Paulis: ``C X_j C^-1`` for each qudit, then ``C Z_j C^-1``.
 
-    The arguments are those of :class:`CheckMatrix`. Its matrix has the canonical phase.
+    The arguments are those of :class:`CheckMatrix`, and ``scale``: the matrix is that times the one
+    whose first nonzero entry is positive. So is the state, which thus equals column 0 of the matrix
+    only up to a phase.
 
     Raises:
         NotCliffordError: The rows do not commute as X and Z do.
@@ -125,6 +155,32 @@ class Tableau(_PauliRows):
         True
     """
 
+    _ARGUMENTS = (*_PauliRows._ARGUMENTS, "scale")
+    scale: complex
+
+    def __init__(
+        self,
+        dimension: int,
+        x: ArrayLike,
+        z: ArrayLike,
+        phases: ArrayLike | None = None,
+        scale: complex = 1,
+    ) -> None:
+        super().__init__(dimension, x, z, phases)
+        self.__dict__.update(scale=read_scale(scale))
+
+    def _listing(self) -> printing.Listing:
+        n = self.num_qudits
+
+        def rows_at(rows: list[int]) -> list[tuple[str, ...]]:
+            names = [printing.image_name(row, n) for row in rows]
+            return list(zip(names, self._labels(rows), strict=True))
+
+        heading = [f"Clifford {self._on_qudits()}", printing.spell_scale(self.scale)]
+        return printing.Listing(
+            heading, ("Pauli", "Image"), printing.abridged(2 * n, rows_at), " -> "
+        )
+
     def _validate(self, commutators: Residues) -> None:
         n = self.num_qudits
         check_row_count(len(commutators), n)
@@ -134,10 +190,11 @@ class Tableau(_PauliRows):
             raise not_symplectic(first, second, n, "obey Z X = zeta X Z")
 
     def equiv(self, other: Tableau) -> bool:
-        """Tell whether another tableau is the same Clifford."""
+        """Tell whether another tableau is the same Clifford, up to phase."""
         if not isinstance(other, Tableau):
             refuse_comparison(other, "to_tableau")
-        return self == other
+        same_rows = all(map(np.array_equal, self._arguments()[:-1], other._arguments()[:-1]))
+        return same_rows and same_norm(self.scale, other.scale)
 
 
 class QuadraticForm(_StabilizerGroup):
@@ -210,5 +267,4 @@ class QuadraticForm(_StabilizerGroup):
 
 def check_matrix_of(generators: Residues, prime: int) -> CheckMatrix:
     """Turn rows ``[x | z | c]`` into the public format."""
-    x, z = np.hsplit(generators[:, :-1], 2)
-    return CheckMatrix(prime, x, z, generators[:, -1] + field.half_dots(x, z, prime))
+    return CheckMatrix(prime, *paulis.to_parts(generators, prime))

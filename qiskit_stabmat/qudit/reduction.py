@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..dense.verification import Entries
 from ..errors import NotStabilizerError
-from . import field
-from .expansion import Expansion, Polynomial
+from . import field, paulis
+from .expansion import Expansion, Polynomial, root_of_unity
 from .field import Residues
 from .formats import QuadraticForm, Tableau, reduce_generators
 
@@ -36,7 +35,8 @@ class ReducedState:
         n = self.digits
         if len(generators) < n:
             raise NotStabilizerError(
-                f"Too few generators: one state of {n} qudits needs {n}, got {len(generators)}."
+                f"Too few generators: one state of {n} qudits needs {n}, got {len(generators)}. "
+                "Add generators, or treat them as a code with to_density_matrix or logical_basis."
             )
         self.rows = np.zeros((n, 2 * n + 1), np.int64)
         for column, row in reduce_generators(generators, prime).items():
@@ -51,8 +51,7 @@ class ReducedState:
 
     def relabelled(self, order: Sequence[int]) -> ReducedState:
         """Return the same entries, with qudit ``order[j]`` moved to place ``j``."""
-        n = self.digits
-        rows = self.rows[:, [*order, *(n + j for j in order), 2 * n]]
+        rows = paulis.relabel(self.rows, order)
         at, log_weight = self.shift[list(order)], int(self.free.sum()) - self.rank
         return ReducedState(rows, self.radix, self.scale, at, self.turn, log_weight)
 
@@ -62,15 +61,21 @@ class ReducedState:
         return self.relabelled([*range(n, 2 * n), *range(n)])
 
     def conjugated(self) -> ReducedState:
-        """Return the complex conjugate: X is real, and Z and the phases become their inverses."""
-        n, rows = self.digits, self.rows.copy()
-        rows[:, n:] = -rows[:, n:] % self.radix
+        """Return the complex conjugate."""
+        rows = paulis.conjugate(self.rows, self.radix)
         scale, log_weight = complex(self.scale).conjugate(), int(self.free.sum()) - self.rank
         return ReducedState(rows, self.radix, scale, self.shift, -self.turn, log_weight)
 
     def phase(self) -> complex:
         """Return the norm times the phase of the first nonzero entry."""
-        return complex(self.scale * np.exp(2j * np.pi * self.turn / self.radix))
+        return self.scale * root_of_unity(self.turn, self.radix)
+
+    def turn_at(self, digits: Residues) -> complex:
+        """Return an entry over the first nonzero one: a power of ``zeta``, or 0."""
+        reached = field.matmul(digits * self.free, self.polynomial.directions, self.radix)
+        if ((self.shift + reached - digits) % self.radix).any():
+            return 0j
+        return root_of_unity(int(self.polynomial.phases(digits[None])[0]), self.radix)
 
     def kernel(self, dtype: np.dtype[Any], size: int) -> Expansion:
         """Prepare to write slabs of at most ``size`` entries."""
@@ -95,21 +100,7 @@ def reduce_matrix(tableau: Tableau) -> ReducedState:
     Each image acts on the row qudits, and the conjugate of its X or Z on the column qudits: X is
     real, and the conjugate of Z is its inverse.
     """
-    n, prime, images = tableau.num_qudits, tableau.dimension, tableau._generators()
-    xs, zs = np.hsplit(np.eye(2 * n, dtype=np.int64), 2)
-    rows = np.hstack([xs, images[:, :n], zs * (prime - 1), images[:, n:]])
-    return ReducedState(rows, prime, log_weight=n)
-
-
-def read_state(prime: int, n: int, entries: Entries, points: list[int]) -> ReducedState:
-    """Read the quadratic form off the entries that are one and two steps from the first."""
-    spelled = field.digits_of(np.array(points), n, prime)
-    shift, basis = spelled[0], (spelled[1:] - spelled[0]) % prime
-    places = prime ** np.arange(n, dtype=np.int64)
-    singles = entries.angles((shift + basis) % prime @ places, points[0], prime)
-    pairs = entries.angles((shift + basis[:, None] + basis) % prime @ places, points[0], prime)
-    # Second differences give J, the diagonal too; one step gives d + J / 2.
-    quadratic = np.triu(pairs - singles[:, None] - singles) % prime
-    linear = singles - np.diag(quadratic) * ((prime + 1) // 2)
-    scale = entries[points[0]] * prime ** (len(basis) / 2)
-    return reduce_form(QuadraticForm(prime, shift, basis, linear, quadratic, scale))
+    n, prime = tableau.num_qudits, tableau.dimension
+    on_columns = paulis.conjugate(paulis.preimages(n), prime)
+    rows = paulis.tensor(tableau._generators(), on_columns, prime)
+    return ReducedState(rows, prime, tableau.scale, log_weight=n)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import cmath
-import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal, NamedTuple
+
+from ..formats.printing import Listing, spell_phase
 
 Status = Literal["equal", "equal up to phase", "different", "skipped"]
 
@@ -28,18 +27,6 @@ def agreement(name: str, ratio: complex, atol: float) -> Verdict:
     if abs(phase - 1) <= atol + 1e-15:
         return Verdict(name, "equal", phase=1 + 0j)
     return Verdict(name, "equal up to phase", spell_phase(phase), phase)
-
-
-def spell_phase(phase: complex, digits: int = 6) -> str:
-    """Write a phase exactly if it is an eighth root of unity, to single precision."""
-    angle = cmath.phase(phase)
-    turn = Fraction(round(angle / math.pi * 4), 4)
-    if abs(angle - turn * math.pi) > 1e-6:
-        return f"exp({angle:.{digits}g}i)"
-    if turn.denominator < 4:
-        return ("1", "i", "-1", "-i")[int(2 * turn) % 4]
-    factor = {1: "", -1: "-"}.get(turn.numerator, turn.numerator)
-    return f"exp({factor}i pi/4)"
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,9 +51,16 @@ class Report:
     def __bool__(self) -> bool:
         return self.ok
 
+    def _heading(self) -> str:
+        return f"{self.subject}: {'ok' if self.ok else 'MISMATCH'}"
+
+    def _repr_html_(self) -> str:
+        rows: list[tuple[str, ...]] = [(row.name, row.status, row.detail) for row in self.rows]
+        return Listing([self._heading()], ("Compared with", "Result", "Detail"), rows).html()
+
     def __repr__(self) -> str:
         width = max(len(row.name) for row in self.rows)
-        lines = [f"{self.subject}: {'ok' if self.ok else 'MISMATCH'}"]
+        lines = [self._heading()]
         for row in self.rows:
             joint = " " if row.status == "equal up to phase" else ": "
             lines.append(

@@ -140,7 +140,7 @@ class Own(QuantumCircuit):
         (lambda c: (c.reset(0), c.reset(1)), "has 'reset'"),
         (lambda c: setattr(c, "__class__", Own), "no plain QuantumCircuit"),
         (lambda c: c.clear(), "long enough"),
-        (lambda c: c.append(Gate("h", 1, []), [0]), "Clifford stretches"),
+        (lambda c: c.append(Gate("h", 1, []), [0]), "is opaque"),
     ],
 )
 def test_fallbacks_are_logged_and_end_as_in_qiskit(change, reason, caplog):

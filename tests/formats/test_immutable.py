@@ -41,7 +41,7 @@ def test_formats_are_immutable_values(value):
         ("formats.tableau", "Tableau", 4),
         ("formats.quadratic_form", "QuadraticForm", 5),
         ("qudit.formats", "CheckMatrix", 4),
-        ("qudit.formats", "Tableau", 4),
+        ("qudit.formats", "Tableau", 5),
         ("qudit.formats", "QuadraticForm", 6),
     ],
 )

@@ -36,3 +36,26 @@ def random_tableau(prime, n, seed):
         v = rng.integers(prime, size=2 * n)
         rows = (rows + np.outer(rows[:, :n] @ v[n:] - rows[:, n:] @ v[:n], v)) % prime
     return qudit.Tableau(prime, rows[:, :n], rows[:, n:], rng.integers(prime, size=2 * n))
+
+
+def random_code(prime, n, count, seed):
+    """Some generators, and logical X and Z for the other qudits, from the rows of one tableau."""
+    tableau = random_tableau(prime, n, seed)
+    parts = (slice(n, n + count), slice(count, n), slice(n + count, None))
+    return [qudit.CheckMatrix(prime, tableau.x[p], tableau.z[p], tableau.phases[p]) for p in parts]
+
+
+def matrices(generators):
+    rows = zip(generators.x, generators.z, generators.phases, strict=True)
+    return [pauli(generators.dimension, *row) for row in rows]
+
+
+def projector(generators):
+    prime = generators.dimension
+    result = np.eye(prime**generators.num_qudits)
+    for matrix in matrices(generators):
+        result = result @ sum(np.linalg.matrix_power(matrix, k) for k in range(prime)) / prime
+    return result
+
+
+sizes = st.sampled_from([(3, 1), (3, 2), (3, 3), (3, 4), (5, 2), (7, 2), (37, 1)])

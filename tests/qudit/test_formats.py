@@ -45,7 +45,13 @@ def test_a_wide_form_is_refused_without_building_its_generators():
             sm.NotStabilizerError,
             "do not commute",
         ),
-        (lambda: qudit.CheckMatrix(3, [[1], [2]], [[0], [0]]), sm.NotStabilizerError, "dependent"),
+        (
+            lambda: qudit.CheckMatrix(3, [[1], [2]], [[0], [0]], [1, 1]),
+            sm.NotStabilizerError,
+            r"Rows \[0, 1\] contradict",
+        ),
+        (lambda: qudit.CheckMatrix(3, [[0]], [[0]], [1]), sm.NotStabilizerError, r"Rows \[0\]"),
+        (lambda: sm.is_clifford(np.eye(6), dimension=6), sm.StabmatError, "2 has no inverse"),
         (lambda: qudit.Tableau(3, [[0], [1]], [[1], [0]]), sm.NotCliffordError, "not symplectic"),
         (
             lambda: qudit.QuadraticForm(3, [0], [[3]], [0], [[0]]),
@@ -63,9 +69,15 @@ def test_a_wide_form_is_refused_without_building_its_generators():
             "bytes",
         ),
         (lambda: sm.from_vector(np.ones(4), dimension=3), sm.StabmatError, "power of 3"),
-        (lambda: sm.entropy(qudit.CheckMatrix(3, [[1]], [[0]]), [0]), TypeError, "qubits only"),
+        (lambda: sm.to_sparse(qudit.Tableau(3, [[1], [0]], [[0], [1]])), TypeError, "qubits only"),
     ],
 )
 def test_bad_qudit_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_consistent_redundant_rows_are_dropped():
+    # The square of zeta X Z is zeta**3 X**2 Z**2.
+    generators = qudit.CheckMatrix(5, [[0], [1], [2]], [[0], [1], [2]], [0, 1, 3])
+    assert generators == qudit.CheckMatrix(5, [[1]], [[1]], [1])
