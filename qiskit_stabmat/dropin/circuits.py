@@ -122,8 +122,8 @@ def _evolve(kind: type) -> Method:
     def fast(original: Method, self: Any, other: Any, qargs: Any = None) -> Any:
         if not isinstance(other, QuantumCircuit | Instruction | Clifford | Pauli):
             return NotImplemented
-        n = self.num_qubits
-        if type(self) is not kind or not n:
+        n, is_plain = self.num_qubits, type(self) is kind
+        if not is_plain or not n:
             raise Declined("the state is of a subclass, or not of qubits")
         if type(other) is Pauli and max(2 ** (axes * n), 4**other.num_qubits) < _PAULI_ENTRIES:
             raise Declined("the Pauli and the state are too small to gain")

@@ -7,6 +7,7 @@ depends only on its phase and on the low digits of its word, so ``take`` copies 
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ _TABLE_ENTRIES = 20_000
 _SLAB_RUNS = 1 << 16
 _SLAB_ENTRIES = 3 << 19
 _INNER_RUNS = 1 << 10
+# For fewer entries of qutrits, setting up is much of the time, and smaller tables are quicker.
+_LARGE_ENTRIES = 1 << 21
 TABULATED_ROOTS = 1 << 17
 """The roots of unity of a larger dimension are computed as needed, to keep memory bounded."""
 
@@ -130,15 +133,20 @@ class Expansion:
         self._first = np.clongdouble(scale) / np.sqrt(np.longdouble(prime) ** rank)
         check_magnitude(float(abs(self._first)), dtype)
 
-        size = min(size, prime**n)
+        size, is_large = min(size, prime**n), prime > 3 or prime**n >= _LARGE_ENTRIES
         run = 0
-        while prime ** (2 * run + 3) <= min(_TABLE_ENTRIES, size // 2):
+        table_entries = _TABLE_ENTRIES // (1 if is_large else 4)
+        while prime ** (2 * run + 3) <= min(table_entries, size // 2):
             run += 1
         middle = run
-        while prime ** (middle + 1) <= min(_INNER_RUNS * prime**run, size):
+        inner_runs = _INNER_RUNS // (1 if is_large else 4)
+        while prime ** (middle + 1) <= min(inner_runs * prime**run, size):
             middle += 1
         self._block = block = prime**middle
-        self.slab = min(size, _SLAB_RUNS * prime**run, _SLAB_ENTRIES) // block * block
+        # Slabs of equal size keep threads equally busy.
+        most_blocks = min(size, _SLAB_RUNS * prime**run, _SLAB_ENTRIES) // block
+        slabs = math.ceil(size // block / most_blocks)
+        self.slab = block * math.ceil(size // block / slabs)
         self._walk = _Walk(polynomial, run, middle)
 
         # `take` clips any code past the table's end to its last row, which is zero.

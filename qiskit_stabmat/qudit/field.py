@@ -18,6 +18,8 @@ Residues = NDArray[np.int64]
 
 # Below this, the product of two residues fits in an int64.
 _DIMENSION_LIMIT = 1 << 31
+# In a matrix this small, picking out the rows to change takes longer than changing all.
+_SMALL_ENTRIES = 1 << 9
 
 
 def check_dimension(dimension: int) -> int:
@@ -93,9 +95,14 @@ def eliminate(
         if (chosen := next((row for row in unused if entries[row]), None)) is not None:
             pivots[column] = chosen
             unused.remove(chosen)
-            pivot = rows[chosen] * pow(entries[chosen], -1, prime) % prime
-            hit = rows[:, column].nonzero()[0]
-            rows[hit] = (rows[hit] - rows[hit, column, None] * pivot) % prime
+            pivot = rows[chosen].copy()
+            if entries[chosen] != 1:
+                pivot = pivot * pow(entries[chosen], -1, prime) % prime
+            if rows.size <= _SMALL_ENTRIES:
+                rows = (rows - rows[:, column, None] * pivot) % prime
+            else:
+                hit = rows[:, column].nonzero()[0]
+                rows[hit] = (rows[hit] - rows[hit, column, None] * pivot) % prime
             rows[chosen] = pivot
     return rows, pivots
 

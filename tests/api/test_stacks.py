@@ -16,7 +16,6 @@ def _small_chunks(monkeypatch, eager_threads):
     monkeypatch.setattr(expansion, "LEAST_ITEMS", 0)
     monkeypatch.setattr(expansion, "BLOCK_CODES", 1 << 8)
     monkeypatch.setattr(expansion, "REDUCED_ITEMS", 7)
-    monkeypatch.setattr(expansion, "WALKED_CODES", 1 << 9)
 
 
 def assert_equals_single_calls(many, one, items):
