@@ -29,14 +29,16 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
+HEADLINE = ["time_per_entry", "applying", "tableau_arrays", "patched_calls"]
 
 
 def main() -> int:
     """Return 1 if a target is missed. A wrong result raises."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"some of {', '.join(GROUPS)}; all by default")
+    parser.add_argument("--headline", action="store_true", help="the groups that the README quotes")
     parser.add_argument("--quick", action="store_true", help="one instance, and no slow cases")
-    parser.add_argument("--plot", type=Path, help="where the time_per_entry group saves its plot")
+    parser.add_argument("--plot", type=Path, help="where to draw the chart of time_per_entry")
     args = parser.parse_args()
     if unknown := set(args.groups) - set(GROUPS):
         parser.error(f"unknown groups: {', '.join(unknown)}")
@@ -44,11 +46,13 @@ def main() -> int:
     libraries = ", ".join(f"{n} {version(n)}" for n in ("numpy", "qiskit", "stim", "qiskit-aer"))
     machine = f"{usable_cpus()} CPUs, {platform.machine()}"
     print(f"{machine}, Python {platform.python_version()}, {libraries}")
-    bench = Bench(args.quick, args.plot)
-    for name in args.groups or GROUPS:
+    bench = Bench(args.quick)
+    for name in args.groups or (HEADLINE if args.headline else GROUPS):
         group = import_module(f"{__package__}.{name}")
         print(f"\n### {group.__doc__}", flush=True)
         group.run(bench)
+    if args.plot:
+        import_module(f"{__package__}.chart").draw(bench.printed, args.plot)
     print(f"\nTargets met: {bench.met}. Missed, and shown in bold: {bench.missed}.")
     return int(bench.missed > 0)
 

@@ -92,9 +92,9 @@ class Bench:
     """The settings of one run, and its tally."""
 
     quick: bool
-    plot: Path | None
     met: int = 0
     missed: int = 0
+    printed: str = ""
 
     def time(
         self,
@@ -172,9 +172,12 @@ class Bench:
     def table(self, *columns: str) -> None:
         """Start a table."""
         print()
+        self.printed += "\n"
         self.row(*columns)
         self.row(*["---"] * len(columns))
 
     def row(self, *cells: object) -> None:
         """Print one row."""
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+        line = f"| {' | '.join(map(str, cells))} |"
+        self.printed += line + "\n"
+        print(line, flush=True)

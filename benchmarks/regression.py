@@ -94,7 +94,7 @@ def main() -> int:
     parser.add_argument("revision")
     parser.add_argument("--only", default="", help="run the cases whose name has this text")
     args = parser.parse_args()
-    bench = Bench(quick=False, plot=None)
+    bench = Bench(quick=False)
     with tempfile.TemporaryDirectory() as folder:
         earlier = load(args.revision, Path(folder))
         bench.table("Case", args.revision, "Now, over that")

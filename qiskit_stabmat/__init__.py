@@ -27,7 +27,7 @@ from .errors import NotCliffordError, NotStabilizerError, StabmatError, TooLarge
 from .formats import CheckMatrix, QuadraticForm, Tableau, TableauArray
 from .validation import Report, cross_check
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 keep_former_paths()
 

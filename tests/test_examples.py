@@ -4,7 +4,6 @@ import doctest
 import importlib
 import pkgutil
 import re
-import runpy
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +11,15 @@ import pytest
 import stim
 
 import qiskit_stabmat as sm
+from qiskit_stabmat import limits
 from qiskit_stabmat.cli import main
 
 ROOT = Path(__file__).parent.parent
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-# The examples of api.md are the docstrings'.
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    if ">>>" in page.read_text("utf-8") and page.name != "api.md"
+    if ">>>" in page.read_text("utf-8")
 ]
 DOCSTRINGS = [
     test
@@ -61,8 +60,19 @@ def test_the_command_line_page(capfd):
             assert capfd.readouterr() == (shown, "")
 
 
-def test_the_api_reference_is_current_and_complete():
-    maker = runpy.run_path(str(ROOT / "docs/make_api.py"))
-    assert maker["render"]() == (ROOT / "docs/api.md").read_text("utf-8")
-    listed = {path.split(".")[0] for names in maker["SECTIONS"].values() for path in names.split()}
-    assert listed == set(sm.__all__)
+def test_the_reference_lists_every_public_name():
+    page = (ROOT / "docs/reference.md").read_text("utf-8")
+    listed = re.findall(r"^\.\. auto(?:function|class|exception):: (\w+)$", page, re.MULTILINE)
+    assert sorted([*listed, "qudit", "reference"]) == sorted({*sm.__all__, "qudit", "reference"})
+
+
+def test_the_page_of_limits_states_those_in_force():
+    page = (ROOT / "docs/limits.md").read_text("utf-8")
+    for figure in (
+        f"{limits.NESTING} levels",
+        f"{limits.QUBITS:,}",
+        f"{limits.FILE_BYTES >> 20} MiB",
+        f"{limits.OPERATIONS:,}",
+        f"{limits.EXPRESSION_OPERATORS:,}",
+    ):
+        assert f"| {figure} |" in page

@@ -19,6 +19,8 @@ def is_compact(source: Any) -> bool:
 
 def read_array(source: Any) -> NDArray[Any]:
     """Return the numbers of an array, a nested list, a ``Statevector`` or an ``Operator``."""
+    if type(source) is np.ndarray and source.dtype.kind in "biufc":
+        return source
     if is_compact(source) or not (isinstance(source, list | tuple) or hasattr(source, "__array__")):
         raise TypeError(
             "Expected dense entries: a NumPy array, a nested list of numbers, a Statevector or an "

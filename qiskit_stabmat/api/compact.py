@@ -32,8 +32,8 @@ def to_tableau(clifford: Any) -> Tableau: ...
 def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
     """Return the tableau of a Clifford, in polynomial time.
 
-    ``scale`` keeps the phase of an input that has one: a Qiskit circuit or gate, or a ``Tableau``.
-    Other libraries' tableaux have none, so it is 1 for them and nothing is synthesized.
+    ``scale`` keeps the phase of an input that has one: a circuit or a gate of Qiskit or Cirq, or a
+    ``Tableau``. Other tableaus have none, so it is 1 for them and nothing is synthesized.
 
     Example:
         >>> from qiskit.circuit.library import YGate

@@ -63,8 +63,8 @@ def to_vector(
     Zeros are exactly zero, and every other entry is within 2 ulp of its true value.
 
     Args:
-        state: A ``StabilizerState``, a ``stim.TableauSimulator``, a list of generators, one of the
-            compact formats, or any Clifford that :func:`to_matrix` takes, applied to all zeros.
+        state: A stabilizer state of Qiskit, Stim or Cirq, a list of generators, a compact format,
+            or a Clifford or a circuit, applied to all zeros. See :doc:`/inputs`.
         phase: ``"source"`` gives the global phase that the input's own library gives.
             ``"canonical"`` makes the first nonzero entry of the little-endian result positive.
         endian: Qubit 0 is the lowest bit of the index (``"little"``, as in Qiskit) or the highest
@@ -75,7 +75,7 @@ def to_vector(
         workers: The most threads to use; by default one per usable CPU. Small results use one.
 
     Raises:
-        NotStabilizerError: The generators do not single out one state.
+        NotStabilizerError: The generators, or the runs of a circuit, do not give one state.
         NotCliffordError: The circuit or the tableau is not a Clifford.
         TooLargeError: The result cannot fit in the available memory.
 
@@ -97,8 +97,7 @@ def to_matrix(
 ) -> Dense:
     """Return the unitary of a Clifford, in O(4**n) time.
 
-    It takes a Qiskit ``Clifford``, ``QuantumCircuit`` or gate, a ``stim.Tableau`` or unitary
-    ``stim.Circuit``, a ``cirq.CliffordTableau`` or ``cirq.CliffordGate``, or a :class:`Tableau`.
+    It takes a tableau, a unitary circuit or a gate of Qiskit, Stim or Cirq, or a :class:`Tableau`.
     The keywords, the precision and the errors are those of :func:`to_vector`; the first nonzero
     entry is sought row by row.
 

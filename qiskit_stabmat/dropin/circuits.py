@@ -41,7 +41,9 @@ def _cut(source: Any, axes: int, n: int, starts_fresh: bool) -> list[Stretch | Q
         source = source.definition
     parts = stretches.cut(source, Costs(2 ** min(axes * n, 100), starts_fresh))
     ours = sum(isinstance(part, Stretch) for part in parts)
-    logger.debug("The circuit has %d Clifford stretches and %d others.", ours, len(parts) - ours)
+    logger.debug(
+        "Clifford stretches in the circuit: %d. Other stretches: %d.", ours, len(parts) - ours
+    )
     return parts
 
 

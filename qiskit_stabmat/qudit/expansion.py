@@ -1,5 +1,8 @@
 """The qudit kernel: the qubit kernel's table of runs, with digits in place of bits.
 
+It is the paper's Algorithm 2, whose slow twin is
+:func:`qiskit_stabmat.reference.qudit_state_vector`.
+
 The *word* of an index has one digit per qudit: for a free qudit the paper's ``p = B y``, and for
 any other the amount by which the index misses the constraint on it. A run of consecutive entries
 depends only on its phase and on the low digits of its word, so ``take`` copies it from a table.

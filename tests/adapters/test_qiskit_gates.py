@@ -13,7 +13,6 @@ import qiskit_stabmat as sm
 from ..oracles import assert_close, assert_equals_qiskit, kron, random_circuit
 
 PI = np.pi
-pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
 
 
 def with_matrix(parent, matrix):
