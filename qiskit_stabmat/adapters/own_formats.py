@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,7 @@ class GeneratorsInput(StateInput):
         """Return the length of the first, unless the others may be longer."""
         if not len(self.source):
             return getattr(self.source, "num_qubits", 0)
-        first = read_pauli(self.source[0])
+        self._first = first = read_pauli(self.source[0])
         if not first.open_ended:
             return first.size
         if {type(item) for item in self.source} == {type(self.source[0])} - {str}:
@@ -105,7 +106,8 @@ class GeneratorsInput(StateInput):
 
     @cached_property
     def _paulis(self) -> list[SizedPauli]:
-        return [read_pauli(item) for item in self.source]
+        rest = map(read_pauli, islice(self.source, 1, None))
+        return [self._first, *rest] if len(self.source) else []
 
     @cached_property
     def _independent(self) -> tuple[int, ...]:

@@ -136,8 +136,7 @@ class QiskitCircuit(CircuitInput):
         if self.size > WHOLE_QUBITS:
             return None
         try:
-            circuit = as_circuit(self.native())
-            return Simulator().evolve(circuit, np.eye(2**self.size, 1, dtype=complex))[:, 0]
+            return Simulator().final_state(as_circuit(self.native()))
         except (RefusedError, NotCliffordError):
             return None
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import AnnotatedOperation, ControlFlowOp, Reset
+from qiskit.circuit.library import Initialize
 from qiskit.quantum_info import random_clifford
 
 from ..core import recognition
@@ -85,6 +86,21 @@ class Simulator:
         for matrix, qubits in _merged(steps):
             columns = _apply(matrix, qubits, columns)
         return columns
+
+    def final_state(self, circuit: Any) -> Matrix:
+        """Apply a circuit to all zeros. It may reset or initialize qubits that are still fresh."""
+        unitary, touched = circuit.copy_empty_like(), set[object]()
+        for instruction in circuit.data:
+            operation = None if instruction.is_standard_gate() else instruction.operation
+            is_fresh = touched.isdisjoint(instruction.qubits)
+            if is_fresh and isinstance(operation, Reset):
+                continue
+            if is_fresh and isinstance(operation, Initialize):
+                unitary.append(operation.definition.data[-1].operation, instruction.qubits)
+            else:
+                unitary._append(instruction)
+            touched.update(instruction.qubits)
+        return self.evolve(unitary, np.eye(2**circuit.num_qubits, 1, dtype=complex))[:, 0]
 
     def as_clifford(self, circuit: Any, positions: Sequence[int] | None = None) -> Circuit | None:
         """Return the Clifford that :meth:`evolve` applies, if it is one."""

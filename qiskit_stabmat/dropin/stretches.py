@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Gate, Instruction, QuantumCircuit, Reset
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Gate, Instruction, QuantumCircuit, Reset
 from qiskit.circuit.library import (
     Initialize,
     LinearFunction,
@@ -53,7 +53,7 @@ _FIXED = frozenset(
 _ROTATIONS = dict.fromkeys(
     ["rx", "ry", "rz", "p", "r", "u", "u1", "u2", "u3", "rxx", "ryy", "rzz", "rzx"], math.pi / 2
 ) | dict.fromkeys(["crx", "cry", "crz", "cp", "cu1"], math.pi)
-_NOT_UNITARY = frozenset({"measure", "reset", "initialize"})
+_NOT_UNITARY = frozenset({"measure", "reset", "initialize", *CONTROL_FLOW_OP_NAMES})
 _STANDARD = frozenset({*get_standard_gate_name_mapping(), "barrier"})
 _WIDE = (Clifford, LinearFunction, PauliGate, PermutationGate)
 
@@ -161,9 +161,8 @@ def cut(circuit: Any, costs: Costs) -> list[Stretch | QuantumCircuit]:
     chosen = _choose(circuit, costs)
     if not chosen:
         raise Declined("no stretch of exact Clifford gates is long enough to gain")
-    has_variables = circuit.num_vars or circuit.num_stretches
-    if has_variables or circuit.has_control_flow_op() or not circuit.num_qubits:
-        raise Declined("the circuit has variables or control flow, or no qubits")
+    if circuit.num_vars or circuit.num_stretches or not circuit.num_qubits:
+        raise Declined("the circuit has variables, or no qubits")
 
     parts: list[Stretch | QuantumCircuit] = []
     translator, done, error = Translator(), 0, 0.0

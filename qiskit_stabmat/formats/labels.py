@@ -106,19 +106,22 @@ def common_size(paulis: Sequence[SizedPauli]) -> int:
 
 def generator_rows(paulis: Sequence[SizedPauli], n: int) -> list[int]:
     """Check that Paulis fit ``n`` qubits and have real signs, and return their rows."""
-    memory.require(len(paulis) * n, cure=f"That is for {len(paulis)} Paulis on {n} qubits.")
+    memory.require(len(paulis) * n, cure="That is for the Paulis alone. Pass fewer.")
+    rows = []
     for index, item in enumerate(paulis):
-        if not item.fits(n):
+        row = item.row if item.size == n else item.on(n) if item.fits(n) else None
+        if row is None:
             raise StabmatError(
                 f"Generators must have equal length, but row {index} has {item.size} qubits where "
                 f"{n} are expected. Pad the shorter with I.",
                 [index],
             )
-        if not pauli.is_hermitian(item.row, item.size):
+        if not pauli.is_hermitian(row, n):
             raise NotStabilizerError(
                 f"Row {index} has an imaginary sign, so it stabilizes nothing. Use + or -.", [index]
             )
-    return [item.on(n) for item in paulis]
+        rows.append(row)
+    return rows
 
 
 def _short(label: str) -> str:

@@ -33,7 +33,7 @@ _OWN_TABLEAU = re.compile(rf"Tableau\(X -> {_LIST}, Z -> {_LIST}, scale=([^ ]*)\
 _NAMED_LIST = re.compile(rf"(?:StabilizerState|PauliList|CheckMatrix)\(\s*{_LIST}\s*\)")
 _PLAIN_LIST = re.compile(r"(?:\w+ *=\s*)?(?:\[(.*)\]|\((.*)\))", re.DOTALL)
 _ITEM = re.compile(r"""(stim\.PauliString\(|Pauli\()?(["']?)([^"'()]*)\2(?(1)\))""")
-_BINARY = re.compile(r"([+-]?)[\[(]*([01]*)\|([01]*)(?:\|([01]))?[\])]*")
+_BINARY = re.compile(r"([+-]?)[\[(]*([01]+)\|([01]+)(?:\|([01]))?[\])]*")
 _LETTERS = {"00": "I", "10": "X", "01": "Z", "11": "Y"}
 
 

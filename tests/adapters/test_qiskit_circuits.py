@@ -117,7 +117,7 @@ NOT_COMMUTING = SparsePauliOp(["XIIIIII", "ZIIIIII"])
         (lambda c: c.append(Gate("h", 1, []), [0]), "'h' at position 2.*definition"),
         (lambda c: c.append(gates.HGate().control(annotated=True), [0, 1]), "position 2"),
         (lambda c: c.append(gates.RZGate(THETA).inverse(annotated=True), [0]), "position 2"),
-        (lambda c: c.append(gates.PauliEvolutionGate(NOT_COMMUTING, PI / 4), range(7)), "commute"),
+        (lambda c: c.append(gates.PauliEvolutionGate(NOT_COMMUTING, 0.3), range(7)), "commute"),
         (
             lambda c: c.append(wrap(gates.HGate(), gates.TGate(), name="box").to_gate(), [0]),
             "'box' at position 2.*'t' at position 1",

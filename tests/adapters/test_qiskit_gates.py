@@ -44,13 +44,14 @@ OPERATIONS = [
     gates.PauliEvolutionGate(
         SparsePauliOp(["I" * 7, "YIIIIIZ", "YIIIIIZ"], [0.3, 0.5, 0.5]), PI / 4
     ),
-    gates.PauliEvolutionGate(SparsePauliOp(["IIIIIIX", "IIIIIIZ"]), PI / 8**0.5),
     AnnotatedOperation(gates.PauliGate("XYZIXYZ").inverse(annotated=True), ControlModifier(1)),
     AnnotatedOperation(named("x", PI / 2, "y", "z"), [ControlModifier(1, 0), InverseModifier()]),
     AnnotatedOperation(named("g", 0, "s", "sx"), [PowerModifier(2), ControlModifier(1)]),
     AnnotatedOperation(named("g", 0, "t"), [PowerModifier(4), ControlModifier(1)]),
     AnnotatedOperation(named("g", PI), ControlModifier(2, 1)),
 ]
+if gates.PauliEvolutionGate.to_matrix is not Gate.to_matrix:  # Qiskit 2.0 has only its definition.
+    OPERATIONS += [gates.PauliEvolutionGate(SparsePauliOp(["IIIIIIX", "IIIIIIZ"]), PI / 8**0.5)]
 if hasattr(gates, "PauliProductRotationGate"):
     OPERATIONS += [
         gates.PauliProductRotationGate(Pauli(label), angle)

@@ -28,6 +28,8 @@ def circuit(n, *names):
         (cirq.X**0.25, False, False),
         (circuit(10, "h", "t"), False, False),
         (circuit(6, "h", "t", "t"), True, True),
+        (circuit(2, "reset", "t"), False, True),
+        (gates.Initialize([0.6, 0.8]), False, False),
         (circuit(200, "h", "reset"), False, True),
         (circuit(200, "h", "measure"), False, False),
         (stim.Circuit("H 0\nCX 0 1\nR 0"), False, False),
