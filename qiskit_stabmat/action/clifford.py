@@ -4,7 +4,7 @@
 |---|---|
 | A few | Its matrix times each block of the data: one pass |
 | As many as a block holds | Its factors on each block: one pass |
-| More | Its factors on each whole vector: three passes, or one without Hadamards |
+| More | Its factors on each whole vector: two or three passes, or one without Hadamards |
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from ..dense.output import check_magnitude, write
 from ..gf2 import bits
 from ..keywords import Dense
 from ..machine import blas, threads
-from . import blocks, hadamard
+from . import blocks, hadamard, tiles
 from .factors import Factors, Monomial, factor, span
 from .tiles import Tiling
 
@@ -78,9 +78,12 @@ class CliffordAction:
         factors = factor(self._matrix.transposed())
         if len(self._places) < self._total:
             factors = factors.spread(self._places, self._total)
-        first = Tiling(factors.after, dtype)
+        # The first pass has room for a few of the high Hadamards, and the last takes the low ones.
+        high = [qubit for qubit in bits.ones(factors.hadamards) if qubit >= tiles.TILE_BITS]
+        early = sum(1 << qubit for qubit in high[: tiles.TILE_BITS // 4])
+        first = Tiling(factors.after, dtype, early)
         last = Tiling(factors.before, dtype) if factors.hadamards else None
-        return partial(_on_vectors, first, factors.hadamards, last)
+        return partial(_on_vectors, first, factors.hadamards ^ early, last)
 
 
 def _on_vectors(

@@ -5,7 +5,8 @@ A real matrix acts on real and imaginary parts alike, so BLAS works on a real vi
 
 from __future__ import annotations
 
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,43 +15,82 @@ from numpy.typing import NDArray
 from ..gf2 import bits
 from ..keywords import Dense
 
-# Fewer qubits in a product mean more passes, and more mean more arithmetic.
-_GROUP_QUBITS = 3
 # With fewer entries than this below its qubits, a product from the left is many tiny products.
 _SHORT_RUN = 5
 
-_Step = tuple[NDArray[Any], tuple[int, ...], bool]
+_Product = Callable[[NDArray[Any], NDArray[Any]], object]
+"""Takes a real view of the data, and one of where to write the result."""
 
 
 @cache
 def _matrix(qubits: int, width: int, run: int, real: str) -> NDArray[Any]:
-    """Return H on a mask of ``width`` qubits, times the identity on ``run`` lower entries."""
+    """Return H on a mask of ``width`` qubits, times the identity on ``run`` lower reals."""
     result: NDArray[Any] = np.eye(run)
     for qubit in range(width):
         result = np.kron([[1, 1], [1, -1]] if bits.bit(qubits, qubit) else np.eye(2), result)
     return result.astype(real)
 
 
-@lru_cache(maxsize=256)
-def _steps(qubits: int, run: int, real: str) -> list[_Step]:
-    """List each product's matrix, the shape of the data for it, and whether it is on the left."""
-    steps: list[_Step] = []
+def _from_left(matrix: NDArray[Any], below: int, reals: NDArray[Any], out: NDArray[Any]) -> None:
+    shape = -1, len(matrix), below
+    np.matmul(matrix, reals.reshape(shape), out=out.reshape(shape))
+
+
+def _from_right(matrix: NDArray[Any], reals: NDArray[Any], out: NDArray[Any]) -> None:
+    np.matmul(reals.reshape(-1, len(matrix)), matrix, out=out.reshape(-1, len(matrix)))
+
+
+def _rotating(matrix: NDArray[Any], size: int, reals: NDArray[Any], out: NDArray[Any]) -> None:
+    """Act on the highest bits of an index into ``size`` reals, and make them the lowest."""
+    rest = size // len(matrix)
+    operand = reals.reshape(-1, len(matrix), rest).swapaxes(1, 2)
+    np.matmul(operand, matrix, out=out.reshape(-1, rest, len(matrix)))
+
+
+def _group_size(width: int) -> int:
+    """Choose the qubits of the next product. Three cost least, but one left over is dear."""
+    return 4 if width % 3 and width >= 4 and width != 5 else min(3, width)
+
+
+def _products_in_place(qubits: int, run: int, real: str) -> list[_Product]:
+    """Go up through the qubits, and skip those without a Hadamard."""
+    products: list[_Product] = []
     while qubits:
         lowest = bits.ones(qubits)[0]
-        from_left = (run << lowest) >= _SHORT_RUN
-        low = lowest if from_left else 0
-        group = (qubits >> low) & bits.mask(_GROUP_QUBITS)
-        if not from_left and run > 1:
-            group &= bits.mask(lowest + 1)
-        width = group.bit_length()
-        if from_left:
-            reals_below = (2 * run) << low
-            steps.append((_matrix(group, width, 1, real), (-1, 1 << width, reals_below), True))
+        if (run << lowest) >= _SHORT_RUN:
+            group = (qubits >> lowest) & bits.mask(_group_size((qubits >> lowest).bit_length()))
+            matrix = _matrix(group, group.bit_length(), 1, real)
+            products.append(partial(_from_left, matrix, (2 * run) << lowest))
+            qubits ^= group << lowest
         else:
-            matrix = _matrix(group, width, 2 * run, real)
-            steps.append((matrix, (-1, len(matrix)), False))
-        qubits ^= group << low
-    return steps
+            group = qubits & bits.mask(3 if run == 1 else lowest + 1)
+            products.append(partial(_from_right, _matrix(group, group.bit_length(), 2 * run, real)))
+            qubits ^= group
+    return products
+
+
+def _products_in_rotation(qubits: int, real: str) -> list[_Product]:
+    """Go down through all bits of the index of the reals, until each is back in its place.
+
+    Every product is then one long call of BLAS, as it is not for low qubits in place.
+    """
+    of_reals, products = qubits << 1, list[_Product]()  # The lowest bit tells real from imaginary.
+    width = left = of_reals.bit_length()
+    while left:
+        size = _group_size(left)
+        left -= size
+        matrix = _matrix((of_reals >> left) & bits.mask(size), size, 1, real)
+        products.append(partial(_rotating, matrix, 1 << width))
+    return products
+
+
+@lru_cache(maxsize=256)
+def _products(qubits: int, run: int, real: str) -> list[_Product]:
+    in_place = _products_in_place(qubits, run, real)
+    if run > 1 or qubits.bit_length() < 6:
+        return in_place
+    in_rotation = _products_in_rotation(qubits, real)
+    return in_rotation if len(in_rotation) <= len(in_place) else in_place
 
 
 def transform(
@@ -63,12 +103,8 @@ def transform(
     """
     real = data.dtype.char.lower()
     source = data if source is None else source
-    for matrix, shape, from_left in _steps(qubits, run, real):
-        operand, target = source.view(real).reshape(shape), spare.view(real).reshape(shape)
-        if from_left:
-            np.matmul(matrix, operand, out=target)
-        else:
-            np.matmul(operand, matrix, out=target)
+    for product in _products(qubits, run, real):
+        product(source.view(real), spare.view(real))
         data, spare = spare, data
         source = data
     return data, spare

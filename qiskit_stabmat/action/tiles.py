@@ -57,27 +57,33 @@ class Tiling:
     All that does not depend on the data is worked out here, once.
     """
 
-    def __init__(self, monomial: Monomial, dtype: np.dtype[Any]) -> None:
+    def __init__(self, monomial: Monomial, dtype: np.dtype[Any], hadamards: int = 0) -> None:
+        """Prepare the map, and after it Hadamards on a mask of a few qubits above a tile's size."""
         leads, n = monomial.sources, len(monomial.sources)
         self.bits = size = min(n, TILE_BITS)
         units = [1 << j for j in range(n)]
-        preimages = list(map(_Basis(leads).coordinates, units[:size]))
+        preimage = _Basis(leads).coordinates
+        transformed = [units[qubit] for qubit in bits.ones(hadamards)]
 
         # Make the runs as long as a tile allows.
-        trial, run = _Basis(), 0
+        trial, run = _Basis(map(preimage, transformed)), 0
         while run < size:
-            trial.extend([units[run], preimages[run]])
+            trial.extend([units[run], preimage(units[run])])
             if len(trial.vectors) > size:
                 break
             run += 1
         self._run, within_run = run, bits.mask(run)
 
-        read = _Basis([*units[:run], *(vector & ~within_run for vector in preimages[:run])])
+        # These bits of the result's index are bits of the index within a tile, too.
+        own_units, self._own = [*units[:run], *transformed], within_run | hadamards
+        self._hadamards = bits.mask(len(transformed))
+
+        read = _Basis([*units[:run], *(preimage(unit) & ~within_run for unit in own_units)])
         read.extend(units, limit=size)
         images = _Basis(combination(leads, vector) for vector in read.vectors)
-        written = _Basis([*units[:run], *(image & ~within_run for image in images.vectors)])
-        self._origins = list(map(images.coordinates, written.vectors))
-        self._shuffle = span(self._origins)
+        written = _Basis([*own_units, *(image & ~self._own for image in images.vectors)])
+        self._origin_of = images.coordinates
+        self._shuffle = span(list(map(images.coordinates, written.vectors)))
         self._runs_read = span([vector >> run for vector in read.vectors[run:]])
         self._runs_written = span([vector >> run for vector in written.vectors[run:]])
 
@@ -88,14 +94,15 @@ class Tiling:
         self._phases = monomial.phases(dtype, 1 << size, read.vectors)
 
     def _destination(self, number: int) -> tuple[int, int]:
-        """Return the run to which a tile's first entry goes, and its place in that run."""
-        return divmod(self._offset ^ combination(self._corner_leads, number), 1 << self._run)
+        """Return the first run that a tile goes to, and the own bits of its first entry there."""
+        index = self._offset ^ combination(self._corner_leads, number)
+        return (index & ~self._own) >> self._run, index & self._own
 
-    def _shuffled(self, tile: Dense, place_in_run: int, out: Dense) -> Dense:
+    def _shuffled(self, tile: Dense, own_bits: int, out: Dense) -> Dense:
         """Put a tile's entries in the order of the runs that they go to."""
         order = self._shuffle
-        if place_in_run:
-            order = order ^ combination(self._origins, place_in_run)
+        if own_bits:
+            order = order ^ self._origin_of(own_bits)
         return tile.take(order, None, out, "clip")
 
     def apply(self, source: NDArray[Any], target: Dense, count: int) -> None:
@@ -113,8 +120,9 @@ class Tiling:
                 tile.reshape(-1, length)[...] = source_runs[runs]
             self._phases.fill(spare, number << self.bits)
             tile *= spare
-            first_run, place_in_run = self._destination(number)
-            result = self._shuffled(tile, place_in_run, spare)
+            first_run, own_bits = self._destination(number)
+            result = self._shuffled(tile, own_bits, spare)
+            result, _ = hadamard.transform(result, tile, self._hadamards, length)
             target_runs[self._runs_written ^ first_run] = result.reshape(-1, length)
 
         threads.for_each(move_tile, range(len(source) >> self.bits), count)
@@ -145,11 +153,11 @@ class Tiling:
             if partner != number:
                 results[partner] = transformed(partner, arrays[2], arrays[3])
             for origin, (result, spare) in results.items():
-                goal, place_in_run = self._destination(origin)
+                goal, own_bits = self._destination(origin)
                 if is_plain:
-                    self._shuffled(result, place_in_run, tiles[goal])
+                    self._shuffled(result, own_bits, tiles[goal])
                 else:
-                    tiles[goal] = self._shuffled(result, place_in_run, spare)
+                    tiles[goal] = self._shuffled(result, own_bits, spare)
 
         threads.for_each(exchange, range(len(tiles)), count)
 

@@ -171,7 +171,7 @@ def _probe() -> QuantumCircuit:
 def _agree(parameters: tuple[str, ...], *arguments: Any) -> Callable[[Method, Method], bool]:
     def agrees(original: Method, method: Method) -> bool:
         first, *later = arguments
-        theirs = original(first, _probe(), *later)
+        theirs = original(copy.deepcopy(first), _probe(), *later)  # Qiskit 2.0 may change a state.
         ours: Any = method(first, _probe(), *later)
         same = np.allclose(ours, theirs, 0, 1e-12) and type(ours) is type(theirs)
         return (

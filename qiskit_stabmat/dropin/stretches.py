@@ -30,24 +30,8 @@ EXACT_ERROR = 2e-13
 """How far all of our stretches together may be from the circuit's own gates."""
 
 _FIXED = frozenset(
-    [
-        "id",
-        "x",
-        "y",
-        "z",
-        "h",
-        "s",
-        "sdg",
-        "sx",
-        "sxdg",
-        "cx",
-        "cy",
-        "cz",
-        "swap",
-        "iswap",
-        "dcx",
-        "ecr",
-    ]
+    {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg"}
+    | {"cx", "cy", "cz", "swap", "iswap", "dcx", "ecr"}
 )
 # These are Cliffords whenever all their angles are multiples of the given one.
 _ROTATIONS = dict.fromkeys(

@@ -76,9 +76,7 @@ def _parse(path: Path, text: str) -> tuple[QuantumCircuit, LineOf]:
         return _parse_version_3(path, text)
     except (StabmatError, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ) as error:  # The parsers raise many types, and a Rust panic is no Exception.
+    except BaseException as error:  # A panic of a parser in Rust is no Exception.
         raise _located(path, error) from None
 
 

@@ -53,13 +53,19 @@ def _eliminate(generators: Rows, n: int, known_free: int) -> Rows:
     unused, placed = rows[:n], rows[n:][::-1]
     columns = [(qubit, pauli.x_position(qubit, n), 2 * n - qubit) for qubit in reversed(range(n))]
     columns += [(qubit, pauli.z_position(qubit), 2 * n) for qubit in range(n - known_free)]
+    top = 8 * rows.itemsize - 1
     for qubit, position, in_use in columns:
         live = rows[:in_use]
-        hit = -((live >> position) & 1)  # All ones in the rows that have this bit.
+        # Moved to the sign bit and back, the bit becomes all ones in the rows that have it.
+        hit = live << (top - position)
+        hit >>= top
         # Any unused row with the bit will do. It cancels itself, so it is not chosen again.
         pivot = (unused & hit[:n]).max(axis=0)
-        negates = np.bitwise_count(live & pauli.sign_mask(pivot, n)) & 1
-        live ^= hit & pauli.negated_if(pivot, negates.astype(rows.dtype))
+        change = np.bitwise_count(live & pauli.sign_mask(pivot, n)).astype(rows.dtype)
+        change &= pauli.SIGN
+        change ^= pivot
+        change &= hit
+        live ^= change
         placed[qubit] |= pivot
     return placed
 

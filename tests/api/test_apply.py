@@ -75,7 +75,7 @@ def test_every_way_equals_the_matrix(n, idle, lowered, seed):
         if lowered:
             patch.setattr(clifford, "MATRIX_QUBITS", 1)
             patch.setattr(clifford, "BLOCK_QUBITS", 3)
-            patch.setattr(tiles, "TILE_BITS", int(rng.integers(2, 6)))
+            patch.setattr(tiles, "TILE_BITS", int(rng.integers(2, 7)))
             patch.setattr(blocks, "BLOCK_ENTRIES", 16)
             patch.setattr(threads, "BYTES_PER_THREAD", 1)
         options = {"phase": phase, "endian": endian, "inverse": inverse, "axis": axis - data.ndim}
@@ -87,7 +87,7 @@ def test_every_way_equals_the_matrix(n, idle, lowered, seed):
 
 
 @pytest.mark.parametrize(
-    ("n", "k"), [(7, 7), (8, 8), (13, 12), (14, 14), (16, 0), (16, 7), (17, 17), (18, 1)]
+    ("n", "k"), [(7, 7), (8, 8), (13, 12), (14, 14), (16, 0), (16, 7), (17, 17), (18, 1), (18, 17)]
 )
 def test_both_sides_of_the_real_thresholds_equal_qiskit(n, k):
     circuit = as_qiskit(tableau_of_rank(n, k, n)).to_circuit()
@@ -104,7 +104,7 @@ def test_some_qubits_of_a_long_vector(qubits):
 
 
 def test_no_hadamards_take_no_transform(monkeypatch, rng):
-    monkeypatch.setattr(hadamard, "_steps", lambda qubits, *_: [] if not qubits else None)
+    monkeypatch.setattr(hadamard, "_products", lambda qubits, *_: [] if not qubits else None)
     for n in (9, 16):
         data = rng.permutation(2**n)
         moved = sm.apply_clifford(tableau_of_rank(n, 0, 1), data)

@@ -5,7 +5,7 @@ from qiskit.quantum_info import Clifford, StabilizerState, random_clifford
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.adapters import stacks
-from qiskit_stabmat.stacks import expansion
+from qiskit_stabmat.stacks import expansion, runs
 
 from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_form, tableau_of_rank
 
@@ -14,7 +14,7 @@ from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_f
 def _small_chunks(monkeypatch, eager_threads):
     monkeypatch.setattr(stacks, "READ_CHUNK", 5)
     monkeypatch.setattr(expansion, "LEAST_ITEMS", 0)
-    monkeypatch.setattr(expansion, "BLOCK_CODES", 1 << 8)
+    monkeypatch.setattr(runs, "BLOCK_CODES", 1 << 8)
     monkeypatch.setattr(expansion, "REDUCED_ITEMS", 7)
 
 

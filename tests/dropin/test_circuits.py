@@ -92,9 +92,11 @@ def test_patched_equals_unpatched_on_mixed_circuits(n, cut_everywhere, seed):
     with probing() if cut_everywhere else contextlib.nullcontext():
         for kind in (Operator, Statevector, DensityMatrix):
             assert_unchanged(lambda kind=kind: kind(circuit))
-        assert_unchanged(lambda: vector.evolve(circuit))
-        assert_unchanged(lambda: vector.evolve(circuit.to_instruction(), tuple(qargs)))
+        assert_unchanged(lambda: vector.copy().evolve(circuit))
+        assert_unchanged(lambda: vector.copy().evolve(circuit.to_instruction(), tuple(qargs)))
         assert_unchanged(lambda: mixed.evolve(circuit, qargs=qargs))
+        with probing():
+            vector.evolve(circuit.compose(random_circuit(n, 1, 0)))
     assert np.array_equal(vector.data, before.data)
 
 
