@@ -6,7 +6,7 @@ import multiprocessing
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -49,29 +49,25 @@ def peak_memory(call: Callable[[], Any]) -> int:
     return peak
 
 
-def in_child(call: Callable[[], Any]) -> tuple[Any, float, int]:
-    """Return a call's result, its seconds, and how far it raised a forked child's resident bytes.
+def in_child(warm_up: Callable[[], Any], call: Callable[[], Any]) -> tuple[Any, float, int]:
+    """Return a call's result, its seconds, and how far it raised a fresh child's resident bytes.
 
     Unlike :func:`peak_memory` it sees what compiled libraries allocate. It needs Linux.
     """
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        return child.submit(_measure, warm_up, call).result()
 
+
+def _measure(warm_up: Callable[[], Any], call: Callable[[], Any]) -> tuple[Any, float, int]:
     def resident(field: str) -> int:
         status = Path("/proc/self/status").read_text()
         return 1024 * int(status.split(f"{field}:")[1].split()[0])
 
-    def measure() -> None:
-        Path("/proc/self/clear_refs").write_text("5")  # This resets the peak.
-        before, start = resident("VmRSS"), time.perf_counter()
-        result = call()
-        sending.send((result, time.perf_counter() - start, resident("VmHWM") - before))
-
-    receiving, sending = multiprocessing.Pipe(duplex=False)
-    child = multiprocessing.get_context("fork").Process(target=measure)
-    child.start()
-    sending.close()
-    outcome: tuple[Any, float, int] = receiving.recv()
-    child.join()
-    return outcome
+    warm_up()
+    Path("/proc/self/clear_refs").write_text("5")  # This resets the peak.
+    before, start = resident("VmRSS"), time.perf_counter()
+    result = call()
+    return result, time.perf_counter() - start, resident("VmHWM") - before
 
 
 def duration(seconds: float) -> str:

@@ -65,18 +65,16 @@ def run(bench: Bench) -> None:
     bench.table("Reader", f"{short:,} gates", "Memory", "Ten times the gates: time", "And memory")
     with tempfile.TemporaryDirectory() as folder:
         for kind, (name, write) in READERS.items():
-            path = Path(folder, name)
-            costs: list[tuple[float, int]] = []
-            for count in (1000, short, 10 * short):
+            tiny, path = Path(folder, f"tiny_{name}"), Path(folder, name)
+            tiny.write_text(write(_gates(QUBITS, 1000, 0)))
+            costs = []
+            for count in (short, 10 * short):
                 gates = _gates(QUBITS, count, 0)
                 path.write_text(write(gates))
-                # The first file is read here, so that the children start with every import done.
-                result, seconds, memory = (
-                    in_child(partial(_read, path)) if costs else (_read(path), 0.0, 0)
-                )
+                result, *cost = in_child(partial(_read, tiny), partial(_read, path))
                 assert result.equiv(sm.to_check_matrix(stim.Circuit(_stim_text(gates))))
-                costs.append((seconds, memory))
-            _, (seconds, memory), (more_seconds, more_memory) = costs
+                costs.append(cost)
+            (seconds, memory), (more_seconds, more_memory) = costs
             bench.row(
                 kind,
                 duration(seconds),

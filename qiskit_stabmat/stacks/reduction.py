@@ -50,24 +50,36 @@ def _eliminate(generators: Rows, n: int, known_free: int) -> Rows:
     """Return each item's :attr:`.ReducedState.rows`. The top ``known_free`` qubits are free."""
     # The rows that are still unused come first, then one place for each qubit, the highest first.
     rows = np.concatenate([generators, np.zeros_like(generators)])
-    unused, placed = rows[:n], rows[n:][::-1]
-    columns = [(qubit, pauli.x_position(qubit, n), 2 * n - qubit) for qubit in reversed(range(n))]
-    columns += [(qubit, pauli.z_position(qubit), 2 * n) for qubit in range(n - known_free)]
-    top = 8 * rows.itemsize - 1
-    for qubit, position, in_use in columns:
-        live = rows[:in_use]
-        # Moved to the sign bit and back, the bit becomes all ones in the rows that have it.
-        hit = live << (top - position)
-        hit >>= top
-        # Any unused row with the bit will do. It cancels itself, so it is not chosen again.
-        pivot = (unused & hit[:n]).max(axis=0)
-        change = np.bitwise_count(live & pauli.sign_mask(pivot, n)).astype(rows.dtype)
-        change &= pauli.SIGN
-        change ^= pivot
-        change &= hit
-        live ^= change
-        placed[qubit] |= pivot
+    placed, first = rows[n:][::-1], 0
+    for qubit in reversed(range(n)):
+        placed[qubit] = _clear(
+            rows[first : 2 * n - qubit - 1], n - first, pauli.x_position(qubit, n), n
+        )
+        if qubit >= n - known_free:
+            # Every item has now used up a row. The first moves into its place, and drops out.
+            rest = rows[first + 1 : n]
+            rest |= (rest == 0) * rows[first]
+            first += 1
+    for qubit in range(n - known_free):
+        placed[qubit] |= _clear(rows[first:], n - first, pauli.z_position(qubit), n)
     return placed
+
+
+def _clear(rows: Rows, unused: int, position: int, n: int) -> Rows:
+    """Clear a column with one of the first ``unused`` rows. Return that, or 0 if none will do."""
+    # Moved to the sign bit and back, the bit becomes all ones in the rows that have it.
+    top = 8 * rows.itemsize - 1
+    hit = rows << (top - position)
+    hit >>= top
+    # Any unused row with the bit will do. It cancels itself, so it is not chosen again.
+    pivot: Rows = (rows[:unused] & hit[:unused]).max(axis=0)
+    # This hot loop multiplies rows itself: see `pauli.multiply`.
+    change = np.bitwise_count(rows & pauli.sign_mask(pivot, n)).astype(rows.dtype)
+    change &= pauli.SIGN
+    change ^= pivot
+    change &= hit
+    rows ^= change
+    return pivot
 
 
 class ReducedStack:

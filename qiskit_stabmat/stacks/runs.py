@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +23,8 @@ BLOCK_CODES = 1 << 15
 """The most runs that are written at once, and the most entries in their table."""
 
 # An item with many runs has enough of them to fill NumPy's inner loop by itself.
-_TWO_WALKS_FROM = 10
-_INNER_BITS = 7
+_TWO_WALKS_FROM = 8
+_MOST_INNER_BITS = 7
 
 
 @cache
@@ -71,7 +72,8 @@ def _joined_codes(
     reduced: ReducedStack, firsts: Rows, run: int, high: int
 ) -> Callable[[slice], Rows]:
     """Do the same by an outer and an inner walk, which are joined as in :class:`.Expansion`."""
-    middle, everything = run + _INNER_BITS, slice(None)
+    inner_bits = min(_MOST_INNER_BITS, high - run - 3)
+    middle, everything = run + inner_bits, slice(None)
     inner = reduced.walk(np.zeros_like(firsts), run, middle, everything).T.astype(
         np.uint16, order="C"
     )
@@ -82,7 +84,7 @@ def _joined_codes(
     walsh_rows = (parities >> (FLAGS_AT + run)).T.astype(np.intp, order="C")
 
     def codes_of(items: slice) -> Rows:
-        codes = WALSH[_INNER_BITS].take(walsh_rows[items], axis=0)
+        codes = WALSH[inner_bits].take(walsh_rows[items], axis=0)
         codes ^= inner[items, None]
         codes ^= rest[items, :, None]
         return codes.reshape(len(codes), -1).view(np.int16)
@@ -119,7 +121,10 @@ def _look_up(table: Dense, codes: Rows, stride: int, offsets: NDArray[np.intp], 
 
     A code that breaks a constraint leads past the table's end, and is clipped to its zero row.
     """
-    picks = codes.astype(np.intp, order="C") if codes.shape[1] >= 32 else codes.astype(np.intp)
+    # Narrow arithmetic is quicker.
+    is_narrow = (int(codes.max()) + 1) * stride <= 2**16
+    picks: NDArray[Any] = codes.astype(np.uint16 if is_narrow else np.intp)
     picks *= stride
-    picks += offsets[:, None]
-    table.take(picks, 0, out.reshape(*codes.shape, *table.shape[1:]), "clip")
+    picks += offsets.astype(picks.dtype)[:, None]
+    runs = out.reshape(*codes.shape, *table.shape[1:])
+    table.take(picks.astype(np.intp, order="C", copy=False), 0, runs, "clip")
