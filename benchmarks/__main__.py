@@ -29,7 +29,7 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
-HEADLINE = ["time_per_entry", "applying", "tableau_arrays", "patched_calls"]
+HEADLINE = ["single_calls", "applying", "tableau_arrays", "patched_calls"]
 
 
 def main() -> int:

@@ -19,17 +19,18 @@ from ..core.reduction import ReducedState
 from ..core.scalars import shrink
 from ..gf2 import bits, pauli
 
+_LISTED_VECTORS = 5  # For more, NumPy is quicker than a list.
+
 
 def span(vectors: Sequence[int], origin: int = 0) -> NDArray[np.intp]:
     """Return ``origin`` plus the sum of each subset of the vectors, in counting order."""
-    halves = []
-    for start, part in ((0, vectors[: len(vectors) // 2]), (origin, vectors[len(vectors) // 2 :])):
-        sums = [start]
-        for vector in part:
+    if len(vectors) <= _LISTED_VECTORS:
+        sums = [origin]
+        for vector in vectors:
             sums += [vector ^ earlier for earlier in sums]
-        halves.append(np.array(sums, np.intp))
-    low, high = halves
-    return (high[:, None] ^ low).reshape(-1)
+        return np.array(sums, np.intp)
+    half = len(vectors) // 2
+    return (span(vectors[half:], origin)[:, None] ^ span(vectors[:half])).reshape(-1)
 
 
 def combination(vectors: Sequence[int], chosen: int) -> int:

@@ -24,7 +24,7 @@ from .dense import expand
 if TYPE_CHECKING:
     import scipy.sparse.linalg
 
-SHORT_QUBITS = 7
+MATRIX_QUBITS = 7
 """For one vector, up to here building the matrix is quicker than finding the factors."""
 
 Reduced = ReducedState | qudit_reduction.ReducedState
@@ -73,8 +73,7 @@ def apply_clifford(
     source = read(clifford, matrix=True)
     is_plain = qubits is None and out is None and workers is None and axis == -1
     if is_plain and _is_short_vector(data, source):
-        matrix = expand(source, 2, phase, endian)
-        return (matrix.conj().T if inverse else matrix).dot(data)
+        return _apply_to_short_vector(source, data, inverse, phase, endian)
 
     check_options(phase, endian, complex, workers)
     operand = Operand(data, axis)
@@ -88,8 +87,7 @@ def apply_clifford(
         )
         array = array.copy()
 
-    reduced = source.reduce(True, phase, endian)
-    reduced = reduced.transposed().conjugated() if inverse else reduced
+    reduced = _reduce(source, inverse, phase, endian)
     _apply_along(reduced, places, operand.dims, array, target, operand.axis, workers)
     if operand.is_density_matrix:
         _apply_along(reduced.conjugated(), places, operand.dims, target, target, 1, workers)
@@ -99,11 +97,29 @@ def apply_clifford(
 def _is_short_vector(data: object, source: AnyInput) -> bool:
     return (
         type(data) is np.ndarray
-        and source.size <= SHORT_QUBITS
+        and source.size <= BLOCK_QUBITS
         and data.shape == (1 << source.size,)
         and data.dtype.char in "Ddl"
         and source.radix == 2
     )
+
+
+def _apply_to_short_vector(
+    source: AnyInput, vector: NDArray[Any], inverse: bool, phase: Phase, endian: Endian
+) -> Any:
+    """Serve the most common small call, for which the general checks would be much of the time."""
+    n = source.size
+    if n <= MATRIX_QUBITS:
+        matrix = expand(source, 2, phase, endian)
+        return (matrix.conj().T if inverse else matrix).dot(vector)
+    result = np.empty(len(vector), check_options(phase, endian, complex, None))
+    _action(_reduce(source, inverse, phase, endian), range(n), n).apply(vector, result, None)
+    return result
+
+
+def _reduce(source: AnyInput, inverse: bool, phase: Phase, endian: Endian) -> Reduced:
+    matrix = source.reduce(True, phase, endian)
+    return matrix.transposed().conjugated() if inverse else matrix
 
 
 def _working_entries(source: AnyInput, operand: Operand, in_place: bool) -> int:
