@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from hypothesis import settings
@@ -6,6 +8,9 @@ import qiskit_stabmat as sm
 from qiskit_stabmat.api import dense
 from qiskit_stabmat.cli import main
 from qiskit_stabmat.machine import threads
+
+# Many tests start a process, and each would otherwise compile Qiskit and this package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
