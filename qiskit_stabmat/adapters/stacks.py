@@ -12,7 +12,7 @@ from ..formats import TableauArray
 from ..formats.check_matrix import require_one_state
 from ..formats.immutable import same_norm
 from ..gf2 import pauli, words
-from ..keywords import Phase
+from ..keywords import Endian, Phase
 from ..stacks import expansion, reduction
 from ..stacks.expansion import Stack
 from .inputs import AnyInput, read, read_qubits
@@ -62,6 +62,14 @@ class Items:
                 f"It has {found} and the first has {expected}. Convert each size apart."
             )
         return source
+
+    def reduce_each(self, phase: Phase, endian: Endian, name_item: bool = True) -> list[Any]:
+        """Reduce every item before any is written, so that an error leaves ``out`` as it was."""
+        states = []
+        for index in range(len(self)):
+            with blaming_item(index if name_item else None):
+                states.append(self.wrapped(index).reduce(self._matrix, phase, endian))
+        return states
 
     def stack(self, phase: Phase, matrix: bool) -> Stack:
         """Read all items, which are small and of qubits, as matrices or as states."""

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..adapters.inputs import adapter_for, read
 from ..adapters.stacks import Items
 from ..dense.output import prepare_out, reversal, write, write_lines
-from ..errors import StabmatError, blaming_item
+from ..errors import StabmatError
 from ..keywords import Dense, Endian, Phase, check_options
 from ..machine import memory
 from ..stacks import expansion
@@ -114,12 +114,9 @@ def _lines(
         )
         return out
 
-    # Every item is read before any is written, so that an error leaves `out` as it was.
-    matrices = []
-    for index in range(len(items)):
-        with blaming_item(None if is_one else index):
-            matrix = items.wrapped(index).reduce(True, phase, endian)
-        matrices.append(matrix.transposed() if transpose else matrix)
+    matrices = items.reduce_each(phase, endian, name_item=not is_one)
+    if transpose:
+        matrices = [matrix.transposed() for matrix in matrices]
     if is_one:
         write_lines(matrices[0], lines.tolist(), vectors, workers)
     else:

@@ -9,7 +9,6 @@ from numpy.typing import DTypeLike
 
 from ..adapters.stacks import Items
 from ..dense.output import prepare_out, reversal, write
-from ..errors import blaming_item
 from ..keywords import Dense, Endian, Phase, check_options
 from ..machine import memory
 from ..stacks import expansion
@@ -85,11 +84,6 @@ def _stack(
         expansion.expand(stack, expansion.Selection(order, as_columns, lines), rows, workers)
         return out
 
-    # Every item is read before any is written, so that an error leaves `out` as it was.
-    states = []
-    for index in range(len(items)):
-        with blaming_item(index):
-            states.append(items.wrapped(index).reduce(matrix, phase, endian))
-    for state, row in zip(states, rows, strict=True):
+    for state, row in zip(items.reduce_each(phase, endian), rows, strict=True):
         write(state, row, 0, workers)
     return out
