@@ -15,13 +15,13 @@ from .harness import Bench
 
 GROUPS = [
     "floor",
-    "peers",
-    "single_calls",
+    "repeated_matrices",
+    "distinct_matrices",
     "applying",
     "tableau_arrays",
-    "stacks",
-    "patched_calls",
-    "dropin",
+    "lists_of_cliffords",
+    "patch_speedups",
+    "patch_overhead",
     "readers",
     "compact",
     "recognition",
@@ -29,7 +29,7 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
-HEADLINE = ["single_calls", "applying", "tableau_arrays", "patched_calls"]
+HEADLINE = ["distinct_matrices", "applying", "tableau_arrays", "patch_speedups"]
 
 
 def main() -> int:

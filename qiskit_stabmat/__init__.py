@@ -24,7 +24,8 @@ from .api.stacks import to_matrices, to_vectors
 from .api.subsystems import entropy, to_density_matrix
 from .dropin import is_patched, patch, patched, unpatch
 from .errors import NotCliffordError, NotStabilizerError, StabmatError, TooLargeError
-from .formats import CheckMatrix, QuadraticForm, Tableau, TableauArray
+from .formats import CheckMatrix, QuadraticForm, Tableau
+from .formats.tableau_array import TableauArray
 from .validation import Report, cross_check
 
 __version__ = "0.2.0"

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+NOISE = "is noise, so the circuit has neither a matrix nor one final state. Remove it"
+
 
 class StabmatError(ValueError):
     """An input or an option that cannot be used; the base of the package's errors.

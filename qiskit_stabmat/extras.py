@@ -1,8 +1,9 @@
-"""Optional dependencies, imported on use."""
+"""Other libraries, imported on use or not at all."""
 
 from __future__ import annotations
 
 import importlib
+import sys
 from types import ModuleType
 
 
@@ -15,3 +16,9 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"This needs {module}, from the optional extra '{extra}': "
             f"pip install 'qiskit-stabmat[{extra}]'."
         ) from error
+
+
+def is_instance(value: object, module: str, *names: str) -> bool:
+    """Test against classes of a module. If it is not loaded, no object of it can exist."""
+    loaded = sys.modules.get(module)
+    return any(isinstance(value, getattr(loaded, name, ())) for name in names)

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.metadata import requires
 from pathlib import Path
@@ -26,45 +27,73 @@ def test_importing_loads_no_other_library():
     assert result.stdout == "[]\n"
 
 
-def imported_folders(path):
-    """Yield the top-level names of the package that a file imports."""
-    depth = len(path.relative_to(PACKAGE).parts)
+def imports_of(path):
+    """Yield each file of the package that a file imports, within functions too."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            assert not (node.module or "").startswith("qiskit_stabmat"), path
-            if node.level == depth:
-                names = [node.module] if node.module else [alias.name for alias in node.names]
-                yield from (name.split(".")[0] for name in names if name != "__version__")
+        if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
+            assert "qiskit_stabmat" not in ast.unparse(node), path
+        elif isinstance(node, ast.ImportFrom):
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                places = [base / alias.name, base]
+                files = [f for p in places for f in (p.with_suffix(".py"), p / "__init__.py")]
+                yield next(file for file in files if file.exists())
+
+
+IMPORTS = {path: set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+ARCHITECTURE = (ROOT / "docs/architecture.md").read_text("utf-8")
+
+
+def folder_of(path):
+    return path.relative_to(PACKAGE).with_suffix("").parts[0]
+
+
+def allowed_imports():
+    table = ARCHITECTURE.split("## Folders")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", table, re.MULTILINE)
+    return {folder: set(re.findall(r"`(\w+)`", cell)) for folder, cell in rows}
+
+
+def test_the_imports_have_no_cycle():
+    assert PACKAGE / "adapters/items.py" in IMPORTS[PACKAGE / "formats/tableau_array.py"]
+    assert set(TopologicalSorter(IMPORTS).static_order()) == set(IMPORTS)
 
 
 def test_each_folder_imports_just_what_the_architecture_page_says():
-    page = (ROOT / "docs/architecture.md").read_text("utf-8")
-    table = page.split("## Folders")[1].split("\n## ")[0]
-    rows = re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", table, re.MULTILINE)
-    allowed = {folder: set(re.findall(r"`(\w+)`", cell)) for folder, cell in rows}
     actual = {}
-    for path in PACKAGE.rglob("*.py"):
-        folder = path.relative_to(PACKAGE).with_suffix("").parts[0]
-        if not folder.startswith("_"):
-            actual.setdefault(folder, set()).update(imported_folders(path))
-    assert {
-        folder: found - {"errors", "keywords", "limits"} for folder, found in actual.items()
-    } == allowed
-    order = list(allowed)
-    upward = [(a, b) for a in order for b in allowed[a] if order.index(b) >= order.index(a)]
-    assert upward == [("formats", "adapters")]
+    for path, imported in IMPORTS.items():
+        actual.setdefault(folder_of(path), set()).update(map(folder_of, imported))
+    shared = {"errors", "extras", "keywords", "limits", "__init__"}
+    assert allowed_imports() == {
+        folder: found - shared - {folder}
+        for folder, found in actual.items()
+        if not folder.startswith("_")
+    }
+
+
+def test_the_architecture_page_names_each_import_that_points_down():
+    rank = {folder: j for j, folder in enumerate(allowed_imports())}
+    downward = {
+        target.relative_to(PACKAGE).as_posix()
+        for path, imported in IMPORTS.items()
+        for target in imported
+        if rank.get(folder_of(target), 0) > rank.get(folder_of(path), len(rank))
+    }
+    assert downward == set(re.findall(r"^- .* imports? `(\S+\.py)`", ARCHITECTURE, re.MULTILINE))
 
 
 def test_only_adapters_and_later_folders_import_other_quantum_libraries():
-    early = ("gf2", "machine", "dense", "formats", "core", "action", "stacks", "qudit", "reference")
-    for path in (path for folder in early for path in (PACKAGE / folder).glob("*.py")):
+    folders = list(allowed_imports())
+    for path in (p for p in IMPORTS if folder_of(p) in folders[: folders.index("adapters")]):
         code = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text("utf-8"))
         assert not re.search(r"^ *(import|from) (qiskit|stim|cirq)\b", code, re.MULTILINE), path
 
 
 def test_the_tests_mirror_the_package():
-    for path in (ROOT / "tests").glob("*/test_*.py"):
-        assert (PACKAGE / path.parent.name / path.name.removeprefix("test_")).exists(), path
+    for path in (ROOT / "tests").glob("*/**/test_*.py"):
+        assert (
+            PACKAGE / path.parent.relative_to(ROOT / "tests") / path.name.removeprefix("test_")
+        ).exists(), path
 
 
 def lines_that_lean_on_precedence(source):

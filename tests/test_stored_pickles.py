@@ -1,4 +1,4 @@
-"""Pickles that release 0.1.0 (commit a99878f) wrote. They are never written again."""
+"""Pickles that releases wrote: 0.1.0 (commit a99878f) and 0.2.0 (218f7ad). Never rewrite them."""
 
 import pickle
 from pathlib import Path
@@ -10,12 +10,12 @@ import qiskit_stabmat as sm
 
 from .oracles import assert_close, projector
 
-FOLDER = Path(__file__).parent / "fixtures" / "pickles_0.1.0"
+FOLDER = Path(__file__).parent / "fixtures"
 ZETA = np.exp(2j * np.pi / 3)
 
 
-def load(name):
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+def load(name, release="0.1.0"):
+    return pickle.loads((FOLDER / f"pickles_{release}" / f"{name}.pickle").read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -42,3 +42,14 @@ def test_each_format_loads_and_expands(name, kind, expected):
 def test_a_code_and_an_exact_value_load():
     assert_close(sm.to_density_matrix(load("code")).data, projector(["-YX"]) / 2)
     assert load("exact_value") == sm.ExactValue(1j, -0.5)
+
+
+def test_the_formats_that_came_with_the_second_release_load():
+    array = load("tableau_array", "0.2.0")
+    assert type(array) is sm.TableauArray
+    # X; then H; then the gate that takes X to -Y and Z to Z.
+    expected = [[[0, 1], [1, 0]], np.array([[1, 1], [1, -1]]) / np.sqrt(2), [[1, 0], [0, -1j]]]
+    assert_close(sm.to_matrices(array), expected)
+    fourier = np.fft.ifft(np.eye(3), norm="ortho")
+    assert_close(sm.to_matrix(load("qudit_tableau", "0.2.0")), 2j * fourier)
+    assert load("exact_value", "0.2.0") == sm.ExactValue(-1j, -1.5)

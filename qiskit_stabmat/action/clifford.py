@@ -26,7 +26,7 @@ from . import blocks, hadamard, tiles
 from .factors import Factors, Monomial, factor, span
 from .tiles import Tiling
 
-MATRIX_QUBITS = 4
+PRODUCT_QUBITS = 4
 """Up to here a matrix product is quicker than the factors."""
 BLOCK_QUBITS = 13
 # No BLAS starts threads for the products on so few entries, and asking it not to takes time.
@@ -65,7 +65,7 @@ class CliffordAction:
 
     def _by_blocks(self, dtype: np.dtype[Any]) -> _Way:
         n = len(self._places)
-        if n <= MATRIX_QUBITS and self._has_hadamards:
+        if n <= PRODUCT_QUBITS and self._has_hadamards:
             matrix = np.empty((1 << n, 1 << n), dtype)
             write(self._matrix, matrix)
             change: blocks.Change = partial(np.matmul, matrix)

@@ -1,4 +1,4 @@
-"""Other libraries' objects, read into rows and anchors, or built from bit arrays.
+"""Any accepted object, read into rows and anchors. Each library has a sub-package.
 
 A module that imports Qiskit, Stim or Cirq is itself imported only once an object of that library
 has turned up.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from importlib import import_module
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..formats import CheckMatrix, QuadraticForm, Tableau, TableauArray
+from ..formats import CheckMatrix, QuadraticForm, Tableau
+from ..formats.packed_tableaus import PackedTableaus
 from ..qudit.formats import QuditFormat
 from .own_formats import (
     CheckMatrixInput,
@@ -16,7 +17,8 @@ from .own_formats import (
     QuditInput,
     TableauInput,
 )
-from .paulis import is_instance, is_pauli
+from .paulis import is_pauli
+from .qiskit.values import wrapper_of
 from .wrappers import StateInput
 
 AnyInput = StateInput | QuditInput
@@ -37,26 +39,6 @@ _OWN: dict[type, type[AnyInput]] = {
     Tableau: TableauInput,
     QuditFormat: QuditInput,
 }
-# A library's module and class, then the module and class of this package that reads it.
-_FOREIGN = (
-    ("qiskit.quantum_info", "Clifford", "qiskit_objects", "QiskitClifford"),
-    ("qiskit.quantum_info", "StabilizerState", "qiskit_objects", "QiskitState"),
-    ("qiskit.quantum_info", "PauliList", "own_formats", "GeneratorsInput"),
-    ("qiskit.circuit", "QuantumCircuit", "qiskit_objects", "QiskitCircuit"),
-    ("qiskit.circuit", "Instruction", "qiskit_objects", "QiskitCircuit"),
-    ("qiskit.circuit", "AnnotatedOperation", "qiskit_objects", "QiskitCircuit"),
-    ("stim", "Tableau", "stim_objects", "StimTableau"),
-    ("stim", "Circuit", "stim_objects", "StimCircuit"),
-    ("stim", "TableauSimulator", "stim_objects", "StimSimulator"),
-    ("cirq", "CliffordTableau", "cirq_objects", "CirqTableau"),
-    ("cirq", "CliffordGate", "cirq_objects", "CirqGate"),
-    ("cirq", "StabilizerStateChForm", "cirq_objects", "CirqState"),
-    ("cirq", "CliffordState", "cirq_objects", "CirqState"),
-    ("cirq", "AbstractCircuit", "cirq_circuits", "CirqCircuit"),
-    ("cirq", "Moment", "cirq_circuits", "CirqCircuit"),
-    ("cirq", "Operation", "cirq_circuits", "CirqCircuit"),
-    ("cirq", "Gate", "cirq_circuits", "CirqCircuit"),
-)
 _by_type: dict[type, type[AnyInput]] = {}
 
 
@@ -68,14 +50,24 @@ def adapter_for(source: Any) -> type[AnyInput] | None:
         return type(source)
     if isinstance(source, list | tuple):
         return GeneratorsInput if not source or is_pauli(source[0]) else None
-    for own, adapter in _OWN.items():
-        if isinstance(source, own):
-            return _by_type.setdefault(type(source), adapter)
-    for library, name, module, reader in _FOREIGN:
-        if is_instance(source, library, name):
-            adapter = getattr(import_module(f"{__package__}.{module}"), reader)
+    for kind, adapter in _adapters(source).items():
+        if isinstance(source, kind):
             return _by_type.setdefault(type(source), adapter)
     return None
+
+
+def _adapters(source: object) -> Mapping[type, type[AnyInput]]:
+    """Return the table of the library that an object's class comes from."""
+    libraries = {str(kind.__module__).partition(".")[0] for kind in type(source).__mro__}
+    if "qiskit" in libraries:
+        from .qiskit.objects import ADAPTERS
+    elif "stim" in libraries:
+        from .stim.objects import ADAPTERS
+    elif "cirq" in libraries:
+        from .cirq.objects import ADAPTERS
+    else:
+        return _OWN
+    return ADAPTERS
 
 
 def read(source: Any, matrix: bool = False) -> AnyInput:
@@ -104,9 +96,7 @@ def is_dense(source: Any) -> bool:
     """Tell whether an object is an array of numbers, or one of Qiskit's wrappers of one."""
     if isinstance(source, list | tuple):
         return bool(source) and not is_pauli(source[0])
-    return isinstance(source, np.ndarray) or is_instance(
-        source, "qiskit.quantum_info", "Statevector", "Operator"
-    )
+    return isinstance(source, np.ndarray) or wrapper_of(source) in ("Statevector", "Operator")
 
 
 def _hint(source: Any) -> str:
@@ -116,6 +106,6 @@ def _hint(source: Any) -> str:
             "dense entries, CheckMatrix.from_binary for generators, Tableau(x, z, signs) for a "
             "tableau."
         )
-    if isinstance(source, TableauArray):
+    if isinstance(source, PackedTableaus):
         return " Take one item, or use to_matrices, to_vectors, to_rows or to_columns."
     return " Put generators in a list, even a single one." if is_pauli(source) else ""

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
 from ..dense.output import reversal
-from ..errors import NotUnitaryError
+from ..errors import NotUnitaryError, UndecidedError
 from ..formats import CheckMatrix, QuadraticForm, Tableau
-from ..formats.tableau_array import first_invalid
+from ..formats.packed_tableaus import first_invalid
 from ..gf2 import bits, pauli, words
 from ..keywords import Dense, Endian, Phase
 from ..machine import memory
+
+_TOO_DEEP = "The circuit nests too deeply; 100 levels always work. Flatten or decompose it first."
 
 Tableaus = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 """The X parts and the Z parts as one integer for each row of each item, and the signs."""
@@ -165,11 +167,16 @@ class CircuitInput(CliffordInput):
             self.multiply()
         except NotUnitaryError as error:
             return error
+        except RecursionError:
+            raise UndecidedError(_TOO_DEEP) from None
         return None
 
     @cached_property
     def _prepared(self) -> tuple[Sequence[int], Anchor]:
-        return self.prepare()
+        try:
+            return self.prepare()
+        except RecursionError:
+            raise UndecidedError(_TOO_DEEP) from None
 
     def has_matrix(self) -> bool:
         """Read the circuit, once."""

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..action.clifford import BLOCK_QUBITS, CliffordAction
-from ..adapters.arrays import read_array
 from ..adapters.inputs import AnyInput, read
-from ..adapters.operands import Operand
+from ..arrays.operands import Operand
+from ..arrays.reading import read_array
 from ..core.reduction import ReducedState
 from ..dense.output import allocate
 from ..keywords import Dense, Endian, Phase, check_options, complex_dtype
@@ -24,7 +24,7 @@ from .dense import expand
 if TYPE_CHECKING:
     import scipy.sparse.linalg
 
-MATRIX_QUBITS = 7
+WHOLE_MATRIX_QUBITS = 7
 """For one vector, up to here building the matrix is quicker than finding the factors."""
 
 Reduced = ReducedState | qudit_reduction.ReducedState
@@ -109,7 +109,7 @@ def _apply_to_short_vector(
 ) -> Any:
     """Serve the most common small call, for which the general checks would be much of the time."""
     n = source.size
-    if n <= MATRIX_QUBITS:
+    if n <= WHOLE_MATRIX_QUBITS:
         matrix = expand(source, 2, phase, endian)
         return (matrix.conj().T if inverse else matrix).dot(vector)
     result = np.empty(len(vector), check_options(phase, endian, complex, None))

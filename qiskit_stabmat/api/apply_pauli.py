@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..action.pauli import apply_row
-from ..adapters.arrays import count_digits, read_array
 from ..adapters.paulis import read_pauli
+from ..arrays.reading import count_digits, read_array
 from ..dense.output import allocate, check_room, reversal
 from ..errors import StabmatError
 from ..gf2.pauli import relabel

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import StabmatError
-from ..formats import TableauArray
+from ..formats.tableau_array import TableauArray
 from ..gf2 import words
 from ..keywords import check_count
 from ..machine import memory

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.arrays import is_compact
 from ..adapters.inputs import AnyInput, read
 from ..adapters.wrappers import StateInput
+from ..arrays.reading import is_compact
 from ..dense.verification import tolerance
 from ..errors import (
     NotCliffordError,

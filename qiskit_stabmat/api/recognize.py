@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from .. import qudit
-from ..adapters.arrays import count_digits, read_array, stated_dimension
+from ..arrays.reading import count_digits, read_array, stated_dimension
 from ..core import recognition
 from ..core.reduction import ReducedState
 from ..dense.output import reversal

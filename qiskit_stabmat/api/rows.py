@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..adapters.inputs import adapter_for, read
-from ..adapters.stacks import Items
+from ..adapters.items import Items
 from ..dense.output import prepare_out, reversal, write, write_lines
 from ..errors import StabmatError
 from ..keywords import Dense, Endian, Phase, check_options

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..adapters.stacks import Items
+from ..adapters.items import Items
 from ..dense.output import prepare_out, reversal, write
 from ..keywords import Dense, Endian, Phase, check_options
 from ..machine import memory

@@ -16,12 +16,12 @@ from qiskit.quantum_info import (
     random_clifford,
 )
 
-from ..adapters.arrays import count_digits
-from ..adapters.paulis import is_instance
 from ..api import dense
 from ..api.subsystems import to_density_matrix
+from ..arrays.reading import count_digits
 from ..core.recognition import recognize_clifford
 from ..errors import StabmatError, TooLargeError
+from ..extras import is_instance
 from .replacement import Addition, Declined, Method, Replacement, has_signature
 
 # Qiskit rounds U P U^-1 to six decimals, and entries off by this move that by at most 4e-7. So the

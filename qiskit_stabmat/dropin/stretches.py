@@ -10,9 +10,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Gate, Instruction, QuantumCircuit, Reset
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.library import (
-    Initialize,
     LinearFunction,
     PauliGate,
     PermutationGate,
@@ -20,23 +19,17 @@ from qiskit.circuit.library import (
 )
 from qiskit.quantum_info import Clifford
 
-from ..adapters import qiskit_gates
-from ..adapters.qiskit_circuits import Translator
-from ..adapters.qiskit_objects import TranslatedCircuit
+from ..adapters.qiskit import operations, standard_gates
+from ..adapters.qiskit.circuits import Translator
+from ..adapters.qiskit.objects import TranslatedCircuit
+from ..adapters.qiskit.operations import Kind
+from ..adapters.qiskit.refusals import RefusedError
 from ..core.circuit import Circuit
 from .replacement import Declined, is_probing
 
 EXACT_ERROR = 2e-13
 """How far all of our stretches together may be from the circuit's own gates."""
 
-_FIXED = frozenset(
-    {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg"}
-    | {"cx", "cy", "cz", "swap", "iswap", "dcx", "ecr"}
-)
-# These are Cliffords whenever all their angles are multiples of the given one.
-_ROTATIONS = dict.fromkeys(
-    ["rx", "ry", "rz", "p", "r", "u", "u1", "u2", "u3", "rxx", "ryy", "rzz", "rzx"], math.pi / 2
-) | dict.fromkeys(["crx", "cry", "crz", "cp", "cu1"], math.pi)
 _NOT_UNITARY = frozenset({"measure", "reset", "initialize", *CONTROL_FLOW_OP_NAMES})
 _STANDARD = frozenset({*get_standard_gate_name_mapping(), "barrier"})
 _WIDE = (Clifford, LinearFunction, PauliGate, PermutationGate)
@@ -45,7 +38,7 @@ _WIDE = (Clifford, LinearFunction, PauliGate, PermutationGate)
 class Costs(NamedTuple):
     """The cost model, for data with so many entries that starts fresh or is given.
 
-    Its times are those of ``python -m benchmarks patched_calls``, with Qiskit's rounded down and
+    Its times are those of ``python -m benchmarks patch_speedups``, with Qiskit's rounded down and
     ours rounded up.
     """
 
@@ -73,29 +66,21 @@ class Stretch(NamedTuple):
 def _weight(instruction: Any) -> float:
     """Return how many gates Qiskit's work on an exact Clifford equals, or -1 for anything else."""
     if instruction.is_standard_gate():
-        name = instruction.name
-        if name in _FIXED:
-            return 1
-        if step := _ROTATIONS.get(name):
-            for angle in instruction.params:
-                if not abs(angle) < 1e3 or abs(math.remainder(angle, step)) > 2e-15:
-                    return -1
-            return 1
-        return -1
+        return 1 if standard_gates.is_exact(instruction) else -1
     operation = instruction.operation
-    kind = type(operation)
-    if kind in _WIDE:  # Qiskit goes through their matrices or their definitions.
+    if type(operation) in _WIDE:  # Qiskit goes through their matrices or their definitions.
         return float(1 + operation.num_qubits**2 // 4)
-    if instruction.clbits or isinstance(operation, Reset | Initialize):
+    kind = operations.kind_of(operation)
+    if instruction.clbits or kind is Kind.RESET:
         raise Declined(f"the circuit has '{instruction.name}'")
-    if kind in (Gate, Instruction) and (definition := operation.definition) is not None:
+    if type(operation) in (Gate, Instruction) and (definition := operation.definition) is not None:
         total = 0.0
         for part in definition.data:
             if (weight := _weight(part)) < 0:
                 return -1
             total += weight
         return total
-    return 0 if instruction.name in ("barrier", "delay") and qiskit_gates.is_idle(operation) else -1
+    return 0 if instruction.name in ("barrier", "delay") and kind is Kind.IDLE else -1
 
 
 def _clifford_runs(data: Any, shortest: tuple[int, int]) -> Iterator[tuple[range, float]]:
@@ -127,7 +112,7 @@ def _choose(circuit: QuantumCircuit, costs: Costs) -> list[range]:
         raise Declined(f"the circuit has '{min(names & _NOT_UNITARY)}'")
     if circuit.num_parameters:
         raise Declined("the circuit has parameters")
-    if names <= _FIXED and len(data) >= least[0]:
+    if names <= standard_gates.FIXED_CLIFFORDS and len(data) >= least[0]:
         return [range(len(data))]  # The translation finds any gate that only has such a name.
     # A gate that is not standard may stand for any number of them.
     runs = _clifford_runs(data, least if names <= _STANDARD else (1, 1))
@@ -156,8 +141,8 @@ def cut(circuit: Any, costs: Costs) -> list[Stretch | QuantumCircuit]:
         try:
             gates = translator.by_parts(circuit, run)
             if run is chosen[0]:
-                gates.turn(qiskit_gates.global_phase(circuit))
-        except qiskit_gates.RefusedError as refusal:
+                gates.turn(operations.global_phase(circuit))
+        except RefusedError as refusal:
             raise Declined(f"the circuit {refusal}") from None
         parts.append(_stretch(gates, whole=run.start == 0 and costs.starts_fresh))
         done, error = run.stop, error + gates.error

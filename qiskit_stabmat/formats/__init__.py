@@ -3,6 +3,5 @@
 from .check_matrix import CheckMatrix
 from .quadratic_form import QuadraticForm
 from .tableau import Tableau
-from .tableau_array import TableauArray
 
-__all__ = ["CheckMatrix", "QuadraticForm", "Tableau", "TableauArray"]
+__all__ = ["CheckMatrix", "QuadraticForm", "Tableau"]

@@ -62,8 +62,7 @@ def _parse_sparse(label: str) -> SizedPauli:
     """Multiply the factors from left to right, as Stim does if a qubit is named twice."""
     start = _SIGN.match(label)
     assert start, "Every part of a sign is optional."
-    position, exponent = start.end(), 2 * (start[1] == "-") + len(start[2])
-    x = z = size = 0
+    position, size, factors = start.end(), 0, []
     while factor := _FACTOR.match(label, position):
         letter, digits = factor[1], factor[2].lstrip("0") or "0"
         if len(digits) > 18 or int(digits) >= limits.QUBITS:
@@ -71,19 +70,15 @@ def _parse_sparse(label: str) -> SizedPauli:
                 f"The label {_short(label)!r} names a qubit beyond the limit of {limits.QUBITS:,}. "
                 "Number the qubits from 0."
             )
-        qubit = 1 << int(digits)
-        if letter in "XY":
-            exponent += 2 * bool(z & qubit)  # This X passes an earlier Z.
-            x ^= qubit
-        if letter in "YZ":
-            z ^= qubit
-        exponent += letter == "Y"
+        factors.append((letter, int(digits)))
         position, size = factor.end(), max(size, int(digits) + 1)
     if not size or position < len(label):
         raise StabmatError(
             "A label is an optional sign, then the letters I, X, Y and Z, or factors with their "
             f"qubits as in X0*Z3; got {_short(label)!r}."
         )
+    x, z, exponent = pauli.from_letters(factors)
+    exponent += 2 * (start[1] == "-") + len(start[2])
     return SizedPauli(pauli.encode(x, z, exponent, size), size, open_ended=True)
 
 

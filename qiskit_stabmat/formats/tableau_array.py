@@ -17,18 +17,16 @@ from ..gf2.words import Words
 from ..machine import memory
 from . import listings, printing
 from .arguments import read_bits
-from .immutable import Immutable, frozen
+from .immutable import frozen
+from .packed_tableaus import PackedTableaus, first_invalid
 from .tableau import Tableau, check_row_count, check_symplectic
 
 if TYPE_CHECKING:
     import stim
     from qiskit.quantum_info import Clifford
 
-# The bytes of tableaus that are validated at once.
-_BLOCK_BYTES = 1 << 17
 
-
-class TableauArray(Immutable):
+class TableauArray(PackedTableaus):
     """A stack of Cliffords, each as in :class:`Tableau` and with ``scale`` 1.
 
     ``array[k]`` is a :class:`Tableau`. A slice, a mask or an array of indices gives another
@@ -49,10 +47,6 @@ class TableauArray(Immutable):
     """
 
     _ARGUMENTS = ("x", "z", "signs")
-    num_qubits: int
-    _x: Words
-    _z: Words
-    _signs: Bits
 
     def __init__(self, x: ArrayLike, z: ArrayLike, signs: ArrayLike | None = None) -> None:
         x_bits = read_bits("x", x, (None, None, None))
@@ -76,9 +70,11 @@ class TableauArray(Immutable):
             >>> sm.TableauArray.from_cliffords(stim.Tableau.iter_all(1)).x.shape
             (24, 2, 1)
         """
-        from ..adapters.stacks import to_tableau_array
+        from ..adapters.items import packed_fields
 
-        return to_tableau_array(cliffords)
+        if isinstance(cliffords, TableauArray):
+            return cliffords
+        return TableauArray._trusted(**packed_fields(cliffords))
 
     def _spelled(self, part: Words) -> Bits:
         cure = "That is with one byte for each bit. Take a slice first."
@@ -160,22 +156,3 @@ class TableauArray(Immutable):
         from ..adapters import export
 
         return list(map(export.stim_tableau, self.x, self.z, self.signs))
-
-
-def first_invalid(x: Words, z: Words) -> int | None:
-    """Return the index of the first item whose rows do not commute as X and Z do, if any."""
-    count, rows, _ = x.shape
-    step = max(1, _BLOCK_BYTES // max(1, x[:1].nbytes))
-    for start in range(0, count, step):
-        xs, zs = x[start : start + step], z[start : start + step]
-        is_wrong = np.zeros(len(xs), bool)
-        for row in range(rows - 1):
-            later = slice(row + 1, None)
-            meetings = (xs[:, row, None] & zs[:, later]) ^ (zs[:, row, None] & xs[:, later])
-            anticommutes = words.parity(meetings)
-            if row < rows // 2:
-                anticommutes[:, rows // 2 - 1] ^= 1  # The image of X_j and that of Z_j must.
-            is_wrong |= anticommutes.any(axis=1)
-        if is_wrong.any():
-            return start + int(is_wrong.argmax())
-    return None

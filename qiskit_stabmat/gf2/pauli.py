@@ -116,6 +116,18 @@ def hermitian(xs: Iterable[int], zs: Iterable[int], signs: Iterable[int], n: int
     return rows
 
 
+def from_letters(factors: Iterable[tuple[str, int]]) -> tuple[int, int, int]:
+    """Multiply letters, each on its qubit, from left to right. Return what :func:`encode` takes."""
+    x = z = exponent = 0
+    for letter, qubit in factors:
+        if letter in "XY":
+            exponent += 2 * bits.bit(z, qubit) + (letter == "Y")  # This X passes an earlier Z.
+            x ^= 1 << qubit
+        if letter in "YZ":
+            z ^= 1 << qubit
+    return x, z, exponent
+
+
 def is_hermitian(row: int, n: int) -> bool:
     """Tell whether the sign is real once the Pauli is written with Y."""
     x, z, exponent = decode(row, n)

@@ -22,7 +22,7 @@ from qiskit.circuit import (
 from qiskit.circuit.library import GlobalPhaseGate
 from qiskit_qasm3_import.converter import ConvertVisitor
 
-from ..adapters.qiskit_gates import DefinedGate
+from ..adapters.qiskit.operations import DefinedGate
 from .qasm3_statements import StatementError, statements
 
 

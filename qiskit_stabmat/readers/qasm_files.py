@@ -12,7 +12,7 @@ from pathlib import Path
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Barrier, Measure
 
-from ..adapters.qiskit_objects import QiskitCircuit
+from ..adapters.qiskit.objects import QiskitCircuit
 from ..errors import NotCliffordError, StabmatError
 from ..extras import import_extra
 from . import text as texts

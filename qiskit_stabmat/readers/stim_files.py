@@ -15,8 +15,8 @@ import numpy as np
 import stim
 
 from .. import limits
-from ..adapters.stim_circuits import GATES
-from ..adapters.stim_objects import StimCircuit
+from ..adapters.stim.circuits import GATES
+from ..adapters.stim.objects import StimCircuit
 from ..errors import NotCliffordError, TooLargeError
 from ..machine import memory
 from . import text as texts

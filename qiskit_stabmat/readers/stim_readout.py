@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import stim
 
-from ..adapters.stim_circuits import ANNOTATIONS, GATES, is_measurement
+from ..adapters.stim.circuits import ANNOTATIONS, GATES, is_measurement
 
 
 def without_readout(circuit: stim.Circuit) -> tuple[stim.Circuit, set[str]]:

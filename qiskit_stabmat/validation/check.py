@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters.arrays import read_array
 from ..adapters.inputs import is_dense, read_qubits
 from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_matrix, from_vector
+from ..arrays.reading import read_array
 from ..core.reduction import matrix_generators
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters.paulis import is_instance
+from ..extras import is_instance
 from ..formats import Tableau
 from ..keywords import Endian
 

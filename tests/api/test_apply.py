@@ -73,7 +73,7 @@ def test_every_way_equals_the_matrix(n, idle, lowered, seed):
     before, out = data.copy(), data if data.dtype.kind == "c" and rng.integers(2) else None
     with pytest.MonkeyPatch.context() as patch:
         if lowered:
-            patch.setattr(clifford, "MATRIX_QUBITS", 1)
+            patch.setattr(clifford, "PRODUCT_QUBITS", 1)
             patch.setattr(clifford, "BLOCK_QUBITS", 3)
             patch.setattr(tiles, "TILE_BITS", int(rng.integers(2, 7)))
             patch.setattr(blocks, "BLOCK_ENTRIES", 16)

@@ -4,7 +4,7 @@ import stim
 from qiskit.quantum_info import Clifford, StabilizerState, random_clifford
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.adapters import stacks
+from qiskit_stabmat.adapters import items as item_reader
 from qiskit_stabmat.stacks import expansion, runs
 
 from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_form, tableau_of_rank
@@ -12,7 +12,7 @@ from ..oracles import ENDIANS, as_qiskit, assert_close, random_circuit, random_f
 
 @pytest.fixture(autouse=True)
 def _small_chunks(monkeypatch, eager_threads):
-    monkeypatch.setattr(stacks, "READ_CHUNK", 5)
+    monkeypatch.setattr(item_reader, "READ_CHUNK", 5)
     monkeypatch.setattr(expansion, "LEAST_ITEMS", 0)
     monkeypatch.setattr(runs, "BLOCK_CODES", 1 << 8)
     monkeypatch.setattr(expansion, "REDUCED_ITEMS", 7)
@@ -54,7 +54,7 @@ def test_vectors(n):
 
 
 def test_tableaux_are_read_in_bulk_and_equal_stim(monkeypatch):
-    monkeypatch.setattr(stacks.Items, "wrapped", None)
+    monkeypatch.setattr(item_reader.Items, "wrapped", None)
     tableaux = list(stim.Tableau.iter_all(2))[::37]
     expected = [tableau.to_unitary_matrix(endian="little") for tableau in tableaux]
     assert_close(sm.to_matrices(tableaux), expected, 1e-6)

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.quantum_info import Operator
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.adapters import qiskit_objects
+from qiskit_stabmat.adapters.qiskit import objects as qiskit_objects
 from qiskit_stabmat.readers.files import load
 
 from ..oracles import PAULIS, assert_close, embed, seeds

@@ -1,0 +1,175 @@
+"""Cirq's circuits, operations and gates, rewritten as Qiskit circuits that do the same.
+
+Qubit ``j`` is the ``j``-th in the order that ``cirq.unitary`` uses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from typing import Any
+
+import cirq
+from qiskit.circuit import ClassicalRegister, Gate, QuantumCircuit
+from qiskit.circuit.classical import expr
+
+from ... import limits
+from ...circuits.simulation import WHOLE_QUBITS
+from ...core.reduction import Anchor
+from ...errors import NOISE, NotCliffordError, NotUnitaryError, TooLargeError, UndecidedError
+from ...machine import memory
+from ..qiskit.objects import QiskitCircuit
+from ..qiskit.operations import MatrixGate
+
+_UNBOUND = "has an unresolved symbol. Give it a value with cirq.resolve_parameters"
+# Their decompositions are exact, phase included, and their matrices may be far too large.
+_DECOMPOSED = (
+    cirq.BaseDensePauliString,
+    cirq.CliffordGate,
+    cirq.IdentityGate,
+    cirq.ParallelGate,
+    cirq.QubitPermutationGate,
+)
+
+
+def _qubits_and_operations(source: Any) -> tuple[list[Any], Any]:
+    if isinstance(source, cirq.Gate):
+        source = source.on(*cirq.LineQid.for_gate(source))
+    if isinstance(source, cirq.Operation):
+        return list(source.qubits), [source]
+    circuit = cirq.Circuit(source) if isinstance(source, cirq.Moment) else source
+    return sorted(circuit.all_qubits()), circuit.all_operations()
+
+
+class CirqCircuit(QiskitCircuit):
+    """A Cirq circuit, moment, operation or gate, with the phase of ``cirq.unitary``."""
+
+    _rewriter: _Rewriter | None = None
+
+    def measure(self) -> int:
+        """Count the qubits."""
+        source = self.source
+        shape = cirq.qid_shape(cirq.Circuit(source) if isinstance(source, cirq.Moment) else source)
+        if set(shape) - {2}:
+            raise TypeError("Cirq's qudits are not read. Pass cirq.unitary of it to from_matrix.")
+        return len(shape)
+
+    def native(self) -> QuantumCircuit:
+        """Rewrite it, once."""
+        if self._rewriter is None:
+            self._rewriter = _Rewriter(*_qubits_and_operations(self.source))
+        return self._rewriter.circuit
+
+    def multiply(self) -> None:
+        """Translate it into basic gates."""
+        with self._own_positions():
+            super().multiply()
+
+    def prepare(self) -> tuple[Sequence[int], Anchor]:
+        """Follow all of its runs."""
+        with self._own_positions():
+            return super().prepare()
+
+    @contextmanager
+    def _own_positions(self) -> Iterator[None]:
+        """Make an error count Cirq's operations, each of which may be several instructions."""
+        try:
+            yield
+        except NotCliffordError as error:
+            if self._rewriter is None or not error.positions:
+                raise
+            (position,) = error.positions
+            origin = self._rewriter.origins[position]
+            message = str(error).replace(f"position {position}", f"position {origin}", 1)
+            raise type(error)(message, [origin]) from None
+
+
+class _Rewriter:
+    """Builds ``circuit``, and notes in ``origins`` which operation each instruction came from."""
+
+    def __init__(self, qubits: list[Any], operations: Any) -> None:
+        self.circuit = QuantumCircuit(len(qubits))
+        self.origins: list[int] = []
+        self._index = {qubit: j for j, qubit in enumerate(qubits)}
+        self._latest: dict[Any, ClassicalRegister] = {}
+        self._count = 0
+        for position, operation in enumerate(operations):
+            self._position = position
+            self._add(operation)
+            self.origins += [self._position] * (len(self.circuit.data) - len(self.origins))
+
+    def _refusal(self, kind: type[NotCliffordError], operation: Any, predicate: str) -> Exception:
+        culprit = f"'{_name(operation)}' at position {self._position}"
+        return kind(f"The circuit has {culprit}, which {predicate}.", [self._position])
+
+    def _add(self, operation: Any) -> None:
+        operation = operation.untagged
+        gate, places = operation.gate, [self._index[qubit] for qubit in operation.qubits]
+        is_block = isinstance(operation, cirq.CircuitOperation)
+        if cirq.is_parameterized(operation):
+            raise self._refusal(UndecidedError, operation, _UNBOUND)
+        self._count += abs(operation.repetitions) if is_block else 1
+        if self._count > limits.OPERATIONS:
+            raise TooLargeError(
+                f"Once unrolled, the circuit is over the limit of {limits.OPERATIONS:,} "
+                "operations. Repeat fewer times."
+            )
+
+        if isinstance(operation, cirq.ClassicallyControlledOperation):
+            self._add_controlled(operation)
+        elif isinstance(gate, cirq.MeasurementGate) and not gate.confusion_map:
+            self._add_measurement(gate, places)
+        elif isinstance(gate, cirq.ResetChannel):
+            self.circuit.reset(places)
+        elif is_block and operation.repeat_until is not None:
+            raise self._refusal(UndecidedError, operation, "repeats until an outcome. Unroll it")
+        elif not is_block and _goes_by_matrix(operation):
+            memory.require(64, 2, 2 * len(places), "That is for one gate's matrix. Decompose it.")
+            matrix = cirq.unitary(operation)  # Its first qubit is the highest bit.
+            self.circuit.append(MatrixGate(_name(operation), matrix), places[::-1], copy=False)
+        elif (parts := cirq.decompose_once(operation, None)) is not None:
+            for part in parts:
+                self._add(part)
+        elif cirq.has_kraus(operation) or cirq.is_measurement(operation):
+            raise self._refusal(NotUnitaryError, operation, NOISE)
+        else:
+            self.circuit.append(Gate(_name(operation), len(places), []), places)  # It is opaque.
+
+    def _add_measurement(self, gate: Any, places: list[int]) -> None:
+        register = ClassicalRegister(len(places), f"m{len(self.circuit.cregs)}")
+        self.circuit.add_register(register)
+        self._latest[gate.mkey] = register
+        for place, clbit, inverted in zip(places, register, gate.full_invert_mask(), strict=True):
+            if inverted:
+                self.circuit.x(place)
+            self.circuit.measure(place, clbit)
+            if inverted:
+                self.circuit.x(place)
+
+    def _add_controlled(self, operation: Any) -> None:
+        """Apply an operation if each of its keys last gave anything but all zeros."""
+        truths = []
+        for condition in operation.classical_controls:
+            is_plain = type(condition) is cirq.KeyCondition and condition.index == -1
+            if not is_plain or condition.key not in self._latest:
+                predicate = "has a condition other than the latest outcome of a key. Use such a key"
+                raise self._refusal(UndecidedError, operation, predicate)
+            truths.append(expr.not_equal(self._latest[condition.key], 0))
+        with self.circuit.if_test(reduce(expr.logic_and, truths)):
+            self._add(operation.without_classical_controls())
+
+
+def _name(operation: Any) -> str:
+    return " ".join(str(operation.gate or operation).split())[:40]
+
+
+def _goes_by_matrix(operation: Any) -> bool:
+    """Tell whether to ask an operation for its matrix, and not for its decomposition."""
+    if len(operation.qubits) > WHOLE_QUBITS:
+        subject = operation if operation.gate is None else operation.gate
+        states_matrix = hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
+        is_stock = type(subject).__module__.startswith("cirq.")
+        if not states_matrix or (is_stock and isinstance(subject, _DECOMPOSED)):
+            return False
+    return bool(cirq.has_unitary(operation))

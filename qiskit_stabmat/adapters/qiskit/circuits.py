@@ -1,0 +1,168 @@
+"""Qiskit circuits translated into basic gates, with the phase that ``Operator`` gives them.
+
+Each part is translated alone, which takes polynomial time. Only where that fails, and on a few
+qubits, is the whole multiplied out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlModifier,
+    InverseModifier,
+    QuantumCircuit,
+)
+from qiskit.quantum_info import Clifford
+
+from ...circuits import synthesis
+from ...circuits.simulation import WHOLE_QUBITS
+from ...core import gates
+from ...core.circuit import BASIC_GATES, Circuit
+from ...errors import NotCliffordError, UndecidedError
+from . import cliffords, operations, standard_gates, wide_gates
+from .matrices import Simulator
+from .operations import Kind, as_circuit
+from .refusals import NOT_CLIFFORD, UNBOUND, RefusedError
+
+CIRCUIT_ERROR = 1e-5
+"""How far, in the operator norm, all gates together may be from the Cliffords read for them."""
+
+_DRIFT = (
+    f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}. Write the "
+    "angles with more digits, or use a general simulator such as Statevector"
+)
+
+
+def translate(source: Any) -> Circuit:
+    """Translate a ``QuantumCircuit`` or one operation."""
+    try:
+        return Translator().whole(as_circuit(source))
+    except RefusedError as refusal:
+        raise refusal.public() from None
+
+
+def of_clifford(clifford: Clifford) -> Circuit:
+    """Return the gates whose matrix is ``clifford.to_matrix()``."""
+    circuit = cliffords.synthesize(clifford)
+    return circuit if isinstance(circuit, Circuit) else translate(circuit)
+
+
+class Translator:
+    """Translates the parts of one circuit, and a part that recurs only once."""
+
+    def __init__(self) -> None:
+        # An entry holds its operation too, which keeps the key from being used by another.
+        self._known: dict[Hashable, tuple[Any, Circuit]] = {}
+        self._simulator = Simulator()
+
+    def whole(self, source: QuantumCircuit, positions: Sequence[int] | None = None) -> Circuit:
+        """Translate a circuit, or just some of its instructions and not its global phase."""
+        try:
+            return self.by_parts(source, positions)
+        except RefusedError as refusal:
+            return self._multiplied_out(refusal, source, positions)
+
+    def _multiplied_out(
+        self, refusal: RefusedError, source: Any, positions: Sequence[int] | None = None
+    ) -> Circuit:
+        """Try the whole: parts that are not Clifford can make one that is, as T does twice."""
+        if refusal.by_parts and source.num_qubits <= WHOLE_QUBITS:
+            try:
+                if result := self._simulator.as_clifford(as_circuit(source), positions):
+                    return result
+            except RefusedError as obstacle:
+                refusal.kind = obstacle.kind
+            refusal.by_parts = False
+        raise refusal
+
+    def by_parts(self, source: QuantumCircuit, positions: Sequence[int] | None) -> Circuit:
+        """Do what :meth:`whole` does, if each instruction is a Clifford by itself."""
+        result, data = Circuit(source.num_qubits), source.data
+        index = {qubit: j for j, qubit in enumerate(source.qubits)}
+        is_all = positions is None or len(positions) == len(data)
+        chosen = enumerate(data) if is_all else ((p, data[p]) for p in positions or ())
+        for position, instruction in chosen:
+            name, qubits = instruction.name, instruction.qubits
+            if name in BASIC_GATES and instruction.is_standard_gate():
+                result.gates.append((name, index[qubits[0]], index[qubits[-1]]))
+                continue
+            places = [index[qubit] for qubit in qubits]
+            try:
+                result.extend(self._instruction(instruction), places)
+                if result.error > CIRCUIT_ERROR:
+                    raise RefusedError(_DRIFT)
+            except RefusedError as refusal:
+                raise refusal.within(instruction, position, places) from None
+        if positions is None and (phase := operations.global_phase(source)):
+            result.turn(phase)
+        return result
+
+    def _instruction(self, instruction: Any) -> Circuit:
+        if not instruction.is_standard_gate():
+            return self.operation(instruction.operation)
+        if instruction.is_parameterized():
+            raise RefusedError(UNBOUND, UndecidedError)
+        return _required(standard_gates.translated(instruction))
+
+    def operation(self, operation: Any) -> Circuit:
+        """Translate one operation. The result is shared, so it must not be changed."""
+        key = operations.identity_of(operation)
+        if key not in self._known:
+            self._known[key] = operation, self._operation(operation)
+        return self._known[key][1]
+
+    def _operation(self, operation: Any) -> Circuit:
+        kind = operations.unitary_kind(operation)
+        if kind is Kind.IDLE:
+            return Circuit(operation.num_qubits)
+        if isinstance(operation, Clifford) and _has_stock_matrix(operation):
+            if not operation.is_unitary():
+                raise RefusedError("has a tableau that is not symplectic. Correct it")
+            return of_clifford(operation)
+        try:
+            if kind is Kind.MODIFIED:
+                return self._annotated(operation)
+            if (result := wide_gates.by_structure(operation)) is not None:
+                return result
+        except RefusedError as refusal:
+            return self._multiplied_out(refusal, operation)
+        if (matrix := operations.own_matrix(operation)) is not None:
+            return _required(synthesis.from_matrix(matrix))
+        return synthesis.shortened(self.whole(operations.body_of(operation)))
+
+    def _annotated(self, operation: AnnotatedOperation) -> Circuit:
+        try:
+            result: Circuit | None = self.operation(operation.base_op)
+        except RefusedError as refusal:
+            refusal.by_parts |= refusal.kind is NotCliffordError  # A power of it may be one.
+            raise
+        for modifier in operation.modifiers:
+            result = _modified(result, modifier) if result else None
+        if result is None or not result.error <= synthesis.GATE_ATOL + CIRCUIT_ERROR:
+            raise RefusedError(NOT_CLIFFORD, by_parts=True)
+        return result
+
+
+def _modified(base: Circuit, modifier: Any) -> Circuit | None:
+    if isinstance(modifier, InverseModifier):
+        return base.inverse()
+    if isinstance(modifier, ControlModifier):
+        result = gates.controlled(base, modifier.num_ctrl_qubits, modifier.ctrl_state)
+        return result if result and result.error - base.error <= synthesis.GATE_ATOL else None
+    exponent = modifier.power
+    whole = isinstance(exponent, int) or float(exponent).is_integer()
+    return synthesis.power(base, int(exponent)) if whole else None
+
+
+def _has_stock_matrix(clifford: Clifford) -> bool:
+    names = ("to_matrix", "to_operator", "to_instruction")
+    return all(getattr(type(clifford), name) is getattr(Clifford, name) for name in names)
+
+
+def _required(circuit: Circuit | None) -> Circuit:
+    if circuit is None:
+        raise RefusedError(NOT_CLIFFORD)
+    return circuit

@@ -1,0 +1,90 @@
+"""A Qiskit circuit as the matrices of its gates, which ``Operator`` would multiply."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import AnnotatedOperation
+
+from ...circuits.simulation import MERGED_QUBITS, Matrix, Step, as_clifford, evolve
+from ...core.circuit import Circuit
+from ...errors import UndecidedError
+from . import operations
+from .operations import Kind
+from .refusals import RefusedError
+
+_REMEMBERED_MATRICES = 4096
+
+
+class Simulator:
+    """Multiplies circuits out, and a small gate that recurs only once."""
+
+    def __init__(self) -> None:
+        # An entry holds its operation too, which keeps the key from being used by another.
+        self._matrices: dict[Hashable, tuple[Any, Matrix]] = {}
+
+    def final_state(self, circuit: Any) -> Matrix:
+        """Apply a circuit to all zeros. It may reset or initialize qubits that are still fresh."""
+        unitary, touched, n = circuit.copy_empty_like(), set[object](), circuit.num_qubits
+        for instruction in circuit.data:
+            is_fresh = touched.isdisjoint(instruction.qubits)
+            if not (is_fresh and operations.kind_in_circuit(instruction) is Kind.RESET):
+                unitary._append(instruction)
+            elif (gate := operations.gate_after_reset(instruction.operation)) is not None:
+                unitary.append(gate, instruction.qubits)
+            else:
+                continue
+            touched.update(instruction.qubits)
+        return evolve(self._steps(unitary, range(n)), n, np.eye(2**n, 1, dtype=complex))[:, 0]
+
+    def as_clifford(self, circuit: Any, positions: Sequence[int] | None = None) -> Circuit | None:
+        """Return the Clifford of a circuit, or of some instructions and no global phase, if any."""
+        n = circuit.num_qubits
+        return as_clifford(lambda: self._steps(circuit, range(n), positions), n)
+
+    def _steps(
+        self, circuit: Any, places: Sequence[int], positions: Sequence[int] | None = None
+    ) -> Iterator[Step]:
+        place_of = dict(zip(circuit.qubits, places, strict=True))
+        data = circuit.data
+        if positions is None and (phase := operations.global_phase(circuit)):
+            yield np.array([[np.exp(1j * phase)]]), []
+        for instruction in data if positions is None else map(data.__getitem__, positions):
+            qubits = [place_of[qubit] for qubit in instruction.qubits]
+            matrix = instruction.matrix if instruction.is_standard_gate() else None
+            if matrix is None:
+                yield from self._operation(instruction.operation, qubits)
+            else:
+                yield matrix, qubits
+
+    def _operation(self, operation: Any, qubits: list[int]) -> Iterator[Step]:
+        key = operations.identity_of(operation)
+        if key in self._matrices:
+            yield self._matrices[key][1], qubits
+            return
+        kind = operations.unitary_kind(operation)
+        if kind is Kind.IDLE:
+            return
+        is_modified = kind is Kind.MODIFIED
+        matrix = self._modified(operation) if is_modified else operations.own_matrix(operation)
+        if matrix is None:
+            body, n = operations.body_of(operation), len(qubits)
+            if n > MERGED_QUBITS:
+                yield from self._steps(body, qubits)
+                return
+            matrix = evolve(self._steps(body, range(n)), n)
+        if len(qubits) <= MERGED_QUBITS and len(self._matrices) < _REMEMBERED_MATRICES:
+            self._matrices[key] = operation, matrix
+        yield matrix, qubits
+
+    def _modified(self, operation: AnnotatedOperation) -> Matrix:
+        """Have Qiskit apply the modifiers to the matrix of the base."""
+        n = operation.base_op.num_qubits
+        base = evolve(self._operation(operation.base_op, list(range(n))), n)
+        try:
+            gate = operations.MatrixGate("base", base)
+            return np.asarray(AnnotatedOperation(gate, operation.modifiers).to_matrix(), complex)
+        except (ValueError, OverflowError) as error:
+            raise RefusedError(f"has no matrix ({error})", UndecidedError) from None

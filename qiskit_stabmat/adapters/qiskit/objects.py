@@ -1,0 +1,162 @@
+"""Qiskit's ``Clifford``, ``StabilizerState`` and circuits as inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import AnnotatedOperation, Instruction, QuantumCircuit
+from qiskit.quantum_info import Clifford, PauliList, StabilizerState
+
+from ...circuits.simulation import WHOLE_QUBITS
+from ...core.circuit_phase import anchor_of, scale_of
+from ...core.reduction import CANONICAL, Anchor
+from ...errors import NotCliffordError
+from ...formats.tableau import check_symplectic
+from ...gf2 import bits, pauli
+from ...keywords import Dense, Phase
+from ..own_formats import GeneratorsInput
+from ..wrappers import CircuitInput, CliffordInput, StateInput, Tableaus, valid_or_none
+from .circuits import of_clifford, translate
+from .matrices import Simulator
+from .operations import as_circuit
+from .refusals import RefusedError
+
+
+def _images(clifford: Any) -> list[int]:
+    """Read a tableau, which ``validate=False`` or mutation may have left invalid."""
+    n, table = clifford.num_qubits, np.asarray(clifford.tableau, bool)
+    if table.shape != (2 * n, 2 * n + 1):
+        raise NotCliffordError(
+            f"The tableau of {n} qubits must have shape {(2 * n, 2 * n + 1)}, got {table.shape}."
+        )
+    # Qiskit's columns are the X part, the Z part and the sign.
+    all_qubits, words = bits.mask(n), bits.pack(table)
+    xs = [word & all_qubits for word in words]
+    zs = [(word >> n) & all_qubits for word in words]
+    signs = [word >> (2 * n) for word in words]
+    rows = pauli.hermitian(xs, zs, signs, n)
+    check_symplectic(rows, n)
+    return rows
+
+
+def _many_images(cliffords: Sequence[Any], n: int) -> Tableaus | None:
+    """Read many small tableaus at once, unless one of them is not a valid one of ``n`` qubits."""
+    tables = [clifford.tableau for clifford in cliffords]
+    if {table.shape for table in tables} != {(2 * n, 2 * n + 1)}:
+        return None
+    powers = 1 << np.arange(2 * n + 1)
+    words = (np.array(tables, bool).reshape(-1, 2 * n + 1) @ powers).reshape(len(tables), 2 * n)
+    all_qubits = bits.mask(n)
+    return valid_or_none(words & all_qubits, (words >> n) & all_qubits, words >> (2 * n))
+
+
+class QiskitClifford(CliffordInput):
+    """A ``Clifford``. Its matrix has the phase of the circuit that Qiskit synthesizes for it."""
+
+    def images(self) -> Sequence[int]:
+        """Read and validate the tableau."""
+        return _images(self.source)
+
+    def content(self) -> Hashable:
+        """Return the tableau's entries, unless a subclass may have its own synthesis."""
+        if type(self.source) is not Clifford:
+            return None
+        table = np.asarray(self.source.tableau, bool)
+        return self.size, table.shape, table.tobytes()
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Find one exact entry of the synthesized circuit's matrix."""
+        return anchor_of(of_clifford(self.source), matrix) if matrix else CANONICAL
+
+    @staticmethod
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
+        """Read tableaux in bulk, unless each needs its own synthesis."""
+        return None if matrix and phase == "source" else _many_images(sources, n)
+
+
+class QiskitState(StateInput):
+    """A ``StabilizerState``."""
+
+    def measure(self) -> int:
+        """Ask the tableau."""
+        return int(self.source.clifford.num_qubits)
+
+    def generators(self) -> Sequence[int]:
+        """Read the stabilizers of a validated tableau."""
+        return _images(self.source.clifford)[self.size :]
+
+    @staticmethod
+    def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
+        """Read tableaux in bulk."""
+        return _many_images([state.clifford for state in sources], n)
+
+
+class QiskitCircuit(CircuitInput):
+    """A ``QuantumCircuit`` or one operation, with its true phase."""
+
+    def native(self) -> Any:
+        """Return Qiskit's circuit or operation."""
+        return self.source
+
+    def multiply(self) -> None:
+        """Translate it into basic gates."""
+        self._circuit = translate(self.native())
+
+    def prepare(self) -> tuple[Sequence[int], Anchor]:
+        """Follow all of its runs."""
+        from .preparations import prepare
+
+        return prepare(self.native())
+
+    @cached_property
+    def _images(self) -> list[int]:
+        self.require_matrix()
+        return self._circuit.images()
+
+    def images(self) -> Sequence[int]:
+        """Simulate the tableau."""
+        return self._images
+
+    def generators(self) -> Sequence[int]:
+        """Return the stabilizers of its final state."""
+        return self._images[self.size :] if self.has_matrix() else self._prepared[0]
+
+    def source_anchor(self, matrix: bool) -> Anchor:
+        """Find one exact amplitude."""
+        self.check(matrix)
+        return anchor_of(self._circuit, matrix) if self.has_matrix() else self._prepared[1]
+
+    def scale(self) -> complex:
+        """Carry that amplitude's phase to the matrix's first nonzero entry."""
+        images = self._images
+        return scale_of(self._circuit, images)
+
+    def simulate(self) -> Dense | None:
+        """Apply it to all zeros, unless it is too wide or not unitary."""
+        if self.size > WHOLE_QUBITS:
+            return None
+        try:
+            return Simulator().final_state(as_circuit(self.native()))
+        except (RefusedError, NotCliffordError):
+            return None
+
+
+class TranslatedCircuit(QiskitCircuit):
+    """Basic gates that a part of a circuit has been translated into."""
+
+    def multiply(self) -> None:
+        """Take them as they are."""
+        self._circuit = self.source
+
+
+ADAPTERS: dict[type, type[StateInput]] = {
+    Clifford: QiskitClifford,
+    StabilizerState: QiskitState,
+    PauliList: GeneratorsInput,
+    QuantumCircuit: QiskitCircuit,
+    Instruction: QiskitCircuit,
+    AnnotatedOperation: QiskitCircuit,
+}

@@ -1,0 +1,208 @@
+"""The one place where a Qiskit operation is interpreted.
+
+A gate means its matrix if it has one, and else its definition. That is the rule of ``Operator``.
+A name or a base class proves nothing, so a shortcut is taken only where the very method that would
+build the matrix is Qiskit's own.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import circuit as qc
+from qiskit.circuit import Gate, QuantumCircuit, library
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford
+
+from ...errors import NOISE, NotUnitaryError, UndecidedError
+from ...extras import is_instance
+from ...machine import memory
+from .refusals import NOT_UNITARY, OPAQUE, UNBOUND, RefusedError
+from .wide_gates import has_matrix_of
+
+
+class Kind(Enum):
+    """What an operation does."""
+
+    IDLE = auto()  # A barrier, a delay, or one of Aer's `save_*`.
+    GATE = auto()  # A unitary: see `own_matrix`, and failing that `body_of`.
+    MODIFIED = auto()  # An inverse, a power or a controlled form of its `base_op`.
+    BLOCK = auto()  # Whatever `body_of` does.
+    MEASUREMENT = auto()
+    RESET = auto()  # A reset, and then `gate_after_reset`.
+    CONTROL = auto()  # Classical control.
+    NOISE = auto()
+
+
+def kind_of(operation: Any) -> Kind:
+    """Tell what an operation does."""
+    if isinstance(operation, qc.AnnotatedOperation):
+        return Kind.MODIFIED
+    if isinstance(operation, Gate) or not isinstance(operation, qc.Instruction):
+        return Kind.GATE
+    if has_matrix_of(operation, qc.Barrier) or has_matrix_of(operation, qc.Delay):
+        return Kind.IDLE
+    if is_instance(operation, "qiskit_aer.library.save_instructions.save_data", "SaveData"):
+        return Kind.IDLE
+    if isinstance(operation, qc.Measure):
+        return Kind.MEASUREMENT
+    if isinstance(operation, qc.Reset | library.Initialize) or sets_tableau(operation):
+        return Kind.RESET
+    if isinstance(operation, qc.ControlFlowOp):
+        return Kind.CONTROL
+    if operation.name in ("kraus", "quantum_channel"):
+        return Kind.NOISE
+    return Kind.GATE if hasattr(operation, "to_matrix") else Kind.BLOCK
+
+
+def kind_in_circuit(instruction: Any) -> Kind:
+    """Tell what an instruction does, without building an object for a standard gate."""
+    return Kind.GATE if instruction.is_standard_gate() else kind_of(instruction.operation)
+
+
+def unitary_kind(operation: Any) -> Kind:
+    """Return the kind of an operation, once it is known to be bound and possibly unitary."""
+    kind = kind_of(operation)
+    if kind in (Kind.MEASUREMENT, Kind.RESET, Kind.CONTROL, Kind.NOISE):
+        raise RefusedError(NOISE if kind is Kind.NOISE else NOT_UNITARY, NotUnitaryError)
+    if kind is Kind.MODIFIED:
+        require_bound([getattr(modifier, "power", None) for modifier in operation.modifiers])
+    if kind is not Kind.IDLE:
+        require_bound(getattr(operation, "params", []))
+    return kind
+
+
+def sets_tableau(operation: Any) -> bool:
+    """Tell whether it is Aer's ``set_stabilizer``, whose state has no phase."""
+    return is_instance(operation, "qiskit_aer.library", "SetStabilizer")
+
+
+def gate_after_reset(operation: Any) -> Any:
+    """Return the gate that prepares the state which a reset of any kind sets, or None for zeros."""
+    if sets_tableau(operation):
+        return Clifford.from_dict(operation.params[0])
+    return None if isinstance(operation, qc.Reset) else operation.definition.data[-1].operation
+
+
+def stated_amplitudes(reset: Any) -> NDArray[Any] | None:
+    """Return the vector that a reset sets, unless it has a label, an integer or a tableau."""
+    is_vector = len(reset.params) > 1 and not isinstance(reset.params[0], str)
+    return np.asarray(reset.params, complex) if is_vector else None
+
+
+def as_circuit(source: Any) -> QuantumCircuit:
+    """Return a ``QuantumCircuit`` as it is, and one operation in a circuit of its own."""
+    if isinstance(source, QuantumCircuit):
+        return source
+    circuit = QuantumCircuit(source.num_qubits, source.num_clbits)
+    if getattr(source, "_standard_gate", None) is not None:
+        # A subclass of a standard gate has its own matrix, but a circuit would store its parent.
+        matrix = _matrix_alone(source)
+        if matrix is not None:
+            source = MatrixGate(source.name, matrix)
+    circuit.append(source, circuit.qubits, circuit.clbits, copy=False)
+    return circuit
+
+
+def _matrix_alone(gate: Any) -> Any:
+    if gate.base_class.__module__.startswith("qiskit.") or gate.is_parameterized():
+        return None
+    return np.array(gate, complex) if hasattr(gate, "__array__") else None
+
+
+class MatrixGate(Gate):  # type: ignore[misc]
+    """A gate that is given by its matrix, whatever its name."""
+
+    def __init__(self, name: str, matrix: NDArray[Any]) -> None:
+        super().__init__(name, len(matrix).bit_length() - 1, [])
+        self._matrix = matrix
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self._matrix, dtype)
+
+
+class DefinedGate(Gate):  # type: ignore[misc]
+    """A call of a gate that an OpenQASM 3 program defines. Its body is built when it is needed."""
+
+    def __init__(self, name: str, qubits: int, parameters: list[Any], builders: Any) -> None:
+        super().__init__(name, qubits, parameters)
+        self._gates = builders
+
+    def _define(self) -> None:
+        self._definition = self._gates[self.name](*self.params).definition
+
+
+def require_bound(parameters: list[Any]) -> None:
+    """Refuse parameters that have no value yet."""
+    if any(getattr(parameter, "parameters", None) for parameter in parameters):
+        raise RefusedError(UNBOUND, UndecidedError)
+
+
+def global_phase(circuit: Any) -> float:
+    """Return a circuit's global phase, if it has a finite value."""
+    try:
+        phase = float(circuit.global_phase)
+    except (TypeError, RuntimeError):
+        raise RefusedError(f"has a global phase that {UNBOUND}", UndecidedError) from None
+    if not math.isfinite(phase):
+        raise RefusedError(f"has the global phase {phase}. Give it a finite one")
+    return phase
+
+
+def identity_of(operation: Any) -> Hashable:
+    """Return a key that two living operations share only if they do the same.
+
+    Each call of a gate that an OpenQASM program defines is a new object, but all of them hold that
+    program's table of gates, where a name has one meaning.
+    """
+    table = getattr(operation, "_gates", None)
+    if table and _is_defined_in_a_file(operation):
+        return id(table), operation.name, tuple(operation.params)
+    return id(operation)
+
+
+def _is_defined_in_a_file(operation: Any) -> bool:
+    return type(operation) is DefinedGate or type(operation).__module__ == "qiskit.qasm2.parse"
+
+
+def own_matrix(operation: Any) -> NDArray[Any] | None:
+    """Return the matrix that an operation states, or None if its definition decides."""
+    method = getattr(operation, "to_matrix", None)
+    inherited = getattr(method, "__func__", None) is Gate.to_matrix
+    if method is None or (inherited and not hasattr(operation, "__array__")):
+        return None
+    if _is_defined_in_a_file(operation):  # Its matrix is just its definition, multiplied out.
+        return None
+    if not isinstance(operation, library.UnitaryGate):
+        cure = f"That is for the matrix of '{operation.name}'. Pass its definition in its place."
+        memory.require(64, 2, 2 * operation.num_qubits, cure)
+    try:
+        return checked_matrix(method(), operation.num_qubits)
+    except QiskitError:
+        return None
+    except (ValueError, OverflowError) as error:
+        raise RefusedError(f"has no matrix ({error}). Correct its parameters") from None
+
+
+def checked_matrix(matrix: Any, n: int) -> NDArray[Any]:
+    """Refuse a matrix that does not fit its gate's number of qubits."""
+    array = np.asarray(matrix, complex)
+    if array.shape != (2**n, 2**n):
+        raise RefusedError(f"has {n} qubits but a matrix of shape {array.shape}. Correct it")
+    return array
+
+
+def body_of(operation: Any) -> Any:
+    """Return the circuit that defines an operation."""
+    try:
+        definition = getattr(operation, "definition", None)
+    except (QiskitError, ArithmeticError, ValueError, TypeError) as error:
+        raise RefusedError(f"has a definition that fails ({error}). Correct it") from None
+    if definition is None:
+        raise RefusedError(OPAQUE, UndecidedError)
+    return definition

@@ -1,0 +1,41 @@
+"""Which of Qiskit's standard gates are Cliffords, and their basic gates."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...circuits import synthesis
+from ...core.circuit import ROUND_OFF, Circuit
+
+FIXED_CLIFFORDS = frozenset(
+    {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg"}
+    | {"cx", "cy", "cz", "swap", "iswap", "dcx", "ecr"}
+)
+# These are Cliffords whenever all their angles are multiples of the given one.
+_ROTATIONS = dict.fromkeys(
+    ["rx", "ry", "rz", "p", "r", "u", "u1", "u2", "u3", "rxx", "ryy", "rzz", "rzx"], math.pi / 2
+) | dict.fromkeys(["crx", "cry", "crz", "cp", "cu1"], math.pi)
+# Qiskit's standard gates that have no parameters, by name and width, once they have been met.
+_fixed_gates: dict[tuple[str, int], Circuit | None] = {}
+
+
+def is_exact(instruction: Any) -> bool:
+    """Tell, from its name and its angles alone, whether a gate is a Clifford to round-off."""
+    if (step := _ROTATIONS.get(instruction.name)) is None:
+        return instruction.name in FIXED_CLIFFORDS
+    for angle in instruction.params:
+        if not abs(angle) < 1e3 or abs(math.remainder(angle, step)) > ROUND_OFF:
+            return False
+    return True
+
+
+def translated(instruction: Any) -> Circuit | None:
+    """Translate a standard gate whose parameters are bound, if it is a Clifford."""
+    if instruction.params:
+        return synthesis.from_matrix(instruction.matrix)
+    key = instruction.name, len(instruction.qubits)
+    if key not in _fixed_gates:
+        matrix = instruction.matrix  # Those without one are wide, and no Cliffords.
+        _fixed_gates[key] = None if matrix is None else synthesis.from_matrix(matrix)
+    return _fixed_gates[key]

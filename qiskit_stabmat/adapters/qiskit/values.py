@@ -1,0 +1,64 @@
+"""Qiskit's Paulis, tableaus and arrays as plain values. Qiskit is imported only to build one."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...extras import is_instance
+from ...gf2.bits import Bits
+
+if TYPE_CHECKING:
+    from qiskit.quantum_info import Clifford, StabilizerState
+
+_MODULE = "qiskit.quantum_info"
+
+
+def is_pauli(value: object) -> bool:
+    """Tell whether it is a ``Pauli``."""
+    return is_instance(value, _MODULE, "Pauli")
+
+
+def pauli_parts(value: Any) -> tuple[Any, Any, complex]:
+    """Return the flags of X and of Z, and the coefficient."""
+    return value.x, value.z, (1, -1j, -1, 1j)[value.phase]
+
+
+def wrapper_of(value: object) -> str | None:
+    """Name the class of Qiskit's in which an array is wrapped, if it is."""
+    names = () if type(value) is np.ndarray else ("Statevector", "DensityMatrix", "Operator")
+    return next((name for name in names if is_instance(value, _MODULE, name)), None)
+
+
+def unwrapped(value: Any) -> Any:
+    """Return the array in a wrapper, and anything else as it is."""
+    return value.data if wrapper_of(value) else value
+
+
+def dims_of(value: Any) -> list[tuple[int, ...]]:
+    """Return the dimensions of the subsystems: for an ``Operator`` its outputs, then its inputs."""
+    is_operator = wrapper_of(value) == "Operator"
+    return [value.output_dims(), value.input_dims()] if is_operator else [value.dims()]
+
+
+def wrapped_like(value: Any, array: Any) -> Any:
+    """Wrap an array with the class and the dims of another wrapper."""
+    from qiskit import quantum_info
+
+    dims = (dims or None for dims in reversed(dims_of(value)))
+    return getattr(quantum_info, wrapper_of(value) or "")(array, *dims)
+
+
+def qiskit_clifford(x: Bits, z: Bits, signs: Bits) -> Clifford:
+    """Build a ``Clifford`` from a tableau known to be valid."""
+    from qiskit.quantum_info import Clifford
+
+    return Clifford(np.column_stack([x, z, signs]).astype(bool), validate=False, copy=False)
+
+
+def qiskit_state(x: Bits, z: Bits, signs: Bits) -> StabilizerState:
+    """Build the ``StabilizerState`` that a tableau prepares."""
+    from qiskit.quantum_info import StabilizerState
+
+    return StabilizerState(qiskit_clifford(x, z, signs), validate=False)

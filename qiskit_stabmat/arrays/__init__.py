@@ -1,0 +1,1 @@
+"""Dense data as an argument."""

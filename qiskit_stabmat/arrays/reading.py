@@ -1,0 +1,63 @@
+"""Dense arrays as inputs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..adapters.inputs import adapter_for
+from ..adapters.qiskit.values import dims_of, unwrapped, wrapper_of
+from ..errors import StabmatError
+
+
+def is_compact(source: Any) -> bool:
+    """Tell whether an adapter reads an object. An empty list counts as an array."""
+    return adapter_for(source) is not None and not (isinstance(source, list | tuple) and not source)
+
+
+def read_array(source: Any) -> NDArray[Any]:
+    """Return the numbers of an array, a nested list, a ``Statevector`` or an ``Operator``."""
+    if type(source) is np.ndarray and source.dtype.kind in "biufc":
+        return source
+    if is_compact(source) or not (isinstance(source, list | tuple) or hasattr(source, "__array__")):
+        raise TypeError(
+            "Expected dense entries: a NumPy array, a nested list of numbers, a Statevector or an "
+            f"Operator. Got {type(source).__name__}."
+        )
+    try:
+        array = np.asarray(unwrapped(source))
+        if array.dtype.kind == "O":
+            array = array.astype(complex)
+    except (TypeError, ValueError):
+        raise StabmatError("Dense entries must be numbers, in rows of equal length.") from None
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"Dense entries must be numbers, got an array of {array.dtype}.")
+    return array
+
+
+def count_digits(array: NDArray[Any], axes: int, radix: int = 2) -> int:
+    """Return ``n`` for an array with ``axes`` sides of ``radix**n``."""
+    n, side = 0, len(array) if array.ndim else 0
+    while radix**n < side:
+        n += 1
+    if array.shape != (radix**n,) * axes:
+        kind = "vector whose length" if axes == 1 else "square matrix whose side"
+        power = "two" if radix == 2 else radix
+        raise StabmatError(f"Expected a {kind} is a power of {power}, got shape {array.shape}.")
+    return n
+
+
+def stated_dimension(source: Any, dimension: int | None) -> int:
+    """Return the dimension of each qudit: as given, else from Qiskit's ``dims``, else 2."""
+    if dimension is not None:
+        return dimension
+    wrapper = wrapper_of(source)
+    # An operator whose side is a power of two is read as qubits, whatever its dims.
+    if not wrapper or (wrapper == "Operator" and len(source.data).bit_count() == 1):
+        return 2
+    dims = sum(dims_of(source), ())
+    if len(set(dims)) > 1:
+        raise StabmatError(f"All qudits must have one dimension, got dims {dims}.")
+    return int(max([2, *dims]))

@@ -1,0 +1,1 @@
+"""Algorithms on circuits, whichever library they came from."""

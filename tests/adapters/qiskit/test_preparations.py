@@ -1,0 +1,151 @@
+import numpy as np
+import pytest
+import qiskit_aer  # noqa: F401  It adds its instructions to QuantumCircuit.
+from hypothesis import given, settings
+from qiskit import QuantumCircuit
+from qiskit.circuit.classical import expr
+from qiskit.quantum_info import Operator, StabilizerState, Statevector, random_clifford
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.adapters.qiskit import preparations
+
+from ...oracles import assert_close, canonical, common_state, embed, kron, random_circuit, seeds
+
+
+def random_run_tree(seed, n=2):
+    """A circuit with any Clifford feedback, and the final vector of each of its runs."""
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(n, 2)
+    register, runs = circuit.cregs[0], [(np.eye(2**n)[0], (0, 0))]
+    conditions = [
+        ((register[0], 1), lambda c: c[0]),
+        ((register[1], 0), lambda c: not c[1]),
+        ((register, 2), lambda c: c == (0, 1)),
+        (expr.bit_xor(register[0], register[1]), lambda c: c[0] ^ c[1]),
+        (expr.logic_not(expr.index(register, 1)), lambda c: not c[1]),
+        (expr.less(expr.bit_not(register), 3), lambda c: c != (0, 0)),
+    ]
+
+    def gates():
+        names = ["x", "y", "z"] if rng.integers(2) else ["h", "h", "s", "cx", "x"]
+        part = random_circuit(n, rng.integers(1, 3), rng.integers(2**30), names)
+        return part, Operator(part).data
+
+    for _ in range(rng.integers(4, 12)):
+        kind, qubit, clbit = rng.integers(5), int(rng.integers(n)), rng.integers(2)
+        if kind == 0:
+            part, matrix = gates()
+            circuit.compose(part, inplace=True)
+            runs = [(matrix @ v, c) for v, c in runs]
+        elif kind == 1:
+            condition, holds = conditions[rng.integers(len(conditions))]
+            (then, first), (otherwise, second) = gates(), gates()
+            with circuit.if_test(condition) as else_:
+                circuit.compose(then, inplace=True)
+            if rng.integers(2):
+                with else_:
+                    circuit.compose(otherwise, inplace=True)
+            else:
+                second = np.eye(2**n)
+            runs = [((first if holds(c) else second) @ v, c) for v, c in runs]
+        else:
+            if kind == 2:
+                circuit.h(qubit)
+                runs = [
+                    (embed((kron("X") + kron("Z")) / 2**0.5, [qubit], n) @ v, c) for v, c in runs
+                ]
+            circuit.reset(qubit) if kind == 4 else circuit.measure(qubit, clbit)
+            branches = []
+            for vector, bits in runs:
+                for bit in (0, 1):
+                    kraus = np.outer(np.eye(2)[0 if kind == 4 else bit], np.eye(2)[bit])
+                    part = embed(kraus, [qubit], n) @ vector
+                    new = tuple(bit if j == clbit and kind != 4 else b for j, b in enumerate(bits))
+                    if np.linalg.norm(part) > 1e-6:
+                        branches.append((part / np.linalg.norm(part), new))
+            runs = branches
+    return circuit, [vector for vector, _ in runs]
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_a_circuit_is_a_state_just_if_all_its_runs_agree(seed):
+    circuit, vectors = random_run_tree(seed)
+    expected = common_state(vectors)
+    if expected is None:
+        with pytest.raises(
+            sm.NotStabilizerError, match=r"position \d+.*depends on a random outcome"
+        ):
+            sm.to_vector(circuit)
+    else:
+        assert_close(sm.to_vector(circuit), vectors[0] if len(vectors) == 1 else expected)
+
+
+@pytest.mark.parametrize(
+    "values", ["r-", "l1", "+0", 2, 1j * np.exp(0.3j) * np.array([0, 1, -1j, 0]) / np.sqrt(2)]
+)
+def test_without_chance_the_phase_is_that_of_statevector(values):
+    inner = QuantumCircuit(1, global_phase=0.4)
+    inner.y(0)
+    inner.reset(0)
+    circuit = QuantumCircuit(4, global_phase=1)
+    circuit.reset(range(4))
+    circuit.y([0, 3])
+    circuit.append(inner.to_instruction(), [1])
+    circuit.initialize(values, [3, 2])
+    circuit.compose(random_circuit(4, 20, 1), inplace=True)
+    assert_close(sm.to_vector(circuit), Statevector(circuit).data)
+    assert sm.cross_check(circuit).ok
+
+
+def test_feedback_that_is_no_pauli(monkeypatch):
+    circuit = QuantumCircuit(4, 2)
+    circuit.h([0, 1])
+    circuit.measure([0, 1], [0, 1])
+    circuit.cx(0, 2)
+    circuit.cx(1, 3)
+    for value, flips in ((1, [0, 2]), (2, [1, 3]), (3, range(4))):
+        with circuit.if_test((circuit.cregs[0], value)):
+            circuit.x(flips)
+            circuit.cz(0, 1)
+    assert sm.to_vector(circuit)[0] == 1
+    monkeypatch.setattr(preparations, "FAMILIES", 2)
+    with pytest.raises(sm.StabmatError, match=r"cannot be decided.*over 2 cases"):
+        sm.is_stabilizer_state(circuit)
+
+
+def test_hundreds_of_teleportations():
+    n = 300
+    circuit = QuantumCircuit(n, n)
+    circuit.sx(0)
+    for q in range(n - 1):
+        circuit.cx(q, q + 1)
+        circuit.h(q)
+        circuit.measure(q, q)
+        with circuit.if_test((circuit.clbits[q], 1)):
+            circuit.z(q + 1)
+        circuit.reset(q)
+    expected = [f"Z{q}" for q in range(n - 1)] + [f"-Y{n - 1}"]
+    assert sm.to_check_matrix(circuit).equiv(sm.to_check_matrix(expected))
+
+
+def test_aers_instructions():
+    clifford, circuit = random_clifford(3, seed=2), QuantumCircuit(3)
+    circuit.h(0)
+    circuit.cx(0, 1)
+    circuit.set_stabilizer(StabilizerState(clifford))
+    circuit.save_stabilizer()
+    circuit.s(1)
+    circuit.save_statevector()
+    assert_close(
+        sm.to_vector(circuit),
+        canonical(embed(np.diag([1, 1j]), [1], 3) @ clifford.to_matrix()[:, 0]),
+    )
+
+
+def test_other_states_are_refused():
+    circuit = QuantumCircuit(1)
+    circuit.initialize([0.6, 0.8])
+    with pytest.raises(
+        sm.NotCliffordError, match=r"'initialize' at position 0.*no stabilizer state"
+    ):
+        sm.to_vector(circuit)
