@@ -1,7 +1,5 @@
 """Module paths that the manual or the pickles of release 0.1.0 name, and that still import."""
 
-from __future__ import annotations
-
 import sys
 from importlib import import_module
 

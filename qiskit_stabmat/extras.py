@@ -1,7 +1,5 @@
 """Other libraries, imported on use or not at all."""
 
-from __future__ import annotations
-
 import importlib
 import sys
 from types import ModuleType

@@ -1,10 +1,8 @@
 """The keywords that the public functions share, and their checks."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -55,6 +53,15 @@ def check_options(
     if resolved is None or resolved not in _COMPLEX:
         raise StabmatError(f"dtype must be complex128 or complex64, got {dtype!r}.")
     return resolved
+
+
+class Options(NamedTuple):
+    """The arguments of :func:`check_options`, to be passed on together."""
+
+    phase: Phase
+    endian: Endian
+    dtype: DTypeLike
+    workers: int | None
 
 
 def complex_dtype(array: NDArray[Any]) -> np.dtype[Any]:

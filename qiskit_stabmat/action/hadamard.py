@@ -3,8 +3,6 @@
 A real matrix acts on real and imaginary parts alike, so BLAS works on a real view of the data.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
 from typing import Any

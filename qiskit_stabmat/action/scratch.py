@@ -1,7 +1,5 @@
 """Working arrays that each thread keeps, since fresh memory costs more than a pass over it."""
 
-from __future__ import annotations
-
 import threading
 from typing import Any
 

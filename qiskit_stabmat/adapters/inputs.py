@@ -1,7 +1,5 @@
 """The one place where inputs are recognized."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Many inputs of one size, read into arrays: in bulk where their type allows, else one by one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -32,12 +30,12 @@ class Items:
     """
 
     def __init__(self, sources: Any, matrix: bool) -> None:
-        self._matrix = matrix
+        self._matrix, self._sources = matrix, sources
         self.is_array = isinstance(sources, PackedTableaus)
-        self._sources = sources if self.is_array else list(sources)
         if self.is_array:
-            self.size, self.radix = self._sources.num_qubits, 2
+            self.size, self.radix = sources.num_qubits, 2
             return
+        self._sources = list(sources)
         if not self._sources:
             raise StabmatError("There are no items, so the result has no shape. Pass at least one.")
         with blaming_item(0):

@@ -1,7 +1,5 @@
 """The package's own formats, and lists of Paulis, as inputs."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import islice

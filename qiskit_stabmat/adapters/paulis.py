@@ -1,7 +1,5 @@
 """Single Paulis of any library."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

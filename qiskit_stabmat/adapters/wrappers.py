@@ -1,7 +1,5 @@
 """The one view that the rest of the package has of any input."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any

@@ -1,7 +1,5 @@
 """Single amplitudes and overlaps, in polynomial time."""
 
-from __future__ import annotations
-
 import math
 import operator
 import re

@@ -1,7 +1,5 @@
 """A Pauli applied to a dense vector."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The codewords of a stabilizer code."""
 
-from __future__ import annotations
-
 from typing import Any, cast
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Conversions into the compact formats."""
 
-from __future__ import annotations
-
 from typing import Any, overload
 
 from .. import qudit

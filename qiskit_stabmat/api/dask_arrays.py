@@ -13,7 +13,7 @@ from ..adapters.inputs import read
 from ..dense.lazy import LazyArray
 from ..errors import TooLargeError
 from ..extras import import_extra
-from ..keywords import Endian, Phase, check_options
+from ..keywords import Endian, Options, Phase, check_options
 from ..machine import memory
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def to_dask_vector(
         >>> sm.to_dask_vector(stim.Tableau(30))[:2].compute()
         array([1.+0.j, 0.+0.j])
     """
-    return _lazy(state, 1, chunks, phase, endian, dtype, workers)
+    return _lazy(state, 1, chunks, Options(phase, endian, dtype, workers))
 
 
 def to_dask_matrix(
@@ -63,20 +63,13 @@ def to_dask_matrix(
         array([[1., 0.],
                [0., 1.]])
     """
-    return _lazy(clifford, 2, chunks, phase, endian, dtype, workers)
+    return _lazy(clifford, 2, chunks, Options(phase, endian, dtype, workers))
 
 
-def _lazy(
-    value: object,
-    axes: int,
-    chunks: Any,
-    phase: Phase,
-    endian: Endian,
-    dtype: DTypeLike,
-    workers: int | None,
-) -> dask.array.Array:
+def _lazy(value: object, axes: int, chunks: Any, options: Options) -> dask.array.Array:
+    phase, endian, _, workers = options
     dask_array = import_extra("dask.array", "dask")
-    resolved, source = check_options(phase, endian, dtype, workers), read(value, axes == 2)
+    resolved, source = check_options(*options), read(value, axes == 2)
     radix, n, cure = source.radix, source.size, "Ask for single entries with amplitude."
     memory.require_within(
         _DASK_BYTES - 1, "that Dask can index", resolved.itemsize, radix, n * axes, cure

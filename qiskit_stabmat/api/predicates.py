@@ -1,7 +1,5 @@
 """Yes or no: whether an array, a circuit or any other input is a stabilizer object."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Dense to compact."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

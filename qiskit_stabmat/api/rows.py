@@ -1,7 +1,5 @@
 """Single rows and columns of a Clifford's matrix. Each is a stabilizer state."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable
@@ -14,7 +12,7 @@ from ..adapters.inputs import adapter_for, read
 from ..adapters.items import Items
 from ..dense.output import prepare_out, reversal, write, write_lines
 from ..errors import StabmatError
-from ..keywords import Dense, Endian, Phase, check_options
+from ..keywords import Dense, Endian, Options, Phase, check_options
 from ..machine import memory
 from ..stacks import expansion
 
@@ -50,7 +48,7 @@ def to_rows(
         >>> sm.to_rows(sm.random_cliffords(3, 100, seed=1), np.arange(100) % 8).shape
         (100, 8)
     """
-    return _lines(cliffords, indices, False, phase, endian, dtype, out, workers)
+    return _lines(cliffords, indices, False, out, Options(phase, endian, dtype, workers))
 
 
 def to_columns(
@@ -69,20 +67,14 @@ def to_columns(
         >>> sm.to_columns(stim.Circuit("SQRT_Y 0"), [1]).real.round(3)
         array([[-0.707,  0.707]])
     """
-    return _lines(cliffords, indices, True, phase, endian, dtype, out, workers)
+    return _lines(cliffords, indices, True, out, Options(phase, endian, dtype, workers))
 
 
 def _lines(
-    cliffords: Any,
-    indices: Any,
-    transpose: bool,
-    phase: Phase,
-    endian: Endian,
-    dtype: DTypeLike,
-    out: Dense | None,
-    workers: int | None,
+    cliffords: Any, indices: Any, transpose: bool, out: Dense | None, options: Options
 ) -> Dense:
-    resolved = check_options(phase, endian, dtype, workers)
+    phase, endian, _, workers = options
+    resolved = check_options(*options)
     is_one = not isinstance(cliffords, list | tuple) and (
         adapter_for(cliffords) is not None
         or isinstance(cliffords, str)

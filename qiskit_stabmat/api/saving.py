@@ -1,7 +1,5 @@
 """Results streamed into ``.npy`` files."""
 
-from __future__ import annotations
-
 import os
 
 import numpy as np
@@ -9,7 +7,7 @@ from numpy.typing import DTypeLike
 
 from ..adapters.inputs import read
 from ..dense import npy
-from ..keywords import Endian, Phase, check_options
+from ..keywords import Endian, Options, Phase, check_options
 
 
 def save_vector(
@@ -44,7 +42,7 @@ def save_vector(
         >>> np.load("bell.npy").shape
         (4,)
     """
-    _save(state, 1, path, progress, phase, endian, dtype, workers)
+    _save(state, 1, path, progress, Options(phase, endian, dtype, workers))
 
 
 def save_matrix(
@@ -64,20 +62,14 @@ def save_matrix(
         >>> np.load("unitary.npy").shape
         (8, 8)
     """
-    _save(clifford, 2, path, progress, phase, endian, dtype, workers)
+    _save(clifford, 2, path, progress, Options(phase, endian, dtype, workers))
 
 
 def _save(
-    value: object,
-    axes: int,
-    path: str | os.PathLike[str],
-    progress: bool | None,
-    phase: Phase,
-    endian: Endian,
-    dtype: DTypeLike,
-    workers: int | None,
+    value: object, axes: int, path: str | os.PathLike[str], progress: bool | None, options: Options
 ) -> None:
-    resolved = check_options(phase, endian, dtype, workers)
+    phase, endian, _, workers = options
+    resolved = check_options(*options)
     source = read(value, axes == 2)
     target = npy.check_target(path, resolved.itemsize, source.radix, source.size * axes)
     state = source.reduce(axes == 2, phase, endian)

@@ -1,7 +1,5 @@
 """Many states or Cliffords of one size, into one array."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,7 +7,7 @@ from numpy.typing import DTypeLike
 
 from ..adapters.items import Items
 from ..dense.output import prepare_out, reversal, write
-from ..keywords import Dense, Endian, Phase, check_options
+from ..keywords import Dense, Endian, Options, Phase, check_options
 from ..machine import memory
 from ..stacks import expansion
 
@@ -33,7 +31,7 @@ def to_vectors(
         array([[1., 0.],
                [0., 1.]])
     """
-    return _stack(states, 1, phase, endian, dtype, out, workers)
+    return _stack(states, 1, out, Options(phase, endian, dtype, workers))
 
 
 def to_matrices(
@@ -55,19 +53,12 @@ def to_matrices(
         >>> sm.to_matrices(stim.Tableau.iter_all(1)).shape
         (24, 2, 2)
     """
-    return _stack(cliffords, 2, phase, endian, dtype, out, workers)
+    return _stack(cliffords, 2, out, Options(phase, endian, dtype, workers))
 
 
-def _stack(
-    sources: Iterable[object],
-    axes: int,
-    phase: Phase,
-    endian: Endian,
-    dtype: DTypeLike,
-    out: Dense | None,
-    workers: int | None,
-) -> Dense:
-    resolved, matrix = check_options(phase, endian, dtype, workers), axes == 2
+def _stack(sources: Iterable[object], axes: int, out: Dense | None, options: Options) -> Dense:
+    phase, endian, _, workers = options
+    resolved, matrix = check_options(*options), axes == 2
     items = Items(sources, matrix)
     n, digits = items.size, items.size * axes
     cure = f"Convert fewer items at a time. Or, for each: {memory.WAYS_OUT}"

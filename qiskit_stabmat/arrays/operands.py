@@ -1,7 +1,5 @@
 """Dense data that an operator acts on: an array along one axis, or one of Qiskit's wrappers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Dense arrays as inputs."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

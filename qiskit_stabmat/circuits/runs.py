@@ -14,7 +14,6 @@ import copy
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Protocol
 
-from ..core.circuit import Circuit
 from ..errors import RandomOutcomeError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
@@ -40,21 +39,13 @@ class Bit(NamedTuple):
         return Bit(self.value ^ other.value, self.flips ^ other.flips)
 
 
-class Gates(Protocol):
-    """Unitary gates, in whatever form the reference simulator takes, and as basic ones."""
-
-    @property
-    def basic(self) -> Circuit:
-        """The basic gates."""
-
-
 class Reference(Protocol):
     """A stabilizer simulator, which follows one run."""
 
     num_qubits: int
 
     def apply(self, gates: Any) -> None:
-        """Apply :class:`Gates`."""
+        """Apply unitary gates."""
 
     def apply_pauli(self, letter: str, qubit: int) -> None:
         """Apply ``"x"``, ``"y"`` or ``"z"``."""
@@ -88,8 +79,8 @@ class Runs:
         self.by_chance = False
         self.splits: list[tuple[Blame, int]] = []
 
-    def apply(self, gates: Gates) -> None:
-        """Apply unitary gates."""
+    def apply(self, gates: Any) -> None:
+        """Apply gates that the reference takes, and whose ``basic`` is a :class:`.Circuit`."""
         self._reference.apply(gates)
         if self._blames:
             gates.basic.conjugate(self._x, self._z)

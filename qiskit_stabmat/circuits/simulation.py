@@ -1,7 +1,5 @@
 """Dense simulation of a few qubits, for circuits that may be Clifford only as a whole."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 

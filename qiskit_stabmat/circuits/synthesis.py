@@ -1,7 +1,5 @@
 """Basic gates for a tableau, a state or a matrix."""
 
-from __future__ import annotations
-
 import cmath
 from collections.abc import Sequence
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """What each command does. Each returns its exit status."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """Small results as exact, plain ASCII text."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

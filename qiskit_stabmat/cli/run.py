@@ -1,7 +1,5 @@
 """``stabmat run``: a Python program, started as ``python`` starts it, with the drop-in on."""
 
-from __future__ import annotations
-
 import builtins
 import io
 import os

@@ -5,8 +5,6 @@ and Howard: a phase times ``U H(v) |s>``, where ``U`` is made of CX, CZ and S an
 H costs O(n) word operations and any other gate O(1), however long the circuit is.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from ..gf2 import bits, linalg, pauli

@@ -1,7 +1,5 @@
 """The logical operators and the codewords of a stabilizer code."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from ..formats import logical_operators

@@ -17,8 +17,6 @@ Only a few low bits of its word matter to a *run* of consecutive entries. So all
 tabulated, the walk yields one small code per run, and ``take`` writes the output once, in order.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from typing import Any

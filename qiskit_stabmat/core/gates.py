@@ -1,7 +1,5 @@
 """Wide operations whose basic gates follow from their structure, with no matrix."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Sequence

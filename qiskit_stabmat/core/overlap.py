@@ -1,7 +1,5 @@
 """The inner product of two stabilizer states, as a Gauss sum."""
 
-from __future__ import annotations
-
 from ..gf2 import bits, pauli
 from .reduction import ReducedState
 

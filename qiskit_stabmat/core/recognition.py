@@ -1,7 +1,5 @@
 """From dense qubit entries back to a reduced state, and from that to a tableau."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

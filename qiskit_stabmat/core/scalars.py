@@ -1,7 +1,5 @@
 """Eighth roots of unity and powers of the square root of two, without avoidable rounding."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The nonzero entries of a Clifford's matrix, in compressed sparse rows."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a stabilizer group says about some of its qubits."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from ..gf2 import bits, linalg, pauli

@@ -1,7 +1,5 @@
 """The outcomes of measuring some qubits of a stabilizer state: a uniform affine space."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """An array that holds only a reduced state, and computes whichever part of itself is asked for."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import product
 from typing import Any

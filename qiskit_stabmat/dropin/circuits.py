@@ -1,7 +1,5 @@
 """Operators and states made of circuits, or evolved by circuits, Cliffords and Paulis."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable
 from typing import Any

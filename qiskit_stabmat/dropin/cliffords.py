@@ -1,7 +1,5 @@
 """Qiskit's ``Clifford`` and ``StabilizerState``, to and from dense arrays."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import Any
 

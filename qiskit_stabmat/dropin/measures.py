@@ -4,8 +4,6 @@ They all pass it through one private function, which two modules hold by name. R
 also serves the functions that a user imported before the patch.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 from qiskit.quantum_info import StabilizerState, Statevector

@@ -1,7 +1,5 @@
 """How one method is replaced, and how the original stays within reach."""
 
-from __future__ import annotations
-
 import functools
 import inspect
 import logging

@@ -1,7 +1,5 @@
 """The probabilities and samples of a ``StabilizerState``, from its support."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -4,8 +4,6 @@ Looking must cost far less than Qiskit's work on the same gates, even for one qu
 judged by its standard identity and its angles, and only a stretch that pays is translated.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Turning the drop-in on and off."""
 
-from __future__ import annotations
-
 import threading
 import warnings
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Reading and checking the arguments of the formats' constructors."""
 
-from __future__ import annotations
-
 import cmath
 import numbers
 from typing import Any

@@ -1,7 +1,5 @@
 """What makes the formats values: they are immutable, comparable and picklable."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NoReturn, TypeVar
 

@@ -1,7 +1,5 @@
 """Pauli labels: dense such as ``"-XIZ"``, in Qiskit's or Stim's order, or sparse as ``"X0*Z2"``."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple

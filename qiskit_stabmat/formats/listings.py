@@ -3,8 +3,6 @@
 Printed whole, each is a file that the command line reads.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from . import printing

@@ -1,7 +1,5 @@
 """The rules for a code's logical operators, which are the same for qubits and for qudits."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The part of a check matrix and of a tableau that is a list of signed Paulis."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How objects show themselves: as lines of text, and as a table in a notebook."""
 
-from __future__ import annotations
-
 import cmath
 import html
 import math

@@ -1,7 +1,5 @@
 """A stabilizer state by its amplitudes: the paper's quadratic form."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 from numpy.typing import ArrayLike

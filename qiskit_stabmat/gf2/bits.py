@@ -1,7 +1,5 @@
 """Moves between bit matrices as ints, as packed bytes and as arrays of 0 and 1."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any

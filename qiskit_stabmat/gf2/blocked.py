@@ -6,8 +6,6 @@ extraction.) The elimination picks pivots for 64 columns, or eight tables, at a 
 inner product that gives a row its sign is taken once per word instead of once per byte.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

@@ -3,8 +3,6 @@
 Its slow twin is the inner ``eliminate`` of :mod:`qiskit_stabmat.reference.elimination`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Products, duals and symplectic partners of bit matrices."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

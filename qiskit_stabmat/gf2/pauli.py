@@ -15,8 +15,6 @@ of ``1j`` this is the paper's canonical row, and a product costs one XOR and one
 A function of one row also takes a NumPy array of rows, unless it deals in exponents.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar

@@ -1,7 +1,5 @@
 """Keeping BLAS to the calling thread, so that ``workers`` counts all threads that work."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections.abc import Iterator

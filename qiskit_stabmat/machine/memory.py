@@ -1,7 +1,5 @@
 """The size guard: how much memory there is, and the error for a result that needs more."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterator
 from functools import cache

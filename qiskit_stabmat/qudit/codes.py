@@ -1,7 +1,5 @@
 """The logical operators and the codewords of a qudit code, as in ``core/codes.py``."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..formats import logical_operators

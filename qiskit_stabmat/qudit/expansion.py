@@ -8,8 +8,6 @@ any other the amount by which the index misses the constraint on it. A run of co
 depends only on its phase and on the low digits of its word, so ``take`` copies it from a table.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Arithmetic modulo an odd prime, on int64 arrays."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """From dense qudit entries back to a reduced state or a tableau, as in ``core/recognition.py``."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

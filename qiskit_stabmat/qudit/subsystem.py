@@ -1,7 +1,5 @@
 """What a qudit stabilizer group says about some of its qudits, as in ``core/subsystem.py``."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Circuits and generators from files, by their extension."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any

@@ -1,7 +1,5 @@
 """Generators and tableaus, as people type them and as tools print them."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """The layouts in which Paulis are written down, each brought to one list of labels."""
 
-from __future__ import annotations
-
 import cmath
 import math
 import re

@@ -4,8 +4,6 @@ Left alone, it copies a gate's whole definition at each call, controls a gate by
 a power by way of a dense matrix or of the gate's angle.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import partial

@@ -4,8 +4,6 @@ The reference parser takes milliseconds and kilobytes for each statement. So it 
 statement once, and of a plain gate call only the part before the qubits.
 """
 
-from __future__ import annotations
-
 import copy
 import re
 from collections.abc import Iterator

@@ -3,8 +3,6 @@
 The census knows just enough of the syntax to count. Whatever it cannot read, the parser refuses.
 """
 
-from __future__ import annotations
-
 import ast
 import operator
 import re

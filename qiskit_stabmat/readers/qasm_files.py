@@ -1,7 +1,5 @@
 """OpenQASM 2 and 3 files, through Qiskit's parsers."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import math

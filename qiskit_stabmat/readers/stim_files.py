@@ -4,8 +4,6 @@ Stim's parser reports no lines, and fuses neighbouring instructions. So after an
 read a second time, a line at a time, with each instruction tagged by its line.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator

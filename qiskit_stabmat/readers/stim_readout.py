@@ -1,7 +1,5 @@
 """The readout of a Stim circuit: measurements whose qubits and outcomes nothing uses afterward."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import stim

@@ -1,7 +1,5 @@
 """Text files as people save them, and errors that point into them."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Check matrix to quadratic form by plain Gaussian elimination, on packed words."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..formats import CheckMatrix, QuadraticForm

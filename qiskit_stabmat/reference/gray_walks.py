@@ -5,8 +5,6 @@ Their fast twins are ``core/expansion.py`` (1), ``qudit/expansion.py`` (2), ``ac
 and ``matrix_generators`` in ``core/reduction.py`` (4).
 """
 
-from __future__ import annotations
-
 import cmath
 from collections.abc import Iterable, Iterator
 

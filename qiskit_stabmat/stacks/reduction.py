@@ -1,7 +1,5 @@
 """The reduced form of many small states at once. Items run along the last axis of each array."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

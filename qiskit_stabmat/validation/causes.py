@@ -1,7 +1,5 @@
 """Naming the usual reasons why two stabilizer objects differ, in polynomial time."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 from ..dense.output import reversal

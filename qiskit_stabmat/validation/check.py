@@ -1,7 +1,5 @@
 """Comparing one object across libraries, or with a candidate."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Any

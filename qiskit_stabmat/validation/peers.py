@@ -1,7 +1,5 @@
 """Each library's own dense conversion of an input."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, NamedTuple
 

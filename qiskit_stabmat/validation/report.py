@@ -1,7 +1,5 @@
 """The outcome of a cross-check."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 

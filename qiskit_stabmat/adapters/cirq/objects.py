@@ -1,7 +1,5 @@
 """Cirq's tableaus and stabilizer states as inputs."""
 
-from __future__ import annotations
-
 import cmath
 from collections.abc import Sequence
 from typing import Any

@@ -4,8 +4,6 @@ Each part is translated alone, which takes polynomial time. Only where that fail
 qubits, is the whole multiplied out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The circuit that Qiskit synthesizes for a ``Clifford``, which defines its matrix's phase."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module

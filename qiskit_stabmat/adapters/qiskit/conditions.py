@@ -1,7 +1,5 @@
 """The condition of an ``if``, as a function of classical bits that may be random."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """A Qiskit circuit as the matrices of its gates, which ``Operator`` would multiply."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 

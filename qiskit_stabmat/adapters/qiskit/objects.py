@@ -1,7 +1,5 @@
 """Qiskit's ``Clifford``, ``StabilizerState`` and circuits as inputs."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any

@@ -5,8 +5,6 @@ A name or a base class proves nothing, so a shortcut is taken only where the ver
 build the matrix is Qiskit's own.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable
 from enum import Enum, auto

@@ -1,8 +1,6 @@
 """Qiskit circuits with resets, measurements and feedback, as the one state that they prepare."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -26,8 +24,8 @@ from .refusals import RefusedError
 FAMILIES = 1024
 """The most cases into which feedback may split the runs."""
 
-Context = Callable[[RefusedError], RefusedError]
-"""Turns the refusal of an operation into that of the outermost circuit."""
+Place = tuple[Any, int, list[int]]
+"""An instruction, with its position and its qubits in the circuit that holds it."""
 
 
 def prepare(source: Any) -> tuple[list[int], Anchor]:
@@ -37,9 +35,9 @@ def prepare(source: Any) -> tuple[list[int], Anchor]:
     try:
         qubits, clbits = range(circuit.num_qubits), range(circuit.num_clbits)
         first = Runs(StimReference(len(qubits)))
-        families = walk.circuit([first], circuit, qubits, clbits, lambda error: error)
+        families = walk.circuit([first], circuit, qubits, clbits)
     except RefusedError as refusal:
-        raise refusal.public() from None
+        raise _placed(refusal, walk.path).public() from None
     if walk.trace.error > CIRCUIT_ERROR:
         raise UndecidedError(
             f"The sum of the gates' distances from Cliffords is over {CIRCUIT_ERROR:g}. Write the "
@@ -50,8 +48,15 @@ def prepare(source: Any) -> tuple[list[int], Anchor]:
     return rows, anchor_of(walk.trace, matrix=False) if has_phase else CANONICAL
 
 
-def _blame(context: Context, predicate: str) -> RandomOutcomeError:
-    refusal = context(RefusedError(f"{predicate}, {DEPENDS}", RandomOutcomeError))
+def _placed(refusal: RefusedError, path: Sequence[Place]) -> RefusedError:
+    """Turn the refusal of an operation into that of the outermost circuit."""
+    for place in reversed(path):
+        refusal = refusal.within(*place)
+    return refusal
+
+
+def _blame(path: Sequence[Place], predicate: str) -> RandomOutcomeError:
+    refusal = _placed(RefusedError(f"{predicate}, {DEPENDS}", RandomOutcomeError), path)
     return RandomOutcomeError(str(refusal.public()), refusal.positions)
 
 
@@ -60,21 +65,18 @@ class _Walk:
 
     Attributes:
         trace: Gates that prepare the state with its phase, as long as no chance is involved.
+        path: The instructions that are being walked into, the outermost first.
         has_phase: False once the state has been set to a tableau, which has no phase.
     """
 
     def __init__(self, n: int) -> None:
         self.trace, self.has_phase = Circuit(n), True
+        self.path: list[Place] = []
         self._translator = Translator()
         self._touched: set[int] = set()
 
     def circuit(
-        self,
-        families: list[Runs],
-        source: Any,
-        qubits: Sequence[int],
-        clbits: Sequence[int],
-        context: Context,
+        self, families: list[Runs], source: Any, qubits: Sequence[int], clbits: Sequence[int]
     ) -> list[Runs]:
         """Apply a circuit whose bits are the given ones, and return the families after it."""
         qubit_at = {qubit: j for j, qubit in enumerate(source.qubits)}
@@ -87,7 +89,7 @@ class _Walk:
             except RefusedError as refusal:
                 # Gates elsewhere in the circuit, or the state that it acts on, may make up for it.
                 refusal.by_parts = True
-                raise context(refusal) from None
+                raise refusal
             self._apply(families, part, qubits)
             stretch.clear()
 
@@ -101,16 +103,17 @@ class _Walk:
                 continue  # It does nothing, so the gates around it may be taken as a whole.
             else:
                 flush()
-                within = partial(_within, context, instruction, position, places)
+                self.path.append((instruction, position, places))
                 sources = [clbit_of[clbit] for clbit in instruction.clbits]
                 operation = instruction.operation
                 if isinstance(operation, IfElseOp):
-                    families = self._if(families, operation, targets, sources, clbit_of, within)
+                    families = self._if(families, operation, targets, sources, clbit_of)
                 else:
-                    families = self._operation(families, operation, targets, sources, within)
+                    families = self._operation(families, operation, targets, sources)
+                self.path.pop()
             self._touched.update(targets)
         flush()
-        self.trace.turn(_in_context(context, operations.global_phase, source))
+        self.trace.turn(operations.global_phase(source))
         return families
 
     def _apply(self, families: list[Runs], part: Circuit, qubits: Sequence[int]) -> None:
@@ -122,33 +125,28 @@ class _Walk:
                 family.apply(placed)
 
     def _operation(
-        self,
-        families: list[Runs],
-        operation: Any,
-        qubits: list[int],
-        clbits: list[int],
-        context: Context,
+        self, families: list[Runs], operation: Any, qubits: list[int], clbits: list[int]
     ) -> list[Runs]:
         kind = operations.kind_of(operation)
         if kind is Kind.MEASUREMENT:
-            blame: Blame = partial(_blame, context, "is a measurement")
+            blame: Blame = partial(_blame, tuple(self.path), "is a measurement")
             for family in families:
                 outcome = family.measure(qubits[0], blame)
                 family.record[clbits[0]] = outcome
         elif kind is Kind.RESET:
-            fresh = _in_context(context, self._fresh_state, operation)
-            blame = partial(_blame, context, "is a reset")
+            fresh = self._fresh_state(operation)
+            blame = partial(_blame, tuple(self.path), "is a reset")
             for family in families:
                 flipped = [qubit for qubit in qubits if family.reset(qubit, blame)]
                 self.trace.gates += [("x", qubit, qubit) for qubit in flipped]
             self._apply(families, fresh, qubits)
         elif kind is Kind.CONTROL:
             predicate = "is control flow other than if and else. Unroll it"
-            raise context(RefusedError(predicate, UndecidedError))
+            raise RefusedError(predicate, UndecidedError)
         else:
-            _in_context(context, operations.unitary_kind, operation)
-            definition = _in_context(context, operations.body_of, operation)
-            return self.circuit(families, definition, qubits, clbits, context)
+            operations.unitary_kind(operation)
+            definition = operations.body_of(operation)
+            return self.circuit(families, definition, qubits, clbits)
         return families
 
     def _fresh_state(self, operation: Any) -> Circuit:
@@ -171,9 +169,8 @@ class _Walk:
         qubits: list[int],
         clbits: list[int],
         clbit_of: dict[Any, int],
-        context: Context,
     ) -> list[Runs]:
-        condition = _in_context(context, Condition, operation.condition, clbit_of)
+        condition = Condition(operation.condition, clbit_of)
         then, otherwise = operation.params
         correction = self._pauli_between(then, otherwise)
         taken: list[Runs] = []
@@ -195,11 +192,11 @@ class _Walk:
                         f"splits the runs into over {FAMILIES} cases. Make the feedback Paulis "
                         "that depend on parities of outcomes"
                     )
-                    raise context(RefusedError(predicate, UndecidedError))
+                    raise RefusedError(predicate, UndecidedError)
         if taken:
-            taken = self.circuit(taken, then, qubits, clbits, context)
+            taken = self.circuit(taken, then, qubits, clbits)
         if passed and otherwise is not None:
-            passed = self.circuit(passed, otherwise, qubits, clbits, context)
+            passed = self.circuit(passed, otherwise, qubits, clbits)
         return taken + passed
 
     def _pauli_between(self, then: Any, otherwise: Any) -> Circuit | None:
@@ -214,16 +211,3 @@ class _Walk:
         self.trace.error += difference.error
         parts = gates.pauli_of(difference)
         return None if parts is None else gates.pauli_gates(*parts, n)
-
-
-def _within(
-    context: Context, instruction: Any, position: int, qubits: list[int], refusal: RefusedError
-) -> RefusedError:
-    return context(refusal.within(instruction, position, qubits))
-
-
-def _in_context(context: Context, call: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return call(*arguments)
-    except RefusedError as refusal:
-        raise context(refusal) from None

@@ -1,7 +1,5 @@
 """Which of Qiskit's standard gates are Cliffords, and their basic gates."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

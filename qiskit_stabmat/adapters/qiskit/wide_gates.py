@@ -1,7 +1,5 @@
 """Qiskit's wide gates, translated exactly and in polynomial time from what they state."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

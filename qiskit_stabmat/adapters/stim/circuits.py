@@ -1,7 +1,5 @@
 """A unitary ``stim.Circuit``, multiplied out."""
 
-from __future__ import annotations
-
 import stim
 
 from ...errors import NOISE, NotCliffordError, NotUnitaryError

@@ -1,7 +1,5 @@
 """Stim's ``Tableau``, ``TableauSimulator`` and ``Circuit`` as inputs."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from typing import Any
 

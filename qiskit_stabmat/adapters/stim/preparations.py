@@ -1,7 +1,5 @@
 """Stim circuits with resets, measurements and feedback, as the one state that they prepare."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple

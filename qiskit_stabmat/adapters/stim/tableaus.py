@@ -11,8 +11,6 @@ space and then its X and its Z column::
 Should the layout ever change, :data:`IS_KNOWN` is false, and the arrays are read instead.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
