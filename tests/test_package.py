@@ -136,7 +136,7 @@ def test_module_paths_that_a_release_documented_still_import(module, name):
 
 
 def test_ci_pins_the_declared_lower_bounds():
-    pins = re.findall(r"^(\w+)==(.*)$", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
+    pins = re.findall(r"^(\w+)==(\S*)", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
     assert len(pins) == 5
     for name, version in pins:
         (declared,) = (line for line in requires("qiskit-stabmat") if re.match(f"{name}[<>]", line))

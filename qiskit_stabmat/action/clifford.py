@@ -21,16 +21,14 @@ from ..core.scalars import shrink
 from ..dense.output import check_magnitude, write
 from ..gf2 import bits
 from ..keywords import Dense
-from ..machine import blas, threads
-from . import blocks, hadamard, tiles
+from ..machine import threads
+from . import blocks, hadamard, products, tiles
 from .factors import Factors, Monomial, factor, span
 from .tiles import Tiling
 
 PRODUCT_QUBITS = 4
 """Up to here a matrix product is quicker than the factors."""
 BLOCK_QUBITS = 13
-# No BLAS starts threads for the products on so few entries, and asking it not to takes time.
-_UNTHREADED_ENTRIES = 1 << 11
 # A transform takes about this many times as long as writing its result.
 _TRANSFORM_COST = 8
 
@@ -56,19 +54,20 @@ class CliffordAction:
             check_magnitude(abs(shrink(self._matrix.scale, self._matrix.halvings)), dtype)
             is_wide = len(self._places) > BLOCK_QUBITS
             self._ways[dtype] = self._by_vectors(dtype) if is_wide else self._by_blocks(dtype)
-        if target.size > _UNTHREADED_ENTRIES:
+        if target.size:
             cost = _TRANSFORM_COST if self._has_hadamards else 2
-            with blas.single_threaded():
-                self._ways[dtype](source, target, threads.worth(cost * target.nbytes, workers))
-        elif target.size:
-            self._ways[dtype](source, target, 1)
+            self._ways[dtype](source, target, threads.worth(cost * target.nbytes, workers))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the plans out of a pickle: they hold closures, and are soon made again."""
+        return vars(self) | {"_ways": {}}
 
     def _by_blocks(self, dtype: np.dtype[Any]) -> _Way:
         n = len(self._places)
         if n <= PRODUCT_QUBITS and self._has_hadamards:
             matrix = np.empty((1 << n, 1 << n), dtype)
             write(self._matrix, matrix)
-            change: blocks.Change = partial(np.matmul, matrix)
+            change: blocks.Change = partial(products.multiply, matrix)
         else:
             change = _factored(factor(self._matrix), dtype)
         return partial(blocks.change_blocks, change, self._places)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..gf2 import bits
 from ..keywords import Dense
+from .products import multiply
 
 # With fewer entries than this below its qubits, a product from the left is many tiny products.
 _SHORT_RUN = 5
@@ -31,18 +32,19 @@ def _matrix(qubits: int, width: int, run: int, real: str) -> NDArray[Any]:
 
 def _from_left(matrix: NDArray[Any], below: int, reals: NDArray[Any], out: NDArray[Any]) -> None:
     shape = -1, len(matrix), below
-    np.matmul(matrix, reals.reshape(shape), out=out.reshape(shape))
+    multiply(matrix, reals.reshape(shape), out.reshape(shape))
 
 
 def _from_right(matrix: NDArray[Any], reals: NDArray[Any], out: NDArray[Any]) -> None:
-    np.matmul(reals.reshape(-1, len(matrix)), matrix, out=out.reshape(-1, len(matrix)))
+    """Every matrix here is symmetric, so this is a product from the left on the transposes."""
+    multiply(matrix, reals.reshape(-1, len(matrix)).T, out.reshape(-1, len(matrix)).T)
 
 
 def _rotating(matrix: NDArray[Any], size: int, reals: NDArray[Any], out: NDArray[Any]) -> None:
     """Act on the highest bits of an index into ``size`` reals, and make them the lowest."""
     rest = size // len(matrix)
-    operand = reals.reshape(-1, len(matrix), rest).swapaxes(1, 2)
-    np.matmul(operand, matrix, out=out.reshape(-1, rest, len(matrix)))
+    into = out.reshape(-1, rest, len(matrix)).swapaxes(1, 2)
+    multiply(matrix, reals.reshape(-1, len(matrix), rest), into)
 
 
 def _group_size(width: int) -> int:

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import scipy.sparse.linalg
 import stim
-import threadpoolctl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit.quantum_info import (
@@ -180,22 +179,6 @@ def test_the_guard_counts_the_result_or_the_copy_in_place(monkeypatch):
     for out in (None, data):
         with pytest.raises(sm.TooLargeError, match="single precision"):
             sm.apply_clifford(stim.Tableau(22), data, out=out)
-
-
-def test_blas_is_kept_to_one_thread_and_then_restored(monkeypatch):
-    def counts():
-        return {
-            lib["num_threads"]
-            for lib in threadpoolctl.threadpool_info()
-            if "numpy" in lib["filepath"]
-        }
-
-    seen, transform = set(), hadamard.transform
-    monkeypatch.setattr(hadamard, "transform", lambda *a: seen.update(counts()) or transform(*a))
-    with threadpoolctl.threadpool_limits(2):
-        before = counts()
-        sm.apply_clifford(tableau_of_rank(12, 12, 1), np.ones(2**12), workers=1)
-        assert (seen, counts()) == ({1}, before)
 
 
 @pytest.mark.parametrize("n", [2, 6])
