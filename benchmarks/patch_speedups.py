@@ -157,10 +157,15 @@ def run(bench: Bench) -> None:
 
     lengths = (2, 4, 8, 16, 32, 64)
     bench.table(
-        "Speed-up of `Statevector(circuit)`, by the gates between two T", *map(str, lengths)
+        "`Statevector(circuit)` by the gates between two T: speed-up; share of that bound",
+        *map(str, lengths),
     )
     for n in (2, 10, 14, 18):
         pairs = [
             _compare(bench, partial(_mixed, n, length, 4), Statevector, 3) for length in lengths
         ]
-        bench.row(f"n = {n}", *(number(before / after) for before, after in pairs))
+        cells = [
+            f"{number(before / after)}; {bench.at_most(after / (1.05 * before + 20e-6), 1)}"
+            for before, after in pairs
+        ]
+        bench.row(f"n = {n}", *cells)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from . import limits
+
 NOISE = "is noise, so the circuit has neither a matrix nor one final state. Remove it"
 
 
@@ -41,6 +43,14 @@ class NotUnitaryError(NotCliffordError):
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):
     """A circuit whose runs end in different states."""
+
+
+def too_many_operations() -> TooLargeError:
+    """Describe a circuit whose loops take it over the limit."""
+    return TooLargeError(
+        f"Once unrolled, the circuit is over the limit of {limits.OPERATIONS:,} operations. "
+        "Give its loops fewer rounds."
+    )
 
 
 @contextmanager

@@ -1,7 +1,9 @@
 """The keywords that the public functions share, and their checks."""
 
 import operator
+import re
 from collections.abc import Iterable
+from functools import reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -85,3 +87,22 @@ def check_qubits(qubits: Iterable[int], num_qubits: int) -> list[int]:
             raise StabmatError(f"List each qubit once; qubit {qubit} is repeated.")
         seen.add(qubit)
     return listed
+
+
+def read_digits(text: str, n: int, radix: int, may_be_shorter: bool = False) -> int:
+    """Return the index of a basis state that is written like a key of Qiskit's counts."""
+    # As in Qiskit's labels, commas set apart digits that may be over 9.
+    has_commas = radix > 10 and (n == 1 or "," in text)
+    digits = text.split(",") if has_commas else text
+    # Without commas, a short text of such digits could be cut up in several ways.
+    is_short = may_be_shorter and radix <= 10 and 0 < len(digits) <= max(n, 1)
+    are_digits = all(re.fullmatch("[0-9]{1,10}", d) and int(d) < radix for d in set(digits))
+    if not (len(digits) == n or is_short) or not are_digits:
+        unit = "bits" if radix == 2 else f"digits below {radix}"
+        count = f"up to {n}" if may_be_shorter and radix <= 10 else n
+        raise StabmatError(
+            f"A basis state is a string of {count} {unit}, the highest first; got {text[:80]!r}."
+        )
+    if radix == 2:
+        return int(f"0{text}", 2)
+    return reduce(lambda number, digit: number * radix + int(digit), digits, 0)

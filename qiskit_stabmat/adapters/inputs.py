@@ -1,6 +1,6 @@
 """The one place where inputs are recognized."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,15 +21,12 @@ from .wrappers import StateInput
 
 AnyInput = StateInput | QuditInput
 
-_CLIFFORDS = (
-    "a Qiskit Clifford, QuantumCircuit or gate; a stim.Tableau or stim.Circuit; a "
-    "Cirq CliffordTableau, Circuit, operation or gate; or a qiskit_stabmat Tableau"
-)
-_STATES = (
-    "a StabilizerState; a stim.TableauSimulator; a Cirq CliffordState or StabilizerStateChForm; "
-    "generators as a PauliList or a list of any library's Paulis or of labels; a qiskit_stabmat "
-    f"CheckMatrix or QuadraticForm; or a Clifford, which is {_CLIFFORDS}"
-)
+_CLIFFORDS = "a Clifford, such as Qiskit's Clifford, a stim.Tableau or a unitary circuit"
+_STATES = "a state, such as a StabilizerState, a stim.Tableau, a circuit or a list of generators"
+
+_STATE_CURE = "That is a state, which has no matrix. Use to_vector or to_density_matrix."
+
+_RECOGNIZERS = {"Statevector": "from_vector", "Operator": "from_matrix"}
 
 _OWN: dict[type, type[AnyInput]] = {
     CheckMatrix: CheckMatrixInput,
@@ -75,9 +72,9 @@ def read(source: Any, matrix: bool = False) -> AnyInput:
         wrapped = source if type(source) is adapter else adapter(source)
         if wrapped.is_clifford or not matrix:
             return wrapped
-    expected = f"a Clifford: {_CLIFFORDS}" if matrix else f"a state: {_STATES}"
-    hint = " That is a state, which has no matrix." if adapter else _hint(source)
-    raise TypeError(f"Expected {expected}. Got {type(source).__name__}.{hint}")
+    cure = _STATE_CURE if adapter else _likely_cure(source, matrix)
+    expected = f"Expected {_CLIFFORDS if matrix else _STATES}."
+    raise TypeError(f"Got {type(source).__name__}. {cure or expected}")
 
 
 def read_qubits(source: Any, matrix: bool = False) -> StateInput:
@@ -97,13 +94,25 @@ def is_dense(source: Any) -> bool:
     return isinstance(source, np.ndarray) or wrapper_of(source) in ("Statevector", "Operator")
 
 
-def _hint(source: Any) -> str:
+def _likely_cure(source: Any, matrix: bool) -> str | None:
+    if is_pauli(source):
+        if matrix:
+            return "A Pauli is no tableau. Use apply_pauli, or its library's own matrix."
+        return "Put generators in a list, even a single one."
+    if isinstance(source, PackedTableaus):
+        return "Take one item, or use to_matrices, to_vectors, to_rows or to_columns."
+    if isinstance(source, list | tuple) and adapter_for(source[0]) is not None:
+        return "For several Cliffords or states, use to_matrices or to_vectors."
+    if recognizer := _RECOGNIZERS.get(wrapper_of(source) or ""):
+        return f"It is dense already. Get its compact form with {recognizer}."
+    if isinstance(source, np.ndarray) and source.dtype.kind == "U":
+        return "Pass labels as a list: its tolist()."
     if is_dense(source) or hasattr(source, "toarray"):
         return (
-            " An array could mean several things, so say which: from_vector or from_matrix for "
-            "dense entries, CheckMatrix.from_binary for generators, Tableau(x, z, signs) for a "
-            "tableau."
+            "Say what it holds: from_vector or from_matrix for dense entries, "
+            "CheckMatrix.from_binary for generators, or Tableau.from_binary for a tableau."
         )
-    if isinstance(source, PackedTableaus):
-        return " Take one item, or use to_matrices, to_vectors, to_rows or to_columns."
-    return " Put generators in a list, even a single one." if is_pauli(source) else ""
+    if hasattr(source, "__array__"):
+        return "If its matrix is a Clifford, get the compact form with from_matrix."
+    is_collection = isinstance(source, Iterable) and not isinstance(source, bytes | Mapping)
+    return "If it holds generators, pass list() of it." if is_collection and not matrix else None

@@ -27,8 +27,8 @@ def read_pauli(value: Any) -> SizedPauli:
     library = next((library for library in _LIBRARIES if library.is_pauli(value)), None)
     if library is None:
         raise TypeError(
-            "A Pauli is a label such as '-XIZ', a Qiskit Pauli, a stim.PauliString or a "
-            f"cirq.DensePauliString; got {type(value).__name__}."
+            f"Got {type(value).__name__}. A Pauli is a label such as '-XIZ', a Qiskit Pauli, a "
+            "stim.PauliString or a cirq.DensePauliString."
         )
     x_flags, z_flags, coefficient = library.pauli_parts(value)
     if coefficient not in QUARTER_TURNS:

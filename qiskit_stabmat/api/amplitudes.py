@@ -2,9 +2,7 @@
 
 import math
 import operator
-import re
 import warnings
-from functools import reduce
 from typing import Literal, NamedTuple, overload
 
 import numpy as np
@@ -14,6 +12,7 @@ from ..adapters.wrappers import StateInput
 from ..core.overlap import inner_product
 from ..core.scalars import EIGHTH_TURNS, shrink
 from ..errors import StabmatError
+from ..keywords import read_digits
 
 
 class ExactValue(NamedTuple):
@@ -53,18 +52,7 @@ def _number(scale: complex, rank: int, exact: bool, radix: int = 2) -> complex |
 
 def _basis_index(basis_state: int | str, n: int, radix: int) -> int:
     if isinstance(basis_state, str):
-        # As in Qiskit's labels, commas set apart digits that may be over 9.
-        digits = (
-            basis_state.split(",") if radix > 10 and (n == 1 or "," in basis_state) else basis_state
-        )
-        if len(digits) != n or not all(
-            re.fullmatch("[0-9]{1,10}", d) and int(d) < radix for d in set(digits)
-        ):
-            unit = "bits" if radix == 2 else f"digits below {radix}"
-            raise StabmatError(
-                f"A basis state is a string of {n} {unit}, qubit 0 last; got {basis_state[:80]!r}."
-            )
-        return reduce(lambda number, digit: number * radix + int(digit), digits, 0)
+        return read_digits(basis_state, n, radix)
     try:
         index = operator.index(basis_state)
     except TypeError:

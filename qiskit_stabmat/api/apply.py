@@ -11,8 +11,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..action.clifford import BLOCK_QUBITS, CliffordAction
 from ..adapters.inputs import AnyInput, read
+from ..adapters.qiskit.values import qargs_of
 from ..arrays.operands import Operand
 from ..arrays.reading import read_array
+from ..arrays.sharing import may_overlap
 from ..core.reduction import ReducedState
 from ..dense.output import allocate
 from ..keywords import Dense, Endian, Phase, check_options, complex_dtype
@@ -44,16 +46,18 @@ def apply_clifford(
 ) -> Any:
     """Apply a Clifford to dense data without its matrix, in O(n 2**n) time for each vector.
 
-    With ``U = to_matrix(clifford, phase=phase, endian=endian)``, an array or a ``Statevector``
-    becomes ``U @ data``, an ``Operator`` likewise, and a ``DensityMatrix`` becomes
-    ``U @ data @ U.conj().T``. The result has the type and the dims of ``data``.
+    With ``U = to_matrix(clifford, phase=phase, endian=endian)``, each vector ``v`` of the data
+    becomes ``U @ v``. The vectors of an array lie along its last axis, so a 2-D array gives
+    ``data @ U.T``; with ``axis=0`` it gives ``U @ data``. A ``Statevector`` or an ``Operator``
+    becomes ``U @ data``, and a ``DensityMatrix`` becomes ``U @ data @ U.conj().T``. The result has
+    the type and the dims of ``data``.
 
     Args:
         clifford: Any Clifford that :func:`to_matrix` takes.
         data: An array of any layout, or one of those three. Single precision stays single, and all
             else gives complex128.
         qubits: Where the Clifford's qubits are in the data, like Qiskit's ``qargs``. By default
-            the two have the same qubits.
+            they are those that ``clifford([1, 0])`` has set, or else all of the data's.
         inverse: Apply the adjoint of ``U``.
         axis: The axis of an array along which the vectors lie.
         phase: The global phase, as for :func:`to_matrix`.
@@ -71,6 +75,7 @@ def apply_clifford(
         array([2., 3., 0., 1.])
     """
     source = read(clifford, matrix=True)
+    qubits = qargs_of(clifford) if qubits is None else qubits
     is_plain = qubits is None and out is None and workers is None and axis == -1
     if is_plain and _is_short_vector(data, source):
         return _apply_to_short_vector(source, data, inverse, phase, endian)
@@ -81,9 +86,9 @@ def apply_clifford(
     in_place = operand.is_density_matrix or operand.overlaps(out)
     target = operand.target(out, _working_entries(source, operand, in_place))
     array = operand.array
-    if in_place and np.may_share_memory(array, target) and not _is_same_view(array, target):
+    if in_place and may_overlap(array, target) and not _is_same_view(array, target):
         memory.require(
-            array.nbytes, cure="out overlaps data, which takes a copy. Pass data itself."
+            array.nbytes, cure="out overlaps data, which takes a copy. Pass one array as both."
         )
         array = array.copy()
 

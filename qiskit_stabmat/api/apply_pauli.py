@@ -6,11 +6,14 @@ import numpy as np
 
 from ..action.pauli import apply_row
 from ..adapters.paulis import read_pauli
+from ..adapters.qiskit.values import qargs_of
 from ..arrays.reading import count_digits, read_array
-from ..dense.output import allocate, check_room, reversal
+from ..arrays.sharing import may_overlap
+from ..dense.output import prepare_out, reversal
 from ..errors import StabmatError
-from ..gf2.pauli import relabel
-from ..keywords import Dense, Endian, check_endian, complex_dtype
+from ..gf2.pauli import placed, relabel
+from ..keywords import Dense, Endian, check_endian, check_qubits, complex_dtype
+from ..machine import memory
 
 
 def apply_pauli(
@@ -20,7 +23,7 @@ def apply_pauli(
 
     Args:
         pauli: A label in Qiskit's order such as ``"-iXZ"``, a sparse one such as ``"X0*Z3"``, or
-            a Pauli of Qiskit, Stim or Cirq.
+            a Pauli of Qiskit, Stim or Cirq. Qiskit's ``pauli([2, 0])`` acts on those qubits.
         vector: An array or a ``Statevector``. The result is complex64 if this is, else complex128.
         endian: The qubit order of ``vector`` and of the result.
         out: An array to write into. It may be ``vector`` itself, at the cost of a temporary copy.
@@ -32,17 +35,20 @@ def apply_pauli(
     check_endian(endian)
     operator, array = read_pauli(pauli), read_array(vector)
     n = count_digits(array, 1)
-    if not (operator.fits(n) if isinstance(pauli, str) else operator.size == n):
+    if (qargs := qargs_of(pauli)) is not None:
+        row = placed(operator.row, check_qubits(qargs, n), n)
+    elif operator.fits(n) if isinstance(pauli, str) else operator.size == n:
+        row = operator.on(n)
+    else:
         raise StabmatError(
-            f"The Pauli acts on {operator.size} qubits and the vector has {n}. Pad the Pauli with "
-            "I, or pass the matching vector."
+            f"The Pauli acts on {operator.size} qubits and the vector has {n}. Give the Pauli one "
+            "letter for each of those, with I where it does nothing."
         )
-    row, dtype = operator.on(n), complex_dtype(array)
-    check_room(out, 2, n, 1, dtype)
-    if out is None:
-        out = allocate(array.shape, dtype)
-    elif np.may_share_memory(array, out):
-        check_room(None, 2, n, 1, dtype)
+    dtype, is_in_place = complex_dtype(array), may_overlap(array, out)
+    cure = "Pass an np.memmap of a new file as out=."
+    out = prepare_out(out, (), 2, n, 1, dtype, cure)
+    if is_in_place:
+        memory.require(array.nbytes, cure=f"That is for a copy, since out overlaps vector. {cure}")
         array = array.copy()
     if endian == "big":
         (row,) = relabel([row], n, reversal(n, 1))

@@ -70,7 +70,8 @@ def _lazy(value: object, axes: int, chunks: Any, options: Options) -> dask.array
     phase, endian, _, workers = options
     dask_array = import_extra("dask.array", "dask")
     resolved, source = check_options(*options), read(value, axes == 2)
-    radix, n, cure = source.radix, source.size, "Ask for single entries with amplitude."
+    radix, n = source.radix, source.size
+    cure = "Take single rows with to_rows." if axes == 2 else "Take single entries with amplitude."
     memory.require_within(
         _DASK_BYTES - 1, "that Dask can index", resolved.itemsize, radix, n * axes, cure
     )

@@ -1,7 +1,6 @@
 """Single rows and columns of a Clifford's matrix. Each is a stabilizer state."""
 
 import math
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +11,7 @@ from ..adapters.inputs import adapter_for, read
 from ..adapters.items import Items
 from ..dense.output import prepare_out, reversal, write, write_lines
 from ..errors import StabmatError
-from ..keywords import Dense, Endian, Options, Phase, check_options
+from ..keywords import Dense, Endian, Options, Phase, check_options, read_digits
 from ..machine import memory
 from ..stacks import expansion
 
@@ -34,8 +33,8 @@ def to_rows(
 
     Args:
         cliffords: A Clifford, an iterable of them, or a :class:`TableauArray`.
-        indices: An index, or an iterable of them. An index is an int, or a string of 0 and 1 that
-            is read as a binary number, such as a key of Qiskit's counts.
+        indices: An index, or an iterable of them. An index is an int, or a string such as a key
+            of Qiskit's counts: a binary number, or for qudits one digit for each.
         phase: The matrix's global phase. This and the rest are as for :func:`to_matrix`.
         endian: The qubit order.
         dtype: The precision.
@@ -84,7 +83,7 @@ def _lines(
     n, radix = items.size, items.radix
     cure = "Ask for fewer at a time, or pass an np.memmap as out=."
     if n * math.log2(radix) >= 62:  # Not even an index would fit in a machine word.
-        memory.require(resolved.itemsize, radix, n, cure)
+        memory.require(resolved.itemsize, radix, n, "That is for one row. Use fewer qubits.")
     lines = _read_indices(indices, radix, n)
     if not is_one:
         if lines.ndim and len(lines) != len(items):
@@ -125,9 +124,8 @@ def _read_indices(indices: Any, radix: int, n: int) -> NDArray[np.int64]:
     if isinstance(indices, np.ndarray) and indices.dtype.kind in "iu" and indices.ndim == 1:
         numbers: NDArray[Any] = indices
     else:
-        most_bits = max(1, (radix**n - 1).bit_length())
         listed = indices if is_many else [indices]
-        numbers = np.array([_read_index(index, most_bits) for index in listed], object)
+        numbers = np.array([_read_index(index, radix, n) for index in listed], object)
     if (is_outside := (numbers < 0) | (numbers >= radix**n)).any():
         position = int(is_outside.argmax())
         where = f" at position {position}" if is_many else ""
@@ -136,14 +134,10 @@ def _read_indices(indices: Any, radix: int, n: int) -> NDArray[np.int64]:
     return numbers.astype(np.int64).reshape(-1 if is_many else ())
 
 
-def _read_index(index: Any, most_bits: int) -> int:
+def _read_index(index: Any, radix: int, n: int) -> int:
     if isinstance(index, str):
-        digits = index.replace(" ", "")  # Qiskit's keys have a space between registers.
-        if not re.fullmatch("[01]+", digits) or len(digits) > most_bits:
-            raise StabmatError(
-                f"A string index is a binary number of up to {most_bits} bits; got {index[:80]!r}."
-            )
-        return int(digits, 2)
+        # Qiskit's keys have a space between registers.
+        return read_digits(index.replace(" ", ""), n, radix, may_be_shorter=True)
     if isinstance(index, bool) or not isinstance(index, int | np.integer):
-        raise TypeError(f"An index is an int or a string of 0 and 1, got {type(index).__name__}.")
+        raise TypeError(f"An index is an int or a string of digits, got {type(index).__name__}.")
     return int(index)

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.items import Items
-from ..dense.output import prepare_out, reversal, write
+from ..dense.output import WAYS_OUT, prepare_out, reversal, write
 from ..keywords import Dense, Endian, Options, Phase, check_options
-from ..machine import memory
 from ..stacks import expansion
 
 
@@ -61,7 +60,7 @@ def _stack(sources: Iterable[object], axes: int, out: Dense | None, options: Opt
     resolved, matrix = check_options(*options), axes == 2
     items = Items(sources, matrix)
     n, digits = items.size, items.size * axes
-    cure = f"Convert fewer items at a time. Or, for each: {memory.WAYS_OUT}"
+    cure = f"Convert fewer items at a time. Or, for each: {WAYS_OUT[axes]}"
     out = prepare_out(out, (len(items),), items.radix, n, axes, resolved, cure)
     rows = np.asarray(out).reshape(len(items), items.radix**digits)
 

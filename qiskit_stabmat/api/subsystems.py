@@ -62,7 +62,13 @@ def to_density_matrix(state: object, qubits: Iterable[int] | None = None) -> Den
     radix = source.radix
     kept = range(source.size) if qubits is None else check_qubits(qubits, source.size)
     out = prepare_out(
-        None, (), radix, len(kept), 2, np.dtype(complex), "Keep fewer qubits, with qubits=."
+        None,
+        (),
+        radix,
+        len(kept),
+        2,
+        np.dtype(complex),
+        "Keep fewer qubits, with qubits= of to_density_matrix.",
     )
     rows = _local_generators(source, kept)
     if radix == 2:

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
 from ..adapters.inputs import AnyInput
-from ..adapters.qiskit.values import dims_of, unwrapped, wrapped_like, wrapper_of
+from ..adapters.qiskit.values import dims_of, is_operator, unwrapped, wrapped_like, wrapper_of
 from ..dense.output import allocate, check_out
 from ..errors import StabmatError
 from ..keywords import Dense, Endian, check_qubits
 from ..machine import memory
 from .reading import read_array
+from .sharing import may_overlap
 
 
 class Operand:
@@ -29,6 +30,11 @@ class Operand:
         self._data = data
         wrapper = wrapper_of(data)
         self._is_wrapped, self.is_density_matrix = bool(wrapper), wrapper == "DensityMatrix"
+        if not wrapper and is_operator(data):
+            raise TypeError(
+                f"Got a {type(data).__name__} as data. Pass Operator(data) to multiply it from the "
+                "left, or DensityMatrix(data) to conjugate it."
+            )
         self.array = data.data if wrapper else read_array(data)
         self.dims: tuple[int, ...] = ()
         if self._is_wrapped and axis != -1:
@@ -45,7 +51,8 @@ class Operand:
             if n >= 64 or length != radix**n:
                 raise StabmatError(
                     f"The Clifford acts on vectors of length {radix}**{n}, and the data's have "
-                    f"length {length}. Pass matching data, or say where it acts with qubits=."
+                    f"length {length}. Say where it acts with qubits=, or along which axis the "
+                    "vectors lie with axis=."
                 )
             self.dims = (radix,) * n
             return list(range(n))
@@ -77,7 +84,7 @@ class Operand:
 
     def overlaps(self, out: Any) -> bool:
         """Tell whether ``out`` may share memory with the data."""
-        return out is not None and np.may_share_memory(self.array, unwrapped(out))
+        return may_overlap(self.array, unwrapped(out))
 
     def target(self, out: Any, working_entries: int) -> Dense:
         """Return the array to write into, once it and the working memory are known to fit."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..adapters.inputs import adapter_for
-from ..adapters.qiskit.values import dims_of, unwrapped, wrapper_of
+from ..adapters.qiskit.values import dims_of, is_channel, unwrapped, wrapper_of
 from ..errors import StabmatError
 
 
@@ -19,10 +19,13 @@ def read_array(source: Any) -> NDArray[Any]:
     """Return the numbers of an array, a nested list, a ``Statevector`` or an ``Operator``."""
     if type(source) is np.ndarray and source.dtype.kind in "biufc":
         return source
-    if is_compact(source) or not (isinstance(source, list | tuple) or hasattr(source, "__array__")):
+    has_entries = isinstance(source, list | tuple) or hasattr(source, "__array__")
+    if is_compact(source) or is_channel(source) or not has_entries:
+        is_sparse = hasattr(source, "toarray")
+        cure = "Make it dense with to_vector or to_matrix. " if is_compact(source) else ""
         raise TypeError(
-            "Expected dense entries: a NumPy array, a nested list of numbers, a Statevector or an "
-            f"Operator. Got {type(source).__name__}."
+            f"Got {type(source).__name__}. {'Pass its toarray(). ' if is_sparse else cure}Expected "
+            "dense entries: an array, a nested list of numbers, a Statevector or an Operator."
         )
     try:
         array = np.asarray(unwrapped(source))

@@ -58,6 +58,7 @@ def from_images(images: list[int], n: int, scale: complex) -> Circuit:
     """Synthesize gates for a tableau, with ``scale`` as the phase of its first nonzero entry."""
     result = any_phase(images, n)
     result.turn(cmath.phase(scale / scale_of(result, images)))
+    result.round_off = 0  # That of the line above is no part of any input.
     return result
 
 
@@ -106,6 +107,7 @@ def shortened(circuit: Circuit) -> Circuit:
     images = circuit.images()
     result = from_images(images, n, scale_of(circuit, images))
     result.error += circuit.error
+    result.round_off = circuit.round_off
     return result
 
 

@@ -7,6 +7,18 @@ from typing import NoReturn
 from .. import __version__
 from ..readers.text import DROP_FLAG
 
+# Errors give their advice for Python. This is the same advice on the command line.
+_TERMS = {
+    "to_density_matrix or logical_basis": "stabmat codewords",
+}
+
+
+def in_terms_of_flags(message: str) -> str:
+    """Put the commands and flags in place of the functions and keywords that a message names."""
+    for python, command_line in _TERMS.items():
+        message = message.replace(python, command_line)
+    return message
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -36,7 +48,6 @@ def build_parser() -> argparse.ArgumentParser:
     vector = add("vector", "write or print a state vector", state)
     matrix = add("matrix", "write or print a unitary", f"{circuit}, or a printed tableau")
     codewords = add("codewords", "write or print the codewords of a code", "a file of generators")
-    codewords.set_defaults(drop_measurements=False)
     identify = add(
         "identify", "print the generators or the tableau of a dense array", "a .npy file"
     )
@@ -57,7 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
             command, "--endian", ["little", "big"], "qubit 0 is the index's lowest or highest bit"
         )
         _choice(command, "--order", ["qiskit", "stim"], "qubit 0 is last or first in a label")
-    for command in (vector, matrix, check):
+    for command in (vector, matrix, codewords, check):
         command.add_argument(DROP_FLAG, action="store_true", help="ignore final measurements")
     for command in (identify, check):
         command.add_argument(

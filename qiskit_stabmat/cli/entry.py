@@ -5,15 +5,16 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import dropwhile
 
 from ..errors import StabmatError
-from ..readers.text import FileError
+from ..readers.text import FileError, FileWarning
 from . import commands
-from .arguments import build_parser
+from .arguments import build_parser, in_terms_of_flags
 from .run import run
 
 
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _execute(args: Namespace) -> int:
     try:
-        with _unwinding_on_kill():
+        with _unwinding_on_kill(), _plain_warnings():
             status: int = getattr(commands, args.command)(args)
             sys.stdout.flush()
             return status
@@ -66,6 +67,19 @@ def _unwinding_on_kill() -> Iterator[None]:
         signal.signal(signal.SIGTERM, previous)
 
 
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each warning about a file as one line."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FileWarning)
+        warnings.showwarning = lambda message, *_: _say(f"warning: {message}")
+        yield
+
+
+def _say(message: object) -> None:
+    print(f"stabmat: {in_terms_of_flags(str(message))}", file=sys.stderr)
+
+
 def _fail(error: FileError) -> int:
-    print(f"stabmat: {error}", file=sys.stderr)
+    _say(error)
     return 2

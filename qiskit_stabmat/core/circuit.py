@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..gf2 import bits, pauli
 from .scalars import split_angle
@@ -22,7 +22,8 @@ class Circuit:
     """Gates, times a global phase of ``eighths`` eighths of a turn plus ``remainder`` radians.
 
     ``error`` bounds its distance, in the operator norm, from what it was translated from. The
-    errors of a product add up.
+    errors of a product add up. ``round_off`` sums the distances of angles that were too small to
+    count there.
     """
 
     num_qubits: int
@@ -30,6 +31,7 @@ class Circuit:
     eighths: int = 0
     remainder: float = 0.0
     error: float = 0.0
+    round_off: float = 0.0
 
     def add_error(self, distance: float) -> None:
         """Count a distance, unless it is the round-off in a multiple of pi."""
@@ -41,20 +43,23 @@ class Circuit:
         total = self.remainder + angle
         eighths, self.remainder = split_angle(total)
         self.eighths += eighths
-        self.add_error(abs(total - self.remainder - eighths * math.pi / 4))
+        distance = abs(total - self.remainder - eighths * math.pi / 4)
+        self.add_error(distance)
+        self.round_off += min(distance, ROUND_OFF)
 
     def extend(self, other: Circuit, qubits: Sequence[int]) -> None:
         """Append another circuit, whose qubit ``j`` is ``qubits[j]``."""
         self.gates += [(name, qubits[a], qubits[b]) for name, a, b in other.gates]
         self.eighths += other.eighths
         self.error += other.error
+        self.round_off += other.round_off
         if other.remainder:
             self.turn(other.remainder)
 
     def inverse(self) -> Circuit:
         """Return the inverse circuit."""
         gates = [(_INVERSES.get(name, name), a, b) for name, a, b in reversed(self.gates)]
-        return Circuit(self.num_qubits, gates, -self.eighths, -self.remainder, self.error)
+        return replace(self, gates=gates, eighths=-self.eighths, remainder=-self.remainder)
 
     def conjugate(self, x: list[int], z: list[int]) -> int:
         """Carry many Paulis through the gates, in place, and return the mask of those negated.

@@ -15,6 +15,18 @@ from ..errors import StabmatError
 from ..keywords import Dense
 from ..machine import memory, threads
 
+WAYS_OUT = {
+    1: (
+        "Stream it to a file with save_vector, give to_vector an np.memmap as out=, compute parts "
+        "of it with to_dask_vector, or ask for single entries with amplitude."
+    ),
+    2: (
+        "Stream it to a file with save_matrix, give to_matrix an np.memmap as out=, compute parts "
+        "of it with to_rows or to_dask_matrix, or for qubits keep its nonzeros with to_sparse."
+    ),
+}
+"""What to do about a result with so many axes that does not fit in memory."""
+
 _ALIGNED_FROM = 1 << 14
 # The bytes that one thread copies while another wakes.
 _HEAD_START = 3 << 20
@@ -113,7 +125,7 @@ def write_lines(matrix: Expandable, lines: list[int], out: Dense, workers: int |
 def check_room(out: object, radix: int, digits: int, axes: int, dtype: np.dtype[Any]) -> None:
     """Check that a result with ``axes`` sides of ``radix**digits`` fits ``out``, or else memory."""
     if out is None or digits * axes >= 64:
-        memory.require(dtype.itemsize, radix, digits * axes)
+        memory.require(dtype.itemsize, radix, digits * axes, WAYS_OUT[axes])
     else:
         check_out(out, (radix**digits,) * axes, dtype)
 

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import Gate, Instruction, QuantumCircuit
+from qiskit.circuit import Instruction, QuantumCircuit
 from qiskit.quantum_info import Clifford, DensityMatrix, Operator, Pauli, Statevector
 
-from ..action.factors import combination
 from ..action.pauli import apply_row
 from ..adapters.paulis import read_pauli
 from ..api import dense
@@ -27,17 +26,15 @@ from .replacement import (
     originals,
     plain_qubits,
 )
-from .stretches import Costs, Stretch
+from .stretches import Stretch
 
 # With fewer entries than this in both the state and the Pauli's matrix, Qiskit is as quick.
 _PAULI_ENTRIES = 1 << 14
 
 
-def _cut(source: Any, axes: int, n: int, starts_fresh: bool) -> list[Stretch | QuantumCircuit]:
+def _cut(source: Any, axes: int, n: int, starts_fresh: bool) -> list[Any]:
     """Cut a circuit, or a gate that was made of one, for data with so many axes of ``n`` qubits."""
-    if type(source) in (Gate, Instruction) and not source.num_clbits:
-        source = source.definition
-    parts = stretches.cut(source, Costs(2 ** min(axes * n, 100), starts_fresh))
+    parts = stretches.cut(source, axes * n, starts_fresh)
     ours = sum(isinstance(part, Stretch) for part in parts)
     logger.debug(
         "Clifford stretches in the circuit: %d. Other stretches: %d.", ours, len(parts) - ours
@@ -80,15 +77,17 @@ def _operator_of(original: Method, cls: type, instruction: Any) -> Any:
         dense.to_operator(first.clifford) if isinstance(first, Stretch) else original(cls, first)
     )
 
-    def by_qiskit(operator: Operator, part: QuantumCircuit) -> Operator:
-        operator._append_instruction(part.to_instruction())
+    def by_qiskit(operator: Operator, part: Any) -> Operator:
+        operator._append_instruction(
+            part if isinstance(part, Instruction) else part.to_instruction()
+        )
         return operator
 
     return _run(parts, start, list(range(n)), by_qiskit)
 
 
 def _qiskit_evolve(qubits: list[int]) -> Callable[[Any, Any], Any]:
-    def evolve(state: Any, part: QuantumCircuit) -> Any:
+    def evolve(state: Any, part: Any) -> Any:
         with originals():
             return state.evolve(part, qubits)
 
@@ -144,9 +143,7 @@ def _evolve(kind: type) -> Method:
 
 
 def _pauli_applied(operator: Pauli, data: Any, qubits: list[int], n: int) -> Any:
-    x, z, exponent = pauli.decode(read_pauli(operator).row, len(qubits))
-    units = [1 << qubit for qubit in qubits]
-    row = pauli.encode(combination(units, x), combination(units, z), exponent, n)
+    row = pauli.placed(read_pauli(operator).row, qubits, n)
     if data.ndim == 2:  # The columns of a density matrix get the conjugate.
         row = pauli.tensor(row, n, pauli.conjugate(row), n)
     memory.require(data.nbytes * (1 if data.flags.c_contiguous else 2), cure="Use fewer qubits.")

@@ -41,7 +41,15 @@ def probing() -> AbstractContextManager[None]:
 
 
 class Declined(Exception):
-    """Why a fast path leaves a call to the original. It never reaches the user."""
+    """Why a fast path leaves a call to the original. It never reaches the user.
+
+    Attributes:
+        stand_in: An argument, and an equivalent that the original is quicker to take; or None.
+    """
+
+    def __init__(self, reason: str, stand_in: tuple[Any, Any] | None = None) -> None:
+        super().__init__(reason)
+        self.stand_in = stand_in
 
 
 def plain_qubits(qargs: Any, n: int) -> list[int]:
@@ -90,9 +98,12 @@ class Replacement(NamedTuple):
                     result = fast(original, *args, **kwargs)
                 except TooLargeError:
                     raise  # The originals raise MemoryError or ValueError, and this is both.
-                except (Declined, StabmatError, TypeError) as reason:
+                except (Declined, StabmatError, TypeError, RecursionError) as reason:
                     # The original decides what to make of the call, and what to raise.
-                    logger.debug("%s falls back: %s.", label, str(reason).rstrip("."))
+                    if logger.isEnabledFor(logging.DEBUG):
+                        logger.debug("%s falls back: %s.", label, str(reason).rstrip("."))
+                    if stand_in := getattr(reason, "stand_in", None):
+                        args = tuple(stand_in[1] if arg is stand_in[0] else arg for arg in args)
                 else:
                     if result is not NotImplemented:
                         logger.debug("%s took the fast path.", label)

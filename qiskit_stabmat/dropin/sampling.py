@@ -1,5 +1,6 @@
 """The probabilities and samples of a ``StabilizerState``, from its support."""
 
+import operator
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ from qiskit.quantum_info import Clifford, StabilizerState, random_clifford
 from ..action.factors import span
 from ..adapters.inputs import read_qubits
 from ..core.support import Support, measured_support
+from ..errors import StabmatError
 from ..gf2 import bits
 from ..gf2.bits import Bits
 from ..machine import memory
-from .replacement import Declined, Method, Replacement, has_signature, plain_qubits
+from .replacement import Declined, Method, Replacement, has_signature, logger, plain_qubits
 
 # Qiskit validates nothing here. Up to this size it costs us next to nothing, so we do.
 _VALIDATED_QUBITS = 16
@@ -21,9 +23,19 @@ _CHUNK_BITS = 1 << 20
 _KEY_BYTES = 120
 
 
+def _measures_as_qiskit(state: StabilizerState) -> bool:
+    """Tell whether a state has Qiskit's own methods for outcomes, as Aer's subclass does."""
+    kind = type(state)
+    return kind is StabilizerState or all(
+        getattr(kind, name) is getattr(StabilizerState, name)
+        for name in dir(StabilizerState)
+        if name == "copy" or "measure" in name or "probabilities" in name or "rowsum" in name
+    )
+
+
 def _support(state: StabilizerState, qargs: Any) -> Support:
-    if type(state) is not StabilizerState or type(state.clifford) is not Clifford:
-        raise Declined("the state is of a subclass")
+    if type(state.clifford) is not Clifford or not _measures_as_qiskit(state):
+        raise Declined("the state is of a subclass that has its own measurement")
     n = state.clifford.num_qubits
     qubits = plain_qubits(qargs, n)
     if not qubits:
@@ -51,7 +63,7 @@ def _probabilities(
     support = _support(self, qargs)
     rank, width = support.basis.shape
     # Untouched zeros take no memory, so only the support counts, unless no index could reach it.
-    cure = "Pass fewer qargs, or use probabilities_dict or sample_counts."
+    cure = "Pass fewer qargs, or use sample_counts."
     memory.require(16, 2, rank if width < 60 else width, cure)
     result = np.zeros(1 << width)
     (shift,) = bits.pack(support.shift[None])
@@ -74,12 +86,29 @@ def _probabilities_dict(
     return dict.fromkeys(keys, _probability(support, decimals))
 
 
+def _from_zero(qargs: Any, n: int) -> Any:
+    """List the qubits of any sequence, with a negative one counted from the end."""
+    is_sequence = isinstance(qargs, list | tuple | range | np.ndarray)
+    return [qubit + n if qubit < 0 else qubit for qubit in qargs] if is_sequence else qargs
+
+
+def _one_shot(state: StabilizerState, qargs: Any) -> Any:
+    """Measure a copy as Qiskit does, but with the state's own generator and not a copy of it."""
+    shot = state.copy()
+    shot.seed(state._rng)
+    return shot.measure(qargs)[0]
+
+
 def _sample_memory(original: Method, self: StabilizerState, shots: Any, qargs: Any = None) -> Any:
-    if not isinstance(shots, int | np.integer) or shots < 1:
+    if not hasattr(shots, "__index__") or (shots := operator.index(shots)) < 1:
         raise Declined("shots is not a positive integer")
-    support = _support(self, qargs)
+    try:
+        support = _support(self, _from_zero(qargs, self.clifford.num_qubits))
+    except (Declined, StabmatError, TypeError) as reason:
+        logger.debug("Each shot is measured by Qiskit: %s.", str(reason).rstrip("."))
+        return [_one_shot(self, qargs) for _ in range(shots)]
     rank, width = support.basis.shape
-    memory.require(int(shots) * (_KEY_BYTES + width), cure="Take fewer shots at a time.")
+    memory.require(shots * (_KEY_BYTES + width), cure="Take fewer shots at a time.")
     rng, step, samples = self._rng, max(1, _CHUNK_BITS // width), []
     for start in range(0, shots, step):
         choices = rng.random((min(step, shots - start), rank)) < 0.5

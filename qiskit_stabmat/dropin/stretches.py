@@ -6,6 +6,7 @@ judged by its standard identity and its angles, and only a stretch that pays is 
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Gate, Instruction, QuantumCircuit
@@ -22,6 +23,7 @@ from ..adapters.qiskit.circuits import Translator
 from ..adapters.qiskit.objects import TranslatedCircuit
 from ..adapters.qiskit.operations import Kind
 from ..adapters.qiskit.refusals import RefusedError
+from ..adapters.qiskit.wide_gates import has_matrix_of
 from ..core.circuit import Circuit
 from .replacement import Declined, is_probing
 
@@ -33,25 +35,20 @@ _STANDARD = frozenset({*get_standard_gate_name_mapping(), "barrier"})
 _WIDE = (Clifford, LinearFunction, PauliGate, PermutationGate)
 
 
-class Costs(NamedTuple):
-    """The cost model, for data with so many entries that starts fresh or is given.
+@lru_cache(maxsize=128)
+def least_gates(index_bits: int, starts_fresh: bool) -> tuple[int, int]:
+    """Return the length from which a stretch gains: at the very start, and later.
 
-    Its times are those of ``python -m benchmarks patch_speedups``, with Qiskit's rounded down and
-    ours rounded up.
+    This is the cost model, for data of ``2**index_bits`` entries. Its times are those of
+    ``python -m benchmarks patch_speedups``, with Qiskit's rounded down and ours rounded up. Ours
+    include handing the rest of the circuit back to Qiskit.
     """
-
-    entries: int
-    starts_fresh: bool
-
-    def least_gates(self, is_first: bool) -> int:
-        """Return the length from which a stretch gains, with the cost of cutting the circuit."""
-        if is_probing.get():
-            return 1
-        saved_by_gate = 14e-6 + 3e-9 * self.entries
-        if is_first and self.starts_fresh:  # It is written, and not applied.
-            return math.ceil((150e-6 + 2e-9 * self.entries) / saved_by_gate)
-        # For large data a few gates are in question, and they touch few qubits.
-        return math.ceil((600e-6 + 14e-9 * self.entries) / saved_by_gate)
+    entries = 2 ** min(index_bits, 100)
+    saved_by_gate = 12e-6 + 2.5e-9 * entries
+    # For large data a few gates are in question, and they touch few qubits.
+    applied = math.ceil((700e-6 + 14e-9 * entries) / saved_by_gate)
+    written = math.ceil((450e-6 + 4e-9 * entries) / saved_by_gate)
+    return written if starts_fresh else applied, applied
 
 
 class Stretch(NamedTuple):
@@ -102,14 +99,15 @@ def _clifford_runs(data: Any, shortest: tuple[int, int]) -> Iterator[tuple[range
             start = stop + 1
 
 
-def _choose(circuit: QuantumCircuit, costs: Costs) -> list[range]:
+def _choose(circuit: QuantumCircuit, least: tuple[int, int]) -> list[range]:
     """Return the positions of each stretch that gains."""
     names, data = circuit.count_ops().keys(), circuit.data
-    least = costs.least_gates(is_first=True), costs.least_gates(is_first=False)
     if not names.isdisjoint(_NOT_UNITARY):
         raise Declined(f"the circuit has '{min(names & _NOT_UNITARY)}'")
     if circuit.num_parameters:
         raise Declined("the circuit has parameters")
+    if circuit.num_vars or circuit.num_stretches or not circuit.num_qubits:
+        raise Declined("the circuit has variables, or no qubits")
     if names <= standard_gates.FIXED_CLIFFORDS and len(data) >= least[0]:
         return [range(len(data))]  # The translation finds any gate that only has such a name.
     # A gate that is not standard may stand for any number of them.
@@ -117,45 +115,54 @@ def _choose(circuit: QuantumCircuit, costs: Costs) -> list[range]:
     return [run for run, weight in runs if weight >= least[run.start > 0]]
 
 
-def cut(circuit: Any, costs: Costs) -> list[Stretch | QuantumCircuit]:
-    """Return the stretches for our path, and between them circuits for Qiskit's own.
+def cut(source: Any, index_bits: int, starts_fresh: bool) -> list[Any]:
+    """Return the stretches of a circuit or a plain gate, and between them parts for Qiskit.
 
     Raises:
         Declined: The whole is left to Qiskit.
     """
+    is_gate = type(source) in (Gate, Instruction) and has_matrix_of(source, type(source))
+    circuit = source.definition if is_gate and not source.num_clbits else source
     if type(circuit) is not QuantumCircuit:
         raise Declined(f"it is a {type(circuit).__name__}, and no plain QuantumCircuit")
-    chosen = _choose(circuit, costs)
+    chosen = _choose(circuit, (1, 1) if is_probing.get() else least_gates(index_bits, starts_fresh))
     if not chosen:
-        raise Declined("no stretch of exact Clifford gates is long enough to gain")
-    if circuit.num_vars or circuit.num_stretches or not circuit.num_qubits:
-        raise Declined("the circuit has variables, or no qubits")
+        # Qiskit would make a gate of it with two copies. Saving one pays for having looked.
+        stand_in = None if is_gate else (circuit, _as_gate(circuit.copy()))
+        raise Declined("no stretch of exact Clifford gates is long enough to gain", stand_in)
 
-    parts: list[Stretch | QuantumCircuit] = []
-    translator, done, error = Translator(), 0, 0.0
+    parts: list[Any] = []
+    translator, done, error = Translator.of(source), 0, 0.0
     for run in chosen:
         if done < run.start:
-            parts.append(_sub_circuit(circuit, range(done, run.start)))
+            parts.append(_sub_circuit(circuit, range(done, run.start), is_gate))
         try:
             gates = translator.by_parts(circuit, run)
             if run is chosen[0]:
                 gates.turn(operations.global_phase(circuit))
         except RefusedError as refusal:
             raise Declined(f"the circuit {refusal}") from None
-        parts.append(_stretch(gates, whole=run.start == 0 and costs.starts_fresh))
-        done, error = run.stop, error + gates.error
+        parts.append(_stretch(gates, whole=run.start == 0 and starts_fresh))
+        done, error = run.stop, error + gates.error + gates.round_off
     if done < len(circuit.data):
-        parts.append(_sub_circuit(circuit, range(done, len(circuit.data))))
+        parts.append(_sub_circuit(circuit, range(done, len(circuit.data)), is_gate))
     if error > EXACT_ERROR:
         raise Declined("its gates are near Cliffords, but not exactly so")
     return parts
 
 
-def _sub_circuit(circuit: QuantumCircuit, positions: Sequence[int]) -> QuantumCircuit:
+def _sub_circuit(circuit: QuantumCircuit, positions: Sequence[int], as_gate: bool) -> Any:
+    """Return some instructions in the form of their source, since Qiskit reads the two apart."""
     part = QuantumCircuit(circuit.qubits, circuit.clbits)
     for position in positions:
         part._append(circuit.data[position])
-    return part
+    return _as_gate(part) if as_gate else part
+
+
+def _as_gate(circuit: QuantumCircuit) -> Instruction:
+    gate = Instruction(circuit.name, circuit.num_qubits, circuit.num_clbits, [])
+    gate.definition = circuit
+    return gate
 
 
 def _stretch(gates: Circuit, whole: bool) -> Stretch:

@@ -127,7 +127,7 @@ class CheckMatrix(PauliRows, StabilizerGroup):
         array = read_bits("matrix", matrix, (None, None))
         if array.shape[1] % 2:
             raise StabmatError(
-                f"matrix must have 2n columns, got shape {array.shape}. Pass signs separately."
+                f"matrix must have 2n columns, got shape {array.shape}. Pass signs as signs=."
             )
         x, z = halves("layout", layout, array, axis=1)
         return cls(x, z, signs)

@@ -84,6 +84,6 @@ def same_norm(a: complex, b: complex) -> bool:
 def refuse_comparison(other: object, converter: str) -> NoReturn:
     """Raise the error of ``equiv`` for an object of another kind."""
     raise TypeError(
-        f"Cannot compare with a {type(other).__name__}. Convert it with {converter} first, "
-        "or use cross_check."
+        f"Got a {type(other).__name__} to compare with. If it describes the same kind of object, "
+        f"in the same dimension, convert it with {converter} first."
     )

@@ -48,7 +48,7 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
     elif "_" in letters:
         raise StabmatError(
             f"The label {_short(label)!r} has Stim's '_', and Stim's labels run the other way. "
-            "Use CheckMatrix.from_labels(labels, order='stim') or a stim.PauliString."
+            "Give CheckMatrix.from_labels order='stim', or any other function a stim.PauliString."
         )
     x = int("0" + letters.translate(_X_BITS), 2)
     z = int("0" + letters.translate(_Z_BITS), 2)
@@ -106,7 +106,7 @@ def generator_rows(paulis: Sequence[SizedPauli], n: int) -> list[int]:
         if row is None:
             raise StabmatError(
                 f"Generators must have equal length, but row {index} has {item.size} qubits where "
-                f"{n} are expected. Pad the shorter with I.",
+                f"{n} are expected. Write I for each qubit that a generator leaves alone.",
                 [index],
             )
         if not pauli.is_hermitian(row, n):

@@ -223,3 +223,10 @@ def relabel(rows: Sequence[int], n: int, qubits: Sequence[int]) -> list[int]:
     z_columns = [PHASE_WIDTH + qubit for qubit in qubits]
     x_columns = [n + column for column in z_columns]
     return bits.select(rows, width(n), [*range(PHASE_WIDTH), *z_columns, *x_columns])
+
+
+def placed(row: int, qubits: Sequence[int], n: int) -> int:
+    """Return the row on ``n`` qubits whose qubit ``qubits[j]`` has the letter of qubit ``j``."""
+    x, z, exponent = decode(row, len(qubits))
+    x, z = (sum(1 << qubits[j] for j in bits.ones(part)) for part in (x, z))
+    return encode(x, z, exponent, n)

@@ -10,11 +10,6 @@ from ..errors import TooLargeError
 # Asking the system takes about 0.1 ms, which would show in the time of a smaller result.
 UNCHECKED_BYTES = 1 << 25
 
-WAYS_OUT = (
-    "Stream it to a file with save_vector or save_matrix, pass an np.memmap as out=, compute "
-    "parts of it with to_dask_vector or to_dask_matrix, or keep its nonzeros with to_sparse."
-)
-
 _PROC = Path("/proc")
 _NO_LIMIT = 2**62
 # RLIMIT_AS and RLIMIT_DATA, each with the usage that counts against it.
@@ -26,7 +21,9 @@ _CGROUP_FILES = {
 }
 
 
-def require(itemsize: int, radix: int = 2, digits: int = 0, cure: str = WAYS_OUT) -> None:
+def require(
+    itemsize: int, radix: int = 2, digits: int = 0, cure: str = "Use fewer qubits."
+) -> None:
     """Refuse a result of ``itemsize * radix**digits`` bytes if it cannot fit in memory."""
     if digits < 64 and itemsize * radix**digits <= UNCHECKED_BYTES:
         return

@@ -22,8 +22,17 @@ def read_paulis(path: Path, order: Order) -> CheckMatrix | Tableau:
     entries = listing.entries
     if not entries:
         raise FileError(path, 1, "There are no generators. Write one label a line, such as -XZ.")
+    if listing.may_be_qiskits and not listing.order and order == "stim":
+        remark = (
+            "The labels are read with qubit 0 first, as asked. If this is a printed PauliList, "
+            "qubit 0 is last: put the line '# qubit 0 last in each label' above it."
+        )
+        texts.warn(path, entries[0].line, remark)
     if not listing.is_tableau:  # A generator that is written again says nothing new.
-        entries = sorted({entry.label: entry for entry in reversed(entries)}.values())
+        firsts: dict[str, Entry] = {}
+        for entry in entries:
+            firsts.setdefault(entry.label, entry)
+        entries = list(firsts.values())
     paulis = [_parse(path, entry, listing.order or order) for entry in entries]
 
     n = common_size(paulis)

@@ -13,6 +13,7 @@ from .text import FileError
 
 # The heading that `stabmat identify` writes.
 _STATED_ORDER = re.compile(r"qubit 0 (first|last) in each label", re.IGNORECASE)
+_QUDITS = re.compile(r"qudits? of dimension (?!2\b)|\(dimension=")
 _STATED_PHASE = re.compile(
     r"^ *# *phase +([^,\n]*)(?:, *norm +(\S+))?", re.MULTILINE | re.IGNORECASE
 )
@@ -53,10 +54,14 @@ class Listing(NamedTuple):
     order: Order | None = None
     is_tableau: bool = False
     scale: complex = 1 + 0j
+    may_be_qiskits: bool = False
 
 
 def recognize(path: Path, text: str) -> Listing:
     """Find out how a text is laid out, and list its labels."""
+    if qudits := _QUDITS.search(text):
+        cause = "This is a printed object of qudits, and files hold qubits only. Pickle it instead."
+        raise FileError(path, texts.line_at(text, qudits.start()), cause)
     code = texts.without_line_comments(text, "#", "//")
     texts.check_nesting(path, code, "([", ")]", "The brackets")
     start = len(code) - len(code.lstrip())
@@ -64,19 +69,33 @@ def recognize(path: Path, text: str) -> Listing:
         return _stim_grid(path, _lines(code))
     if "|" in code:
         return Listing([_binary_row(path, entry) for entry in _lines(code)], "stim")
+    order = _stated_order(path, text)
     if any(bracket in code for bracket in "(["):
-        return _bracketed(path, code, start)
-
-    stated = _STATED_ORDER.search(text)
-    order: Order | None = None
-    if stated:
-        order = "stim" if stated[1].lower() == "first" else "qiskit"
+        listing = _bracketed(path, code, start)
+        if order and listing.order not in (None, order):
+            cause = (
+                "The heading and the library that printed this disagree on which end is qubit 0."
+            )
+            raise FileError(path, None, f"{cause} Remove the heading.")
+        return listing._replace(order=listing.order or order)
     if "->" in code:
         return Listing(_images(path, _lines(code)), order, True, _stated_scale(path, text))
     entries = [entry._replace(label=entry.label.rstrip(",;")) for entry in _lines(code)]
     if entries:
         _refuse_bare_bits(path, entries[0])
     return Listing(entries, order)
+
+
+def _stated_order(path: Path, text: str) -> Order | None:
+    """Read a heading that says which end of a label is qubit 0, if there is one."""
+    order: Order | None = None
+    for heading in _STATED_ORDER.finditer(text):
+        earlier = order
+        order = "stim" if heading[1].lower() == "first" else "qiskit"
+        if earlier not in (None, order):
+            cause = "This heading contradicts an earlier one on which end is qubit 0. Remove one."
+            raise FileError(path, texts.line_at(text, heading.start()), cause)
+    return order
 
 
 def _lines(code: str) -> list[Entry]:
@@ -194,7 +213,10 @@ def _bracketed(path: Path, code: str, start: int) -> Listing:
             cause = "The list mixes labels of different libraries, whose orders differ. Use one."
             raise FileError(path, first_line, cause)
         orders: dict[str, Order] = {"stim.PauliString(": "stim", "Pauli(": "qiskit"}
-        return Listing([entry for _, entry in found], orders.get("".join(makers)))
+        # `print` shows a PauliList just as it does a list of strings, but never with a plus.
+        looks_printed = code[start] == "[" and not any(mark in code for mark in '"+_(0123456789')
+        labels = [entry for _, entry in found]
+        return Listing(labels, orders.get("".join(makers)), may_be_qiskits=looks_printed)
     cause = "This is neither one list of labels, such as ['+XX', '-ZZ'], nor a printed tableau."
     raise FileError(path, first_line, cause)
 

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -32,17 +34,37 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u2060\x1a", None)
 )
 _LONGEST_MESSAGE = 1000
+_PACKAGE = __name__.partition(".")[0]
 
 
 class FileError(StabmatError):
     """A file that cannot be used. The message starts with its name and, if known, the line."""
 
     def __init__(self, path: Path, line: int | None, cause: object) -> None:
-        where = f"{path}, line {line}" if line else str(path)
-        text = str(cause)
-        if len(text) > _LONGEST_MESSAGE:
-            text = f"{text[: _LONGEST_MESSAGE // 2]} ... {text[-_LONGEST_MESSAGE // 2 :]}"
-        super().__init__(f"{where}: {' '.join(text.split())}")
+        super().__init__(_located(path, line, cause))
+        self._arguments = path, line, str(cause)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), self._arguments
+
+
+class FileWarning(UserWarning):
+    """A file that is read as it is written, where its writer may have meant something else."""
+
+
+def warn(path: Path, line: int | None, remark: str) -> None:
+    """Give a warning that starts with the file's name and the line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(_located(path, line, remark), FileWarning, stacklevel=level)
+
+
+def _located(path: Path, line: int | None, cause: object) -> str:
+    where, text = f"{path}, line {line}" if line else str(path), str(cause)
+    if len(text) > _LONGEST_MESSAGE:
+        text = f"{text[: _LONGEST_MESSAGE // 2]} ... {text[-_LONGEST_MESSAGE // 2 :]}"
+    return f"{where}: {' '.join(text.split())}"
 
 
 def too_long(path: Path) -> FileError:

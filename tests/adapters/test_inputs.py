@@ -10,7 +10,7 @@ import qiskit_stabmat as sm
         (sm.to_vector, np.eye(2), "CheckMatrix.from_binary"),
         (sm.to_matrix, [[1, 0], [0, 1]], "from_matrix"),
         (sm.to_vector, "XX", "in a list"),
-        (sm.to_vector, None, "StabilizerState.*stim.Tableau.*Got NoneType"),
+        (sm.to_vector, None, "^Got NoneType.*StabilizerState.*stim.Tableau"),
         (sm.to_vector, ["X", 3], "A Pauli is"),
         (sm.to_matrix, ["X"], "has no matrix"),
         (lambda state: sm.to_vector(state, out=[0, 0]), ["X"], "NumPy array"),

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 import scipy.sparse.linalg
@@ -7,7 +9,11 @@ from hypothesis import strategies as st
 from qiskit.quantum_info import (
     DensityMatrix,
     Operator,
+    Pauli,
+    ScalarOp,
+    SparsePauliOp,
     Statevector,
+    SuperOp,
     random_clifford,
     random_density_matrix,
     random_statevector,
@@ -193,3 +199,32 @@ def test_a_linear_operator_factors_once(n, rng, monkeypatch):
         assert_close(operator.H @ data, matrix.conj().T @ data)
         monkeypatch.setattr(clifford, "factor", None)
     assert_close(operator.rmatvec(matrix[:, 1]), np.eye(2**n)[1])
+
+
+def test_the_qargs_of_an_operator_say_where_it_acts():
+    state, small = random_statevector(8, seed=1), random_clifford(2, seed=3)
+    for data in (state, random_statevector(4, seed=2)):
+        assert sm.apply_clifford(small([1, 0]), data) == data.evolve(small, [1, 0])
+        assert_close(sm.apply_clifford(small([1, 0]), data.data), data.evolve(small, [1, 0]))
+        assert_close(sm.apply_pauli(Pauli("iXY")([1, 0]), data), data.evolve(Pauli("iXY"), [1, 0]))
+    assert sm.apply_clifford(small([1, 0]), state, qubits=[0, 2]) == state.evolve(small, [0, 2])
+
+
+@pytest.mark.parametrize("data", [SparsePauliOp(["XY", "ZI"], [1, 2]), Pauli("XY"), ScalarOp(4, 2)])
+def test_an_operator_is_no_batch_of_vectors(data):
+    source = random_clifford(2, seed=3)
+    with pytest.raises(TypeError, match=r"Pass Operator\(data\).*DensityMatrix\(data\)"):
+        sm.apply_clifford(source, data)
+    matrix, entries = source.to_matrix(), data.to_matrix()
+    assert_close(sm.apply_clifford(source, Operator(data)), matrix @ entries)
+    assert_close(sm.apply_clifford(source, DensityMatrix(data)), matrix @ entries @ matrix.conj().T)
+    with pytest.raises(TypeError, match=r"^Got SuperOp"):
+        sm.apply_clifford(source, SuperOp(Operator(Pauli("X"))))
+
+
+def test_a_used_linear_operator_pickles(rng):
+    for n in (3, 6, 14):
+        operator, data = sm.to_linear_operator(random_clifford(n, seed=n)), noise(2**n, rng)
+        results = operator @ data, operator.H @ data
+        copy = pickle.loads(pickle.dumps(operator))
+        assert_close([copy @ data, copy.H @ data], results)

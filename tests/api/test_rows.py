@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import stim
+from qiskit.quantum_info import Statevector
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.stacks.expansion import LEAST_ITEMS
@@ -81,3 +82,15 @@ def test_bad_input_leaves_out_untouched(cliffords, indices, error, message):
     with pytest.raises(error, match=message):
         sm.to_rows(cliffords, indices, out=out)
     assert (out == 7).all()
+
+
+@pytest.mark.parametrize(("radix", "key", "index"), [(3, "10", 3), (3, "21", 7), (11, "10,3", 113)])
+def test_a_key_of_qudits_has_their_digits(radix, key, index):
+    unit = np.eye(4, dtype=int)
+    tableau = sm.qudit.Tableau(radix, unit[:, :2], unit[:, 2:])
+    counts = Statevector.from_int(index, (radix, radix)).probabilities_dict()
+    assert list(counts) == [key]
+    for lines in (sm.to_rows, sm.to_columns):
+        assert_close(lines(tableau, counts), np.eye(radix**2)[[index]])
+    with pytest.raises(sm.StabmatError, match=f"digits below {radix}"):
+        sm.to_rows(tableau, "101")

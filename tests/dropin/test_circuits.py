@@ -164,3 +164,67 @@ def test_qudits_fall_back_and_a_seed_carries_over():
     state = Statevector.from_label("00")
     state.seed(5)
     assert state.evolve(circuit)._rng is state._rng
+
+
+class OwnX(gates.XGate):
+    def __array__(self, dtype=None, copy=None):
+        return np.diag([1, 1j])
+
+
+class OwnT(gates.TGate):
+    def __array__(self, dtype=None, copy=None):
+        return np.diag([1, np.exp(0.1j)])
+
+
+def defined(circuit):
+    gate = Gate("outer", circuit.num_qubits, [])
+    gate.definition = circuit
+    return gate
+
+
+@pytest.mark.parametrize("depth", [1, 2])
+@pytest.mark.parametrize("change", ["subclass", "no Clifford", "angle", "method"])
+def test_a_gate_alone_keeps_the_objects_of_its_definition(change, depth):
+    circuit, gate = random_circuit(2, 80, 1), gates.RZGate(0)
+    circuit.append({"subclass": OwnX(), "no Clifford": OwnT()}.get(change, gate), [1], copy=False)
+    circuit.compose(random_circuit(2, 80, 2), inplace=True)
+    if change == "angle":
+        gate.params[0] = PI
+    elif change == "method":
+        gate.to_matrix = lambda: np.diag([1, -1])
+    outer = defined(circuit)
+    if depth == 2:
+        circuit = QuantumCircuit(2)
+        circuit.append(outer, [1, 0], copy=False)
+        outer = defined(circuit)
+    if change != "no Clifford":
+        assert_close(sm.to_matrix(outer), Operator(outer).data)
+    assert sm.is_clifford(outer) == sm.is_clifford(Operator(outer))
+    sm.patch()
+    for source in (outer, circuit):
+        for call in (Operator, Statevector, DensityMatrix, random_statevector(4, 1).evolve):
+            assert_unchanged(lambda call=call, source=source: call(source))
+
+
+@pytest.mark.parametrize("angle", [1.9e-15, 7e-16, PI / 2 + 1.8e-15])
+@pytest.mark.parametrize("as_phase", [False, True])
+def test_tiny_angles_add_up_as_in_qiskit(angle, as_phase):
+    circuit, gate = QuantumCircuit(1), QuantumCircuit(1, global_phase=angle)
+    gate.x(0)
+    for _ in range(2000):
+        circuit.append(defined(gate) if as_phase else gates.PhaseGate(angle), [0])
+    sm.patch()
+    assert_unchanged(lambda: Operator(circuit))
+
+
+def test_a_deep_gate_falls_back():
+    gate = defined(random_circuit(1, 60, 1))
+    for _ in range(400):
+        circuit = QuantumCircuit(1)
+        circuit.append(gate, [0], copy=False)
+        gate = defined(circuit)
+    expected = Operator(gate)
+    sm.patch()
+    assert Operator(gate) == expected
+    with pytest.raises(sm.StabmatError, match=r"cannot be decided.*nests too deeply"):
+        sm.is_clifford(gate)

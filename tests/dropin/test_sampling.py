@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import StabilizerState
 from qiskit.result import Counts
+from qiskit_aer import AerSimulator
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.dropin import sampling
@@ -62,3 +65,29 @@ def test_a_thousand_qubits():
             call()
     with pytest.raises(IndexError):
         state.sample_memory(1, [1000])
+
+
+class Logged(StabilizerState):
+    def measure(self, qargs=None):
+        outcome, state = super().measure(qargs)
+        return outcome.replace("1", "!"), state
+
+
+def saved_by_aer(circuit):
+    circuit.save_stabilizer()
+    return AerSimulator(method="stabilizer").run(circuit).result().data()["stabilizer"]
+
+
+@pytest.mark.parametrize("qargs", [np.array([0, 2]), [0, -1], (-3, 2), {0: 0, 2: 0}])
+@pytest.mark.parametrize("make", [StabilizerState, saved_by_aer, Logged])
+def test_shots_are_independent_on_every_path(make, qargs):
+    circuit = QuantumCircuit(3)
+    circuit.h(0)
+    circuit.x(2)
+    state = make(circuit)
+    sm.patch()
+    state.seed(3)
+    memory = state.sample_memory(40, qargs)
+    assert set(memory) == ({"!0", "!!"} if make is Logged else {"10", "11"})
+    state.seed(3)
+    assert state.sample_memory(40, qargs) == memory != state.sample_memory(40, qargs)

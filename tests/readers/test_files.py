@@ -114,7 +114,7 @@ OVERSIZE = [
     ("f.qasm", HEAD2 + 'include "f.qasm";', "100 levels"),
     ("g.qasm", HEAD2 + "gate g(t) a { rx(" + "t+" * 300_000 + "t) a; } g(0) q;", "10,000 oper"),
     ("h.qasm", HEAD3 + "rx(" + "-" * 5000 + "1) q;", "100 levels"),
-    ("i.qasm", HEAD3 + "for int i in [0:1000000000000] { x q; }", "line 5: .* control flow"),
+    ("i.qasm", HEAD3 + "for int i in [0:1000000000000] { x q; }", "10,000,000 operations"),
     ("j.qasm", HEAD2 + 'include "40.inc";', "256 MiB"),
     ("a.txt", "X0*Z99999999999", "line 1: .* 1,000,000"),
     ("b.txt", "[" * 100_000, "100 levels"),

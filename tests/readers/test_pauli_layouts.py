@@ -1,10 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 from qiskit.quantum_info import Pauli, PauliList, StabilizerState, random_clifford
 
 import qiskit_stabmat as sm
+from qiskit_stabmat.readers.pauli_files import read_paulis
 
-from ..oracles import as_stim, assert_close, canonical
+from ..oracles import as_stim, assert_close, canonical, random_tableau
 
 CLIFFORD = random_clifford(3, seed=11)
 TABLEAU, MATRIX = as_stim(CLIFFORD), canonical(CLIFFORD.to_matrix())
@@ -88,3 +91,61 @@ def test_what_identify_prints_reads_back(phase, order, stabmat):
 )
 def test_unclear_text_is_refused_with_its_line(text, expected, stabmat):
     assert expected in stabmat("vector a.txt", a_txt=text)[2]
+
+
+@pytest.mark.parametrize("order", ["qiskit", "stim"])
+@pytest.mark.parametrize(
+    "body", ['["-ZI", "IZ"]', "['-ZI', 'IZ']", "code = ('-ZI', 'IZ')", "-ZI\nIZ"]
+)
+def test_a_heading_decides_the_order(body, order, stabmat):
+    for end, ket in (("first", "1 |01>\n"), ("last", "1 |10>\n")):
+        text = f"# qubit 0 {end} in each label\n{body}"
+        assert stabmat(f"vector a.txt --order {order}", a_txt=text) == (0, ket, "")
+
+
+def test_a_heading_must_not_contradict(stabmat):
+    heading = "# qubit 0 first in each label\n"
+    for body in (repr(PauliList(["ZI", "IZ"])), "# Qubit 0 last in each label\nZI\nIZ"):
+        assert "which end is qubit 0" in stabmat("vector a.txt", a_txt=heading + body)[2]
+
+
+def test_a_printed_pauli_list_is_not_reversed_in_silence(stabmat):
+    text = str(PauliList(["-ZI", "IZ"]))
+    assert text == str(["-ZI", "IZ"])  # So nothing can tell the two apart.
+    assert stabmat("vector a.txt", a_txt=text) == (0, "1 |10>\n", "")
+    status, _, warning = stabmat("vector a.txt --order stim")
+    heading = re.search("If this is a printed PauliList.*'(#.*)'", warning)[1]
+    cured = stabmat("vector a.txt --order stim", a_txt=f"{heading}\n{text}")
+    assert (status, cured) == (0, (0, "1 |10>\n", ""))
+
+
+QUTRITS = sm.qudit.CheckMatrix(3, [[1, 0], [0, 1]], [[0, 1], [1, 0]])
+
+
+@pytest.mark.parametrize("show", [str, repr])
+@pytest.mark.parametrize(
+    "value",
+    [
+        *(sm.to_check_matrix(random_tableau(n, 1)) for n in (0, 1, 16, 17, 50)),
+        *(sm.to_tableau(random_tableau(n, 1)) for n in (0, 1, 8, 9, 17)),
+        sm.CheckMatrix.from_labels(["Z0"], num_qubits=49),
+        sm.CheckMatrix.from_labels([], num_qubits=2),
+        sm.to_quadratic_form(CLIFFORD),
+        sm.Tableau([[0], [1]], [[1], [0]], scale=-2j),
+        sm.random_cliffords(1, 1, seed=1),
+        sm.random_cliffords(2, 2, seed=1),
+        QUTRITS,
+        sm.to_quadratic_form(QUTRITS),
+        sm.qudit.Tableau(3, [[1], [0]], [[0], [1]]),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_what_our_objects_print_is_read_back_or_refused(value, show, tmp_path):
+    (tmp_path / "a.txt").write_text(show(value))
+    try:
+        result = read_paulis(tmp_path / "a.txt", "stim")
+    except sm.StabmatError:
+        is_plain = type(value) in (sm.CheckMatrix, sm.Tableau) and len(value.x)
+        assert not is_plain or "..." in show(value)
+    else:
+        assert result == (sm.to_check_matrix(value) if type(value) is sm.QuadraticForm else value)

@@ -17,8 +17,9 @@ from qiskit.circuit.classical import expr
 from ... import limits
 from ...circuits.simulation import WHOLE_QUBITS
 from ...core.reduction import Anchor
-from ...errors import NOISE, NotCliffordError, NotUnitaryError, TooLargeError, UndecidedError
+from ...errors import NOISE, NotCliffordError, NotUnitaryError, UndecidedError, too_many_operations
 from ...machine import memory
+from ...qudit.field import check_dimension
 from ..qiskit.objects import QiskitCircuit
 from ..qiskit.operations import MatrixGate
 
@@ -52,7 +53,7 @@ class CirqCircuit(QiskitCircuit):
         source = self.source
         shape = cirq.qid_shape(cirq.Circuit(source) if isinstance(source, cirq.Moment) else source)
         if set(shape) - {2}:
-            raise TypeError("Cirq's qudits are not read. Pass cirq.unitary of it to from_matrix.")
+            raise TypeError(f"Got a {type(source).__name__} on qudits. {_for_qudits(set(shape))}")
         return len(shape)
 
     def native(self) -> QuantumCircuit:
@@ -111,10 +112,7 @@ class _Rewriter:
             raise self._refusal(UndecidedError, operation, _UNBOUND)
         self._count += abs(operation.repetitions) if is_block else 1
         if self._count > limits.OPERATIONS:
-            raise TooLargeError(
-                f"Once unrolled, the circuit is over the limit of {limits.OPERATIONS:,} "
-                "operations. Repeat fewer times."
-            )
+            raise too_many_operations()
 
         if isinstance(operation, cirq.ClassicallyControlledOperation):
             self._add_controlled(operation)
@@ -123,7 +121,11 @@ class _Rewriter:
         elif isinstance(gate, cirq.ResetChannel):
             self.circuit.reset(places)
         elif is_block and operation.repeat_until is not None:
-            raise self._refusal(UndecidedError, operation, "repeats until an outcome. Unroll it")
+            raise self._refusal(
+                UndecidedError,
+                operation,
+                "repeats until an outcome, so its runs have no fixed length",
+            )
         elif not is_block and _goes_by_matrix(operation):
             memory.require(64, 2, 2 * len(places), "That is for one gate's matrix. Decompose it.")
             matrix = cirq.unitary(operation)  # Its first qubit is the highest bit.
@@ -158,6 +160,17 @@ class _Rewriter:
             truths.append(expr.not_equal(self._latest[condition.key], 0))
         with self.circuit.if_test(reduce(expr.logic_and, truths)):
             self._add(operation.without_classical_controls())
+
+
+def _for_qudits(dimensions: set[int]) -> str:
+    """Say how to read a unitary on Cirq's qudits, if there is a way."""
+    try:
+        (dimension,) = map(check_dimension, dimensions)
+    except ValueError:
+        return f"All must have one prime dimension, and they have {sorted(dimensions)}."
+    return (
+        f'If it is unitary, use from_matrix(cirq.unitary(it), dimension={dimension}, endian="big").'
+    )
 
 
 def _name(operation: Any) -> str:

@@ -4,12 +4,15 @@ Each part is translated alone, which takes polynomial time. Only where that fail
 qubits, is the whole multiplied out.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 from qiskit.circuit import (
     AnnotatedOperation,
     ControlModifier,
+    ForLoopOp,
     InverseModifier,
     QuantumCircuit,
 )
@@ -30,14 +33,14 @@ CIRCUIT_ERROR = 1e-5
 
 _DRIFT = (
     f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}. Write the "
-    "angles with more digits, or use a general simulator such as Statevector"
+    "angles with more digits, or use a general simulator"
 )
 
 
 def translate(source: Any) -> Circuit:
     """Translate a ``QuantumCircuit`` or one operation."""
     try:
-        return Translator().whole(as_circuit(source))
+        return Translator.of(source).whole(as_circuit(source))
     except RefusedError as refusal:
         raise refusal.public() from None
 
@@ -51,10 +54,16 @@ def of_clifford(clifford: Clifford) -> Circuit:
 class Translator:
     """Translates the parts of one circuit, and a part that recurs only once."""
 
-    def __init__(self) -> None:
+    def __init__(self, by_objects: bool = False) -> None:
+        self._by_objects = by_objects
         # An entry holds its operation too, which keeps the key from being used by another.
         self._known: dict[Hashable, tuple[Any, Circuit]] = {}
-        self._simulator = Simulator()
+        self._simulator = Simulator(by_objects)
+
+    @classmethod
+    def of(cls, source: Any) -> Translator:
+        """Return a translator that sees in a circuit or an operation what ``Operator`` does."""
+        return cls(by_objects=not isinstance(source, QuantumCircuit))
 
     def whole(self, source: QuantumCircuit, positions: Sequence[int] | None = None) -> Circuit:
         """Translate a circuit, or just some of its instructions and not its global phase."""
@@ -84,12 +93,16 @@ class Translator:
         chosen = enumerate(data) if is_all else ((p, data[p]) for p in positions or ())
         for position, instruction in chosen:
             name, qubits = instruction.name, instruction.qubits
-            if name in BASIC_GATES and instruction.is_standard_gate():
+            is_standard = operations.is_standard(instruction, self._by_objects)
+            if is_standard and name in BASIC_GATES:
                 result.gates.append((name, index[qubits[0]], index[qubits[-1]]))
                 continue
             places = [index[qubit] for qubit in qubits]
             try:
-                result.extend(self._instruction(instruction), places)
+                part = (
+                    _standard(instruction) if is_standard else self.operation(instruction.operation)
+                )
+                result.extend(part, places)
                 if result.error > CIRCUIT_ERROR:
                     raise RefusedError(_DRIFT)
             except RefusedError as refusal:
@@ -97,13 +110,6 @@ class Translator:
         if positions is None and (phase := operations.global_phase(source)):
             result.turn(phase)
         return result
-
-    def _instruction(self, instruction: Any) -> Circuit:
-        if not instruction.is_standard_gate():
-            return self.operation(instruction.operation)
-        if instruction.is_parameterized():
-            raise RefusedError(UNBOUND, UndecidedError)
-        return _required(standard_gates.translated(instruction))
 
     def operation(self, operation: Any) -> Circuit:
         """Translate one operation. The result is shared, so it must not be changed."""
@@ -129,7 +135,23 @@ class Translator:
             return self._multiplied_out(refusal, operation)
         if (matrix := operations.own_matrix(operation)) is not None:
             return _required(synthesis.from_matrix(matrix))
-        return synthesis.shortened(self.whole(operations.body_of(operation)))
+        try:
+            return self._bodies(operation)
+        except RefusedError as refusal:
+            # One round of a loop may be no Clifford though all together are.
+            refusal.by_parts |= (
+                isinstance(operation, ForLoopOp) and refusal.kind is NotCliffordError
+            )
+            return self._multiplied_out(refusal, operation)
+
+    def _bodies(self, operation: Any) -> Circuit:
+        result = Circuit(operation.num_qubits)
+        for body, times in operations.bodies_of(operation):
+            part = self.whole(body)
+            result.extend(
+                part if times == 1 else synthesis.power(part, times), range(body.num_qubits)
+            )
+        return synthesis.shortened(result)
 
     def _annotated(self, operation: AnnotatedOperation) -> Circuit:
         try:
@@ -142,6 +164,12 @@ class Translator:
         if result is None or not result.error <= synthesis.GATE_ATOL + CIRCUIT_ERROR:
             raise RefusedError(NOT_CLIFFORD, by_parts=True)
         return result
+
+
+def _standard(instruction: Any) -> Circuit:
+    if instruction.is_parameterized():
+        raise RefusedError(UNBOUND, UndecidedError)
+    return _required(standard_gates.translated(instruction))
 
 
 def _modified(base: Circuit, modifier: Any) -> Circuit | None:

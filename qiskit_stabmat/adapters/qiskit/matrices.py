@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import AnnotatedOperation
 
+from ... import limits
 from ...circuits.simulation import MERGED_QUBITS, Matrix, Step, as_clifford, evolve
 from ...core.circuit import Circuit
 from ...errors import UndecidedError
 from . import operations
 from .operations import Kind
-from .refusals import RefusedError
+from .refusals import NOT_CLIFFORD, RefusedError
 
 _REMEMBERED_MATRICES = 4096
 
@@ -19,7 +20,8 @@ _REMEMBERED_MATRICES = 4096
 class Simulator:
     """Multiplies circuits out, and a small gate that recurs only once."""
 
-    def __init__(self) -> None:
+    def __init__(self, by_objects: bool) -> None:
+        self._by_objects = by_objects
         # An entry holds its operation too, which keeps the key from being used by another.
         self._matrices: dict[Hashable, tuple[Any, Matrix]] = {}
 
@@ -51,7 +53,8 @@ class Simulator:
             yield np.array([[np.exp(1j * phase)]]), []
         for instruction in data if positions is None else map(data.__getitem__, positions):
             qubits = [place_of[qubit] for qubit in instruction.qubits]
-            matrix = instruction.matrix if instruction.is_standard_gate() else None
+            is_standard = operations.is_standard(instruction, self._by_objects)
+            matrix = instruction.matrix if is_standard else None
             if matrix is None:
                 yield from self._operation(instruction.operation, qubits)
             else:
@@ -68,14 +71,23 @@ class Simulator:
         is_modified = kind is Kind.MODIFIED
         matrix = self._modified(operation) if is_modified else operations.own_matrix(operation)
         if matrix is None:
-            body, n = operations.body_of(operation), len(qubits)
-            if n > MERGED_QUBITS:
-                yield from self._steps(body, qubits)
+            if (n := len(qubits)) > MERGED_QUBITS:
+                yield from self._bodies(operation, qubits)
                 return
-            matrix = evolve(self._steps(body, range(n)), n)
+            matrix = evolve(self._bodies(operation, list(range(n))), n)
         if len(qubits) <= MERGED_QUBITS and len(self._matrices) < _REMEMBERED_MATRICES:
             self._matrices[key] = operation, matrix
         yield matrix, qubits
+
+    def _bodies(self, operation: Any, qubits: list[int]) -> Iterator[Step]:
+        n = len(qubits)
+        for body, times in operations.bodies_of(operation):
+            if times == 1:
+                yield from self._steps(body, qubits)
+            elif times > limits.OPERATIONS:  # Round-off would decide the result.
+                raise RefusedError(NOT_CLIFFORD, UndecidedError)
+            else:
+                yield np.linalg.matrix_power(evolve(self._steps(body, range(n)), n), times), qubits
 
     def _modified(self, operation: AnnotatedOperation) -> Matrix:
         """Have Qiskit apply the modifiers to the matrix of the base."""

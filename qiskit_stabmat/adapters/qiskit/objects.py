@@ -137,8 +137,9 @@ class QiskitCircuit(CircuitInput):
         if self.size > WHOLE_QUBITS:
             return None
         try:
-            return Simulator().final_state(as_circuit(self.native()))
-        except (RefusedError, NotCliffordError):
+            source = self.native()
+            return Simulator(not isinstance(source, QuantumCircuit)).final_state(as_circuit(source))
+        except (RefusedError, NotCliffordError, RecursionError):
             return None
 
 

@@ -6,7 +6,7 @@ build the matrix is Qiskit's own.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from enum import Enum, auto
 from typing import Any
 
@@ -17,7 +17,8 @@ from qiskit.circuit import Gate, QuantumCircuit, library
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
-from ...errors import NOISE, NotUnitaryError, UndecidedError
+from ... import limits
+from ...errors import NOISE, NotUnitaryError, UndecidedError, too_many_operations
 from ...extras import is_instance
 from ...machine import memory
 from .refusals import NOT_UNITARY, OPAQUE, UNBOUND, RefusedError
@@ -28,9 +29,9 @@ class Kind(Enum):
     """What an operation does."""
 
     IDLE = auto()  # A barrier, a delay, or one of Aer's `save_*`.
-    GATE = auto()  # A unitary: see `own_matrix`, and failing that `body_of`.
+    GATE = auto()  # A unitary: see `own_matrix`, and failing that `bodies_of`.
     MODIFIED = auto()  # An inverse, a power or a controlled form of its `base_op`.
-    BLOCK = auto()  # Whatever `body_of` does.
+    BLOCK = auto()  # Whatever `bodies_of` do, as in a box or a loop.
     MEASUREMENT = auto()
     RESET = auto()  # A reset, and then `gate_after_reset`.
     CONTROL = auto()  # Classical control.
@@ -51,6 +52,8 @@ def kind_of(operation: Any) -> Kind:
         return Kind.MEASUREMENT
     if isinstance(operation, qc.Reset | library.Initialize) or sets_tableau(operation):
         return Kind.RESET
+    if isinstance(operation, qc.BoxOp | qc.ForLoopOp) and not operation.blocks[0].num_input_vars:
+        return Kind.BLOCK
     if isinstance(operation, qc.ControlFlowOp):
         return Kind.CONTROL
     if operation.name in ("kraus", "quantum_channel"):
@@ -70,7 +73,7 @@ def unitary_kind(operation: Any) -> Kind:
         raise RefusedError(NOISE if kind is Kind.NOISE else NOT_UNITARY, NotUnitaryError)
     if kind is Kind.MODIFIED:
         require_bound([getattr(modifier, "power", None) for modifier in operation.modifiers])
-    if kind is not Kind.IDLE:
+    if kind is not Kind.IDLE and not isinstance(operation, qc.ControlFlowOp):
         require_bound(getattr(operation, "params", []))
     return kind
 
@@ -98,19 +101,22 @@ def as_circuit(source: Any) -> QuantumCircuit:
     if isinstance(source, QuantumCircuit):
         return source
     circuit = QuantumCircuit(source.num_qubits, source.num_clbits)
-    if getattr(source, "_standard_gate", None) is not None:
-        # A subclass of a standard gate has its own matrix, but a circuit would store its parent.
-        matrix = _matrix_alone(source)
-        if matrix is not None:
-            source = MatrixGate(source.name, matrix)
     circuit.append(source, circuit.qubits, circuit.clbits, copy=False)
     return circuit
 
 
-def _matrix_alone(gate: Any) -> Any:
-    if gate.base_class.__module__.startswith("qiskit.") or gate.is_parameterized():
-        return None
-    return np.array(gate, complex) if hasattr(gate, "__array__") else None
+def is_standard(instruction: Any, by_objects: bool) -> bool:
+    """Tell whether an instruction is one of Qiskit's standard gates, unchanged.
+
+    A circuit stores a subclass of such a gate as its parent, and misses later changes to the
+    object. ``Operator`` goes by what is stored, except within an operation that is passed alone,
+    where it goes ``by_objects``.
+    """
+    if not (by_objects and instruction.is_standard_gate()):
+        return bool(instruction.is_standard_gate())
+    gate = instruction.operation
+    is_stock = gate.base_class.__module__.startswith("qiskit.")
+    return is_stock and has_matrix_of(gate, gate.base_class) and gate.params == instruction.params
 
 
 class MatrixGate(Gate):  # type: ignore[misc]
@@ -195,8 +201,35 @@ def checked_matrix(matrix: Any, n: int) -> NDArray[Any]:
     return array
 
 
-def body_of(operation: Any) -> Any:
-    """Return the circuit that defines an operation."""
+def bodies_of(operation: Any) -> Iterator[tuple[QuantumCircuit, int]]:
+    """Yield the circuits that an operation runs in turn, each with its number of repetitions."""
+    if not isinstance(operation, qc.ForLoopOp):
+        yield operation.blocks[0] if isinstance(operation, qc.BoxOp) else _definition(operation), 1
+        return
+    indices, parameter, body = operation.params
+    if parameter not in set(body.parameters):
+        yield from [(body, _length(indices))] if indices else []
+        return
+    if _unrolled_size(operation) > limits.OPERATIONS:
+        raise too_many_operations()
+    for index in indices:
+        yield body.assign_parameters({parameter: index}), 1
+
+
+def _length(indices: Any) -> int:
+    """Count the rounds of a loop. ``len`` overflows for a long range."""
+    return int(indices.index(indices[-1]) + 1 if isinstance(indices, range) else len(indices))
+
+
+def _unrolled_size(operation: Any) -> int:
+    """Count the operations in a loop whose rounds differ, with those of such loops inside it."""
+    inner = (i.operation for body in operation.blocks for i in body.data if i.is_control_flow())
+    size = sum(map(len, operation.blocks)) + sum(map(_unrolled_size, inner))
+    is_unrolled = isinstance(operation, qc.ForLoopOp) and operation.params[1] is not None
+    return size * _length(operation.params[0]) if is_unrolled and operation.params[0] else size
+
+
+def _definition(operation: Any) -> Any:
     try:
         definition = getattr(operation, "definition", None)
     except (QiskitError, ArithmeticError, ValueError, TypeError) as error:

@@ -6,6 +6,7 @@ from typing import Any
 
 from qiskit.circuit import IfElseOp, Reset
 
+from ... import limits
 from ...circuits import synthesis
 from ...circuits.runs import DEPENDS, Blame, Runs, common_generators
 from ...core import gates, recognition
@@ -13,7 +14,7 @@ from ...core.circuit import Circuit
 from ...core.circuit_phase import anchor_of
 from ...core.reduction import CANONICAL, Anchor
 from ...dense.verification import recognize
-from ...errors import RandomOutcomeError, UndecidedError
+from ...errors import RandomOutcomeError, UndecidedError, too_many_operations
 from ..stim.reference import Gates, StimReference
 from . import operations
 from .circuits import CIRCUIT_ERROR, Translator
@@ -145,8 +146,11 @@ class _Walk:
             raise RefusedError(predicate, UndecidedError)
         else:
             operations.unitary_kind(operation)
-            definition = operations.body_of(operation)
-            return self.circuit(families, definition, qubits, clbits)
+            for body, times in operations.bodies_of(operation):
+                if times * len(body) > limits.OPERATIONS:
+                    raise too_many_operations()
+                for _ in range(times):
+                    families = self.circuit(families, body, qubits, clbits)
         return families
 
     def _fresh_state(self, operation: Any) -> Circuit:

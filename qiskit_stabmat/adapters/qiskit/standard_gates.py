@@ -1,6 +1,7 @@
 """Which of Qiskit's standard gates are Cliffords, and their basic gates."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from ...circuits import synthesis
@@ -30,8 +31,11 @@ def is_exact(instruction: Any) -> bool:
 
 def translated(instruction: Any) -> Circuit | None:
     """Translate a standard gate whose parameters are bound, if it is a Clifford."""
-    if instruction.params:
-        return synthesis.from_matrix(instruction.matrix)
+    if angles := instruction.params:
+        result = synthesis.from_matrix(instruction.matrix)
+        if result and (off := sum([abs(math.remainder(a, math.pi / 2)) for a in angles])):
+            return replace(result, round_off=off)
+        return result
     key = instruction.name, len(instruction.qubits)
     if key not in _fixed_gates:
         matrix = instruction.matrix  # Those without one are wide, and no Cliffords.

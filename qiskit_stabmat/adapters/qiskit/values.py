@@ -31,6 +31,23 @@ def wrapper_of(value: object) -> str | None:
     return next((name for name in names if is_instance(value, _MODULE, name)), None)
 
 
+def is_operator(value: object) -> bool:
+    """Tell whether it is one of Qiskit's operators on states, such as a ``SparsePauliOp``."""
+    return is_instance(
+        value, _MODULE, "SparsePauliOp", "ScalarOp", "Pauli", "Clifford", "CNOTDihedral"
+    )
+
+
+def is_channel(value: object) -> bool:
+    """Tell whether it is a ``Kraus``, a ``SuperOp`` or any other of Qiskit's channels."""
+    return is_instance(value, f"{_MODULE}.operators.channel.quantum_channel", "QuantumChannel")
+
+
+def qargs_of(value: object) -> Any:
+    """Return the qubits that a call such as ``clifford([1, 0])`` has given an operator, or None."""
+    return getattr(value, "qargs", None) if is_operator(value) else None
+
+
 def unwrapped(value: Any) -> Any:
     """Return the array in a wrapper, and anything else as it is."""
     return value.data if wrapper_of(value) else value

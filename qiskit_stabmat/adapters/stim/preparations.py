@@ -8,7 +8,13 @@ import stim
 
 from ...circuits.runs import DEPENDS, Bit, Blame, Runs
 from ...core.gates import onto_one_z
-from ...errors import NOISE, NotUnitaryError, RandomOutcomeError, TooLargeError, UndecidedError
+from ...errors import (
+    NOISE,
+    NotUnitaryError,
+    RandomOutcomeError,
+    UndecidedError,
+    too_many_operations,
+)
 from ...limits import OPERATIONS
 from . import circuits
 from .circuits import GATES, Path, refusal
@@ -77,10 +83,7 @@ class _Program:
             start, is_unitary = position + 1, is_unitary and part.is_unitary
             operations += part.operations
             if operations > OPERATIONS and not is_unitary:
-                raise TooLargeError(
-                    f"Once unrolled, the circuit is over the limit of {OPERATIONS:,} operations. "
-                    "Repeat its measurements and resets fewer times."
-                )
+                raise too_many_operations()
         flush(len(circuit))
         return _Block(steps, operations, is_unitary)
 

@@ -131,3 +131,43 @@ def test_qiskit_errors_name_the_instruction(add, message):
     add(circuit)
     with pytest.raises(sm.NotCliffordError, match=message):
         sm.to_matrix(circuit)
+
+
+@pytest.mark.parametrize("n", [2, 11])
+def test_boxes_and_loops_are_their_bodies(n):
+    circuit, flat = QuantumCircuit(n, 1), QuantumCircuit(n)
+    with circuit.box():
+        circuit.h(1)
+        with circuit.for_loop(range(1, 6, 2)) as index:
+            circuit.rx(index * PI / 2, 0)
+            circuit.cy(0, 1)
+    with circuit.for_loop(range(0)):
+        circuit.t(0)
+    with circuit.for_loop(range(4 * 10**12 + 3)):
+        circuit.s(1)
+    flat.h(1)
+    for index in (1, 3, 5):
+        flat.rx(index * PI / 2, 0)
+        flat.cy(0, 1)
+    flat.sdg(1)
+    assert sm.is_clifford(circuit)
+    assert sm.to_tableau(circuit) == sm.to_tableau(flat)
+
+
+@pytest.mark.parametrize("rounds", [2, 3])
+def test_a_loop_may_be_clifford_only_as_a_whole(rounds):
+    circuit = QuantumCircuit(1)
+    circuit.t(0)
+    with circuit.for_loop(range(rounds)):
+        circuit.t(0)
+    assert sm.is_clifford(circuit) == (rounds == 3)
+    if rounds == 3:
+        assert_close(sm.to_matrix(circuit), np.diag([1, -1]))
+
+
+def test_nested_loops_count_against_the_limit():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(4000)) as i, circuit.for_loop(range(4000)) as j:
+        circuit.rz((i + j) * PI, 0)
+    with pytest.raises(sm.TooLargeError, match="10,000,000 operations"):
+        sm.to_matrix(circuit)
