@@ -18,6 +18,7 @@ GROUPS = [
     "repeated_matrices",
     "distinct_matrices",
     "applying",
+    "noise",
     "tableau_arrays",
     "lists_of_cliffords",
     "patch_speedups",
@@ -29,7 +30,7 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
-HEADLINE = ["distinct_matrices", "applying", "tableau_arrays", "patch_speedups"]
+HEADLINE = ["distinct_matrices", "applying", "noise", "tableau_arrays", "patch_speedups"]
 
 
 def main() -> int:

@@ -12,7 +12,7 @@ import numpy as np
 import stim
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.readers.files import load
+from qiskit_stabmat.readers.files import Options, read_file
 
 from .harness import MIB, Bench, Call, duration, in_child
 
@@ -55,8 +55,8 @@ READERS: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 
 
-def _read(path: Path) -> sm.CheckMatrix:
-    return sm.to_check_matrix(load(path, False, "stim", False))
+def _read(path: Path) -> Any:
+    return read_file(path, Options("stim"), sm.to_check_matrix)
 
 
 def run(bench: Bench) -> None:

@@ -21,7 +21,7 @@ from .api.rows import to_columns, to_rows
 from .api.saving import save_matrix, save_vector
 from .api.sparse import to_sparse
 from .api.stacks import to_matrices, to_vectors
-from .api.subsystems import entropy, to_density_matrix
+from .api.subsystems import entropy, expectation_value, fidelity, to_density_matrix
 from .dropin import is_patched, patch, patched, unpatch
 from .errors import NotCliffordError, NotStabilizerError, StabmatError, TooLargeError
 from .formats import CheckMatrix, QuadraticForm, Tableau
@@ -50,6 +50,8 @@ __all__ = [
     "apply_pauli",
     "cross_check",
     "entropy",
+    "expectation_value",
+    "fidelity",
     "from_matrix",
     "from_vector",
     "is_clifford",

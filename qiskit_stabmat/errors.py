@@ -5,7 +5,12 @@ from contextlib import contextmanager
 
 from . import limits
 
-NOISE = "is noise, so the circuit has neither a matrix nor one final state. Remove it"
+# These end a sentence that names an instruction.
+NO_MATRIX = "and only unitaries have a matrix. Use to_density_matrix for its state"
+NOISE = (
+    "is noise, so the circuit has neither a matrix nor one final state. Use to_density_matrix for "
+    "the average over all runs"
+)
 
 
 class StabmatError(ValueError):
@@ -39,6 +44,10 @@ class UndecidedError(NotCliffordError):
 
 class NotUnitaryError(NotCliffordError):
     """A circuit with a measurement, a reset, classical control or noise, taken for a unitary."""
+
+
+class MaybeUnitaryError(NotUnitaryError):
+    """A circuit with noise or classical control, which is unitary only if that is all certain."""
 
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):

@@ -12,6 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, random_clifford
 
 import qiskit_stabmat as sm
+from qiskit_stabmat.readers.files import Options, read_file
 
 seeds = st.integers(0, 2**32 - 1)
 ENDIANS = ("little", "big")
@@ -181,3 +182,9 @@ def common_state(vectors):
     """The one state that all vectors are, with its canonical phase, or else None."""
     first, *others = (canonical(vector / np.linalg.norm(vector)) for vector in vectors)
     return first if all(np.allclose(first, other, atol=1e-4) for other in others) else None
+
+
+def load_checked(path, matrix=False, drop=False):
+    """Read a file as the command line does, so that an error about an instruction has its line."""
+    use = sm.to_tableau if matrix else sm.to_check_matrix
+    return read_file(path, Options(drop_measurements=drop), use)

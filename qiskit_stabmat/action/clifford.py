@@ -20,10 +20,11 @@ from ..core.reduction import ReducedState
 from ..core.scalars import shrink
 from ..dense.output import check_magnitude, write
 from ..gf2 import bits
+from ..gf2.spans import span
 from ..keywords import Dense
 from ..machine import threads
 from . import blocks, hadamard, products, tiles
-from .factors import Factors, Monomial, factor, span
+from .factors import Factors, Monomial, factor
 from .tiles import Tiling
 
 PRODUCT_QUBITS = 4

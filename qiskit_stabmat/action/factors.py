@@ -12,33 +12,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..core.expansion import Expansion
 from ..core.reduction import ReducedState
 from ..core.scalars import shrink
 from ..gf2 import bits, pauli
-
-_LISTED_VECTORS = 5  # For more, NumPy is quicker than a list.
-
-
-def span(vectors: Sequence[int], origin: int = 0) -> NDArray[np.intp]:
-    """Return ``origin`` plus the sum of each subset of the vectors, in counting order."""
-    if len(vectors) <= _LISTED_VECTORS:
-        sums = [origin]
-        for vector in vectors:
-            sums += [vector ^ earlier for earlier in sums]
-        return np.array(sums, np.intp)
-    half = len(vectors) // 2
-    return (span(vectors[half:], origin)[:, None] ^ span(vectors[:half])).reshape(-1)
-
-
-def combination(vectors: Sequence[int], chosen: int) -> int:
-    """Return the sum of the vectors that a mask chooses."""
-    total = 0
-    for j in bits.ones(chosen):
-        total ^= vectors[j]
-    return total
+from ..gf2.spans import combination
 
 
 class Monomial(NamedTuple):

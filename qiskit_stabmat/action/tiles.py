@@ -8,47 +8,19 @@ Wisniewski on BMMC permutations). No array of indices is longer than a tile.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..gf2 import bits
+from ..gf2.spans import Basis, combination, span
 from ..keywords import Dense
 from ..machine import threads
 from . import hadamard, scratch
-from .factors import Monomial, combination, span
+from .factors import Monomial
 
 TILE_BITS = 16
-
-
-class _Basis:
-    """Independent bit vectors in the order in which they came, with a way to find coordinates."""
-
-    def __init__(self, vectors: Iterable[int] = ()) -> None:
-        self.vectors: list[int] = []
-        self._echelon: dict[int, tuple[int, int]] = {}  # By highest bit: a sum, and its members.
-        self.extend(vectors)
-
-    def _reduce(self, vector: int) -> tuple[int, int]:
-        members = 0
-        while row := self._echelon.get(vector.bit_length()):
-            vector ^= row[0]
-            members ^= row[1]
-        return vector, members
-
-    def extend(self, vectors: Iterable[int], limit: int = 64) -> None:
-        """Add each vector that is no sum of earlier ones, until there are ``limit``."""
-        for vector in vectors:
-            rest, members = self._reduce(vector)
-            if rest and len(self.vectors) < limit:
-                self._echelon[rest.bit_length()] = rest, members | (1 << len(self.vectors))
-                self.vectors.append(vector)
-
-    def coordinates(self, vector: int) -> int:
-        """Return the mask of the vectors that add up to one in their span."""
-        return self._reduce(vector)[1]
 
 
 class Tiling:
@@ -62,11 +34,11 @@ class Tiling:
         leads, n = monomial.sources, len(monomial.sources)
         self.bits = size = min(n, TILE_BITS)
         units = [1 << j for j in range(n)]
-        preimage = _Basis(leads).coordinates
+        preimage = Basis(leads).coordinates
         transformed = [units[qubit] for qubit in bits.ones(hadamards)]
 
         # Make the runs as long as a tile allows.
-        trial, run = _Basis(map(preimage, transformed)), 0
+        trial, run = Basis(map(preimage, transformed)), 0
         while run < size:
             trial.extend([units[run], preimage(units[run])])
             if len(trial.vectors) > size:
@@ -78,10 +50,10 @@ class Tiling:
         own_units, self._own = [*units[:run], *transformed], within_run | hadamards
         self._hadamards = bits.mask(len(transformed))
 
-        read = _Basis([*units[:run], *(preimage(unit) & ~within_run for unit in own_units)])
+        read = Basis([*units[:run], *(preimage(unit) & ~within_run for unit in own_units)])
         read.extend(units, limit=size)
-        images = _Basis(combination(leads, vector) for vector in read.vectors)
-        written = _Basis([*own_units, *(image & ~self._own for image in images.vectors)])
+        images = Basis(combination(leads, vector) for vector in read.vectors)
+        written = Basis([*own_units, *(image & ~self._own for image in images.vectors)])
         self._origin_of = images.coordinates
         self._shuffle = span(list(map(images.coordinates, written.vectors)))
         self._runs_read = span([vector >> run for vector in read.vectors[run:]])

@@ -91,7 +91,7 @@ def is_dense(source: Any) -> bool:
     """Tell whether an object is an array of numbers, or one of Qiskit's wrappers of one."""
     if isinstance(source, list | tuple):
         return bool(source) and not is_pauli(source[0])
-    return isinstance(source, np.ndarray) or wrapper_of(source) in ("Statevector", "Operator")
+    return isinstance(source, np.ndarray) or wrapper_of(source) is not None
 
 
 def _likely_cure(source: Any, matrix: bool) -> str | None:

@@ -1,22 +1,19 @@
 """The one view that the rest of the package has of any input."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
+from ..core.subsystem import local_generators
 from ..dense.output import reversal
-from ..errors import NotUnitaryError, UndecidedError
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..formats.packed_tableaus import first_invalid
 from ..gf2 import bits, pauli, words
 from ..keywords import Dense, Endian, Phase
-from ..machine import memory
-
-_TOO_DEEP = "The circuit nests too deeply; 100 levels always work. Flatten or decompose it first."
+from ..mixed.mixture import Mixture
 
 Tableaus = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 """The X parts and the Z parts as one integer for each row of each item, and the signs."""
@@ -75,6 +72,10 @@ class StateInput(Input):
     def images(self) -> Sequence[int]:
         """Return the rows of a valid tableau, if this is a Clifford."""
         raise NotImplementedError
+
+    def mixture(self, qubits: Sequence[int]) -> Mixture:
+        """Return the state of some qubits; for a circuit, averaged over all runs."""
+        return Mixture.even(local_generators(self.generators(), self.size, qubits), len(qubits))
 
     def simulate(self) -> Dense | None:
         """Return the amplitudes of a small unitary circuit with any gates, if this is one."""
@@ -143,51 +144,3 @@ class CliffordInput(StateInput):
     def generators(self) -> Sequence[int]:
         """Return the images of Z."""
         return self.images()[self.size :]
-
-
-class CircuitInput(CliffordInput):
-    """A circuit. If it is not unitary it is still a state, provided that all its runs agree."""
-
-    is_circuit = True
-
-    def multiply(self) -> None:
-        """Read the circuit as a unitary, and keep the result."""
-        raise NotImplementedError
-
-    def prepare(self) -> tuple[Sequence[int], Anchor]:
-        """Return the generators and the phase of the state that all runs end in."""
-        raise NotImplementedError
-
-    @cached_property
-    def _objection(self) -> NotUnitaryError | None:
-        memory.require_tableau(self.size)
-        try:
-            self.multiply()
-        except NotUnitaryError as error:
-            return error
-        except RecursionError:
-            raise UndecidedError(_TOO_DEEP) from None
-        return None
-
-    @cached_property
-    def _prepared(self) -> tuple[Sequence[int], Anchor]:
-        try:
-            return self.prepare()
-        except RecursionError:
-            raise UndecidedError(_TOO_DEEP) from None
-
-    def has_matrix(self) -> bool:
-        """Read the circuit, once."""
-        return self._objection is None
-
-    def require_matrix(self) -> None:
-        """Refuse a circuit that is not unitary."""
-        if self._objection is not None:
-            raise self._objection
-
-    def check(self, matrix: bool) -> None:
-        """Read the circuit, but leave its tableau for later."""
-        if matrix:
-            self.require_matrix()
-        elif not self.has_matrix():
-            self.generators()

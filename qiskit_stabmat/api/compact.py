@@ -1,26 +1,33 @@
 """Conversions into the compact formats."""
 
+from collections.abc import Iterable
 from typing import Any, overload
 
 from .. import qudit
 from ..adapters.inputs import read
 from ..formats import CheckMatrix, QuadraticForm, Tableau
+from .subsystems import read_part
 
 _Qudit = qudit.CheckMatrix | qudit.QuadraticForm | qudit.Tableau
 
 
 @overload
-def to_check_matrix(state: _Qudit) -> qudit.CheckMatrix: ...
+def to_check_matrix(state: _Qudit, *, qubits: Iterable[int] | None = ...) -> qudit.CheckMatrix: ...
 @overload
-def to_check_matrix(state: Any) -> CheckMatrix: ...
-def to_check_matrix(state: Any) -> CheckMatrix | qudit.CheckMatrix:
+def to_check_matrix(state: Any, *, qubits: Iterable[int] | None = ...) -> CheckMatrix: ...
+def to_check_matrix(
+    state: Any, *, qubits: Iterable[int] | None = None
+) -> CheckMatrix | qudit.CheckMatrix:
     """Return the stabilizer generators of a state or a code, in polynomial time.
+
+    With ``qubits``, they are those of just these qubits, which must be in a pure state or in an
+    even mixture over a code space. The whole may be anything that :func:`to_density_matrix` takes.
 
     Example:
         >>> sm.to_check_matrix(stim.Tableau.from_named_gate("H"))
         CheckMatrix(['+X'])
     """
-    return read(state).check_matrix()
+    return read_part(state, qubits, is_pure=False).check_matrix()
 
 
 @overload

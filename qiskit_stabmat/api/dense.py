@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import DTypeLike
 from ..adapters.inputs import AnyInput, read
 from ..dense.output import allocate, check_room, write
 from ..keywords import Dense, Endian, Phase, check_options
+from .subsystems import read_part
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Operator, Statevector
@@ -52,6 +54,7 @@ def expand(
 def to_vector(
     state: object,
     *,
+    qubits: Iterable[int] | None = None,
     phase: Phase = "source",
     endian: Endian = "little",
     dtype: DTypeLike = np.complex128,
@@ -65,6 +68,8 @@ def to_vector(
     Args:
         state: A stabilizer state of Qiskit, Stim or Cirq, a list of generators, a compact format,
             or a Clifford or a circuit, applied to all zeros. See :doc:`/inputs`.
+        qubits: Return the state of just these qubits, with the canonical phase. They must be in a
+            pure state, and the whole may be anything that :func:`to_density_matrix` takes.
         phase: ``"source"`` gives the global phase that the input's own library gives.
             ``"canonical"`` makes the first nonzero entry of the little-endian result positive.
         endian: Qubit 0 is the lowest bit of the index (``"little"``, as in Qiskit) or the highest
@@ -83,7 +88,7 @@ def to_vector(
         >>> sm.to_vector(["XX", "-ZZ"]).real.round(3)
         array([0.   , 0.707, 0.707, 0.   ])
     """
-    return expand(read(state), 1, phase, endian, dtype, out, workers)
+    return expand(read_part(state, qubits, is_pure=True), 1, phase, endian, dtype, out, workers)
 
 
 def to_matrix(
@@ -115,7 +120,9 @@ def _dims(source: AnyInput) -> tuple[int, ...] | None:
     return (source.radix,) * source.size if source.radix > 2 and source.size else None
 
 
-def to_statevector(state: object, *, phase: Phase = "source") -> Statevector:
+def to_statevector(
+    state: object, *, qubits: Iterable[int] | None = None, phase: Phase = "source"
+) -> Statevector:
     """Return :func:`to_vector`'s array as a Qiskit ``Statevector``, without a copy.
 
     Example:
@@ -124,7 +131,7 @@ def to_statevector(state: object, *, phase: Phase = "source") -> Statevector:
     """
     import qiskit.quantum_info as qi
 
-    source = read(state)
+    source = read_part(state, qubits, is_pure=True)
     return qi.Statevector(expand(source, 1, phase), _dims(source))
 
 

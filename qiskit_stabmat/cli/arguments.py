@@ -1,15 +1,20 @@
 """The command line's grammar."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
-from ..readers.text import DROP_FLAG
 
 # Errors give their advice for Python. This is the same advice on the command line.
 _TERMS = {
-    "to_density_matrix or logical_basis": "stabmat codewords",
+    "to_density_matrix": "stabmat density",
+    "logical_basis": "stabmat codewords",
+    "to_vector with qubits=": "stabmat vector with --qubits",
+    "Free some space, use complex64, or compute parts with to_dask_vector or to_dask_matrix": (
+        "Free some space, or pass --dtype complex64"
+    ),
 }
 
 
@@ -47,6 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     vector = add("vector", "write or print a state vector", state)
     matrix = add("matrix", "write or print a unitary", f"{circuit}, or a printed tableau")
+    density = add("density", "write or print a density matrix, averaged over all runs", state)
     codewords = add("codewords", "write or print the codewords of a code", "a file of generators")
     identify = add(
         "identify", "print the generators or the tableau of a dense array", "a .npy file"
@@ -56,20 +62,26 @@ def build_parser() -> argparse.ArgumentParser:
         "run", "run a Python script with Qiskit and Stim patched", "a script, folder or zip file"
     )
 
-    for command in (vector, matrix, codewords):
+    for command in (vector, matrix, density, codewords):
         command.add_argument(
             "-o", "--output", type=Path, metavar="OUT.npy", help="the file to write"
         )
         _choice(command, "--dtype", ["complex128", "complex64"], "the precision")
+    for command in (vector, density):
+        command.add_argument(
+            "--qubits", type=_ranges, metavar="0,2,5-7", help="the qubits to keep (default: all)"
+        )
     for command in (vector, matrix):
         _choice(command, "--phase", ["source", "canonical"], "the global phase")
-    for command in (vector, matrix, codewords, identify, check):
+    for command in (vector, matrix, density, codewords, identify, check):
         _choice(
             command, "--endian", ["little", "big"], "qubit 0 is the index's lowest or highest bit"
         )
         _choice(command, "--order", ["qiskit", "stim"], "qubit 0 is last or first in a label")
-    for command in (vector, matrix, codewords, check):
-        command.add_argument(DROP_FLAG, action="store_true", help="ignore final measurements")
+    for command in (vector, matrix, density, codewords, check):
+        command.add_argument(
+            "--drop-measurements", action="store_true", help="ignore final measurements"
+        )
     for command in (identify, check):
         command.add_argument(
             "--atol", type=float, help="the tolerance, relative to a nonzero entry"
@@ -82,6 +94,17 @@ def build_parser() -> argparse.ArgumentParser:
         "args", nargs=argparse.REMAINDER, metavar="ARGS", help="the script's arguments"
     )
     return parser
+
+
+def _ranges(text: str) -> list[range]:
+    """Read a list such as ``0,2,5-7``. A range includes both ends, and may run downward."""
+    ranges = []
+    for part in text.split(","):
+        if not (match := re.fullmatch(r" *([0-9]{1,18}) *(?:- *([0-9]{1,18}) *)?", part)):
+            raise argparse.ArgumentTypeError(f"{text!r} is no list of qubits such as 0,2,5-7")
+        first, last = int(match[1]), int(match[2] or match[1])
+        ranges.append(range(first, last + 1) if first <= last else range(first, last - 1, -1))
+    return ranges
 
 
 def _choice(command: argparse.ArgumentParser, flag: str, choices: list[str], meaning: str) -> None:

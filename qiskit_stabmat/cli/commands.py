@@ -1,24 +1,30 @@
 """What each command does. Each returns its exit status."""
 
 from argparse import Namespace
+from collections.abc import Callable, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..adapters.inputs import AnyInput, read_qubits
 from ..adapters.wrappers import StateInput
 from ..api.codewords import reduce_code
 from ..api.compact import to_check_matrix
 from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_matrix, from_vector
 from ..api.saving import save_matrix, save_vector
+from ..api.subsystems import kept_qubits, read_part, reduce_density
 from ..dense import npy
-from ..dense.output import allocate, reversal, write
+from ..dense.output import Writable, allocate, reversal, write
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
+from ..keywords import Dense
 from ..readers import files
-from ..readers.text import FileError
+from ..readers.text import FileError, Used
 from ..validation import cross_check
+from ..validation.mixed import is_mixed
 from . import display
 
 PRINTED_VECTOR_QUBITS = 8
@@ -26,8 +32,32 @@ PRINTED_MATRIX_QUBITS = 4
 PRINTED_CODE_QUBITS = 9  # So that Shor's code is among them.
 
 
-def _load(path: Path, args: Namespace, matrix: bool = False) -> StateInput:
-    return files.load(path, matrix, args.order, args.drop_measurements)
+def _read(path: Path, args: Namespace, use: Callable[[StateInput], Used]) -> Used:
+    options = files.Options(args.order, args.drop_measurements)
+    return files.read_file(path, options, lambda value: use(read_qubits(value)))
+
+
+def _as_state(source: StateInput) -> StateInput:
+    source.check(matrix=False)
+    return source
+
+
+def _as_clifford(source: StateInput) -> StateInput:
+    if not source.is_clifford:
+        raise StabmatError("Generators have no matrix. Use vector, or give a circuit or a tableau.")
+    source.check(matrix=True)
+    return source
+
+
+def _as_any_state(source: StateInput) -> StateInput:
+    if is_mixed(source):
+        source.mixture(range(source.size))
+    return source
+
+
+def _kept(source: StateInput, ranges: list[range] | None) -> Sequence[int]:
+    """List the qubits of ``--qubits``. However long a range is, the first wrong qubit ends it."""
+    return kept_qubits(source, islice(chain(*ranges), source.size + 1) if ranges else None)
 
 
 def _options(args: Namespace) -> dict[str, Any]:
@@ -43,7 +73,15 @@ def _require_small(size: int, limit: int) -> None:
 
 def vector(args: Namespace) -> int:
     """Write or print a state."""
-    state = _load(args.file, args)
+
+    def use(source: StateInput) -> AnyInput:
+        return (
+            read_part(source, _kept(source, args.qubits), True)
+            if args.qubits
+            else _as_state(source)
+        )
+
+    state = _read(args.file, args, use)
     if args.output:
         save_vector(state, args.output, **_options(args))
     else:
@@ -54,7 +92,7 @@ def vector(args: Namespace) -> int:
 
 def matrix(args: Namespace) -> int:
     """Write or print a unitary."""
-    clifford = _load(args.file, args, matrix=True)
+    clifford = _read(args.file, args, _as_clifford)
     if args.output:
         save_matrix(clifford, args.output, **_options(args))
     else:
@@ -63,23 +101,48 @@ def matrix(args: Namespace) -> int:
     return 0
 
 
+def density(args: Namespace) -> int:
+    """Write or print a density matrix."""
+    dtype = np.dtype(args.dtype)
+
+    def use(source: StateInput) -> tuple[Writable, Path | None]:
+        kept = _kept(source, args.qubits)
+        if not args.output:
+            _require_small(len(kept), PRINTED_MATRIX_QUBITS)
+        target = args.output and npy.check_target(args.output, dtype.itemsize, 2, 2 * len(kept))
+        return reduce_density(source, kept, args.endian), target
+
+    state, target = _read(args.file, args, use)
+    _emit(state, (2 ** (state.digits // 2),) * 2, dtype, target, display.numbers)
+    return 0
+
+
+def _emit(
+    state: Writable,
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    target: Path | None,
+    show: Callable[[Dense], str],
+) -> None:
+    if target:
+        npy.save(state, shape, dtype, target, progress=None, workers=None)
+    else:
+        array = allocate(shape, dtype)
+        write(state, array)
+        print(show(array))
+
+
 def codewords(args: Namespace) -> int:
     """Write or print the logical basis of a code."""
-    code, dtype = _load(args.file, args), np.dtype(args.dtype)
+    code, dtype = _read(args.file, args, _as_state), np.dtype(args.dtype)
     n, logical = code.size, code.size - len(code.generators())
-    if args.output:
-        target = npy.check_target(args.output, dtype.itemsize, 2, n + logical)
-    else:
+    if not args.output:
         _require_small(n, PRINTED_CODE_QUBITS)
+    target = args.output and npy.check_target(args.output, dtype.itemsize, 2, n + logical)
     state = reduce_code(code)
     if args.endian == "big":
         state = state.relabelled([*reversal(n, 1), *range(n, n + logical)])
-    if args.output:
-        npy.save(state, (2**logical, 2**n), dtype, target, progress=None, workers=None)
-    else:
-        words = allocate((2**logical, 2**n), dtype)
-        write(state, words)
-        print(display.codewords(words))
+    _emit(state, (2**logical, 2**n), dtype, target, display.codewords)
     return 0
 
 
@@ -104,11 +167,11 @@ def check(args: Namespace) -> int:
     """Print a cross-check."""
     if args.file.suffix.lower() == ".npy":
         raise StabmatError("A dense array can only be OTHER, the second file. Or use identify.")
-    source = _load(args.file, args)
+    source = _read(args.file, args, _as_any_state)
     other: object = None
     if args.other:
         dense = args.other.suffix.lower() == ".npy"
-        other = files.load_array(args.other) if dense else _load(args.other, args)
+        other = files.load_array(args.other) if dense else _read(args.other, args, _as_any_state)
     try:
         report = cross_check(source, other, endian=args.endian, atol=args.atol)
     except (StabmatError, TypeError) as error:

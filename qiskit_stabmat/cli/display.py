@@ -1,4 +1,4 @@
-"""Small results as exact, plain ASCII text."""
+"""Small results as plain ASCII text, exact where that can be."""
 
 import math
 
@@ -41,6 +41,20 @@ def grid(matrix: Dense) -> str:
         for row in matrix.tolist()
     ]
     return "\n".join(([] if factor == "1" else [f"{factor} *"]) + [f"[{row} ]" for row in rows])
+
+
+def numbers(matrix: Dense) -> str:
+    """Show each entry to six digits."""
+
+    def spell(entry: complex) -> str:
+        real, imag = (0 if abs(part) < 1e-14 else part for part in (entry.real, entry.imag))
+        if not imag:
+            return f"{real:.6g}"
+        return f"{real:.6g}{imag:+.6g}i" if real else f"{imag:.6g}i"
+
+    cells = [list(map(spell, row)) for row in matrix.tolist()]
+    width = max(len(cell) for row in cells for cell in row)
+    return "\n".join(f"[ {' '.join(cell.rjust(width) for cell in row)} ]" for row in cells)
 
 
 def generators(state: CheckMatrix, scale: complex, order: Order) -> str:

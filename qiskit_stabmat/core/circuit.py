@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from ..gf2 import bits, pauli
 from .scalars import split_angle
@@ -59,15 +59,18 @@ class Circuit:
     def inverse(self) -> Circuit:
         """Return the inverse circuit."""
         gates = [(_INVERSES.get(name, name), a, b) for name, a, b in reversed(self.gates)]
-        return replace(self, gates=gates, eighths=-self.eighths, remainder=-self.remainder)
+        phase = -self.eighths, -self.remainder
+        return Circuit(self.num_qubits, gates, *phase, self.error, self.round_off)
 
-    def conjugate(self, x: list[int], z: list[int]) -> int:
+    def conjugate(self, x: list[int], z: list[int], backward: bool = False) -> int:
         """Carry many Paulis through the gates, in place, and return the mask of those negated.
 
         Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to Pauli ``r``, so a gate is a few XORs.
+        ``backward`` carries them from the end to the start, as the inverse circuit would.
         """
         signs = 0
-        for name, a, b in self.gates:
+        s, sdg = ("sdg", "s") if backward else ("s", "sdg")
+        for name, a, b in reversed(self.gates) if backward else self.gates:
             if name == "cx":  # It negates X Z and Y Y.
                 same = ~(x[b] ^ z[a])
                 signs ^= x[a] & z[b] & same
@@ -76,10 +79,10 @@ class Circuit:
             elif name == "h":  # It negates Y.
                 signs ^= x[a] & z[a]
                 x[a], z[a] = z[a], x[a]
-            elif name == "s":  # It negates Y.
+            elif name == s:  # It negates Y.
                 signs ^= x[a] & z[a]
                 z[a] ^= x[a]
-            elif name == "sdg":  # It negates X.
+            elif name == sdg:  # It negates X.
                 signs ^= x[a] & ~z[a]
                 z[a] ^= x[a]
             elif name == "cz":  # It negates X Y and Y X.

@@ -8,7 +8,7 @@ from ..gf2 import bits
 from .circuit import Circuit, Gate
 from .circuit_phase import scale_of
 
-_QUARTER_TURN = math.pi / 2
+QUARTER_TURN = math.pi / 2
 
 
 def permutation(pattern: Sequence[int]) -> Circuit:
@@ -21,19 +21,19 @@ def permutation(pattern: Sequence[int]) -> Circuit:
     return result
 
 
-def _letters(x: int, z: int) -> list[tuple[str, int]]:
+def letters_of(x: int, z: int) -> list[tuple[str, int]]:
     """List the factors of a Pauli that are not I, each with its qubit."""
     return [("ixzy"[bits.bit(x, q) + 2 * bits.bit(z, q)], q) for q in bits.ones(x | z)]
 
 
 def pauli_gates(x: int, z: int, n: int) -> Circuit:
     """Return the product of X, Y and Z with these parts."""
-    return Circuit(n, [(letter, qubit, qubit) for letter, qubit in _letters(x, z)])
+    return Circuit(n, [(letter, qubit, qubit) for letter, qubit in letters_of(x, z)])
 
 
 def onto_one_z(x: int, z: int, n: int) -> tuple[Circuit, int]:
     """Return gates that take a product of X, Y and Z, other than I, to Z on the returned qubit."""
-    letters = _letters(x, z)
+    letters = letters_of(x, z)
     last = letters[-1][1]
     gates: list[Gate] = []
     for letter, qubit in letters:
@@ -51,7 +51,7 @@ def rotation(x: int, z: int, angle: float, n: int) -> Circuit:
     if not (x or z):
         result.turn(-angle / 2)
         return result
-    quarters = round(angle / _QUARTER_TURN)
+    quarters = round(angle / QUARTER_TURN)
     there, qubit = onto_one_z(x, z, n)
     # A quarter turn about Z is S times an eighth of a turn backward.
     result.gates = there.gates + [("s", qubit, qubit)] * (quarters % 4) + there.inverse().gates
@@ -82,11 +82,11 @@ def controlled(base: Circuit, controls: int, state: int) -> Circuit | None:
         return None
     bare, images = pauli_gates(*parts, n), base.images()
     phase = scale_of(base, images) / scale_of(bare, images)
-    quarters = round(cmath.phase(phase) / _QUARTER_TURN) % 4
+    quarters = round(cmath.phase(phase) / QUARTER_TURN) % 4
 
     gates: list[Gate] = []
     if controls == 1:
-        for letter, qubit in _letters(*parts):
+        for letter, qubit in letters_of(*parts):
             target = qubit + controls
             if letter == "y":
                 gates += [("sdg", target, target), ("cx", 0, target), ("s", target, target)]

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..errors import StabmatError
 from ..machine import memory, threads
-from .output import Expandable, allocate
+from .output import Writable, allocate
 
 # Entries written at once: the buffer is still in cache when the system copies it.
 _BUFFER_ENTRIES = 1 << 17
@@ -46,7 +46,7 @@ def check_target(path: str | os.PathLike[str], itemsize: int, radix: int, digits
 
 
 def save(
-    state: Expandable,
+    state: Writable,
     shape: tuple[int, ...],
     dtype: np.dtype[Any],
     target: Path,

@@ -41,17 +41,21 @@ class Kernel(Protocol):
         """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
 
 
-class Expandable(Protocol):
-    """A state of ``radix**digits`` entries in reduced form; a matrix is one, read row by row."""
+class Writable(Protocol):
+    """A vector of ``radix**digits`` entries in compact form; a matrix is one, read row by row."""
 
     radix: int
     digits: int
 
-    def relabelled(self, order: Sequence[int]) -> Expandable:
-        """Return the same entries, with index digit ``order[j]`` moved to place ``j``."""
-
     def kernel(self, dtype: np.dtype[Any], size: int) -> Kernel:
         """Prepare to write slabs of at most ``size`` entries."""
+
+
+class Expandable(Writable, Protocol):
+    """A stabilizer state in reduced form."""
+
+    def relabelled(self, order: Sequence[int]) -> Expandable:
+        """Return the same entries, with index digit ``order[j]`` moved to place ``j``."""
 
 
 def reversal(digits: int, registers: int) -> list[int]:
@@ -90,7 +94,7 @@ def copy_runs(table: Dense, codes: NDArray[Any], out: Dense, count: int) -> None
     threads.run(jobs)
 
 
-def write(state: Expandable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
+def write(state: Writable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
     """Fill ``out``, whose size is a power of the radix, with the entries from ``start`` on."""
     flat = np.asarray(out).reshape(-1)
     count = threads.worth(flat.nbytes, workers)

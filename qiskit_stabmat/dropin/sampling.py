@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from qiskit.quantum_info import Clifford, StabilizerState, random_clifford
 
-from ..action.factors import span
 from ..adapters.inputs import read_qubits
 from ..core.support import Support, measured_support
 from ..errors import StabmatError
 from ..gf2 import bits
 from ..gf2.bits import Bits
+from ..gf2.spans import span
 from ..machine import memory
 from .replacement import Declined, Method, Replacement, has_signature, logger, plain_qubits
 

@@ -85,6 +85,23 @@ def partners(rows: Sequence[int], n: int) -> list[int]:
     return pauli.from_vectors([a ^ b for a, b in zip(duals, repairs, strict=True)], n)
 
 
+def products(rows: Sequence[int], choices: Sequence[int], n: int) -> list[int]:
+    """Return the product of the commuting Paulis that each mask chooses, with its sign.
+
+    Each row gets an X on a qubit of its own. Clearing those from a mask multiplies the rows.
+    """
+    count = len(rows)
+    tags = [*(1 << j for j in range(count)), *choices]
+    padded = [*rows, *[0] * len(choices)]
+    tagged = [
+        pauli.tensor(pauli.encode(tag, 0, 0, count), count, row, n)
+        for tag, row in zip(tags, padded, strict=True)
+    ]
+    cleared = eliminate(tagged, n + count, qubits=bits.mask(count) << n, reduce=False).remainders
+    results = [pauli.decode(cleared[count + j], n + count) for j in range(len(choices))]
+    return [pauli.encode(x, z, exponent, n) for x, z, exponent in results]
+
+
 def inverse(images: Sequence[int], n: int) -> list[int]:
     """Return the tableau of the inverse of a Clifford.
 

@@ -1,38 +1,40 @@
 """Circuits and generators from files, by their extension."""
 
+from collections.abc import Callable
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters.inputs import read_qubits
-from ..adapters.wrappers import StateInput
 from ..formats.labels import Order
 from .pauli_files import read_paulis
-from .text import FileError
+from .text import FileError, Used
 
 
-def load(path: Path, matrix: bool, order: Order, drop_measurements: bool) -> StateInput:
-    """Read a circuit, generators or a tableau, checked to be a state or with ``matrix`` a unitary.
+class Options(NamedTuple):
+    """What a file may leave open."""
 
-    The result keeps what that check worked out, and every public function takes it.
+    order: Order = "qiskit"
+    drop_measurements: bool = False
+
+
+def read_file(path: Path, options: Options, use: Callable[[Any], Used]) -> Used:
+    """Read a circuit, generators or a tableau, and return what ``use`` makes of that object.
+
+    If ``use`` refuses an instruction, the error gets that instruction's line.
     """
     suffix = path.suffix.lower()
     if suffix == ".stim":
         from .stim_files import read_stim
 
-        return read_stim(path, matrix, drop_measurements)
+        return read_stim(path, options.drop_measurements, use)
     if suffix in (".qasm", ".qasm2", ".qasm3"):
         from .qasm_files import read_qasm
 
-        return read_qasm(path, matrix, drop_measurements)
-    source = read_qubits(read_paulis(path, order))
-    if matrix and not source.is_clifford:
-        cause = "Generators have no matrix. Use vector, or give a circuit or a tableau."
-        raise FileError(path, None, cause)
-    return source
+        return read_qasm(path, options.drop_measurements, use)
+    return use(read_paulis(path, options.order))
 
 
 def load_array(path: Path) -> NDArray[Any]:

@@ -6,17 +6,17 @@ import math
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Barrier, Measure
 
-from ..adapters.qiskit.objects import QiskitCircuit
 from ..errors import NotCliffordError, StabmatError
 from ..extras import import_extra
 from . import text as texts
 from .qasm_census import Census
 from .qasm_source import read_program
-from .text import DROP_HINT, FileError
+from .text import DROP_HINT, FileError, Used
 
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d)")
 # How the parsers begin a message with its line: "<input>:3,0: ", "3,0: " or "L3:C0: ".
@@ -27,8 +27,8 @@ _DELAY = re.compile(r"opaque(?<!\wopaque)(\s+delay\s*\(\s*\w+\s*\)\s*\w+\s*);")
 LineOf = Callable[[int], int]
 
 
-def read_qasm(path: Path, matrix: bool, drop_measurements: bool) -> QiskitCircuit:
-    """Return the circuit of a file, checked to be a state, or with ``matrix`` a unitary."""
+def read_qasm(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
+    """Return what ``use`` makes of the circuit of a file."""
     circuit, line_of = _parse(path, read_program(path))
     if not circuit.num_qubits:
         raise FileError(path, 1, "The circuit has no qubits. Declare a register.")
@@ -36,14 +36,12 @@ def read_qasm(path: Path, matrix: bool, drop_measurements: bool) -> QiskitCircui
         for position in _readout(circuit):
             # A barrier in its place keeps the positions of the rest.
             circuit.data[position] = circuit.data[position].replace(operation=Barrier(1), clbits=())
-    source = QiskitCircuit(circuit)
     try:
-        source.check(matrix)
+        return use(circuit)
     except NotCliffordError as error:
         line = line_of(error.positions[0]) if error.positions else None
         hint = DROP_HINT if set(error.positions) & set(_readout(circuit)) else ""
         raise FileError(path, line, f"{error} {hint}") from None
-    return source
 
 
 def _readout(circuit: QuantumCircuit) -> list[int]:

@@ -6,20 +6,20 @@ read a second time, a line at a time, with each instruction tagged by its line.
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import stim
 
 from .. import limits
 from ..adapters.stim.circuits import GATES
-from ..adapters.stim.objects import StimCircuit
 from ..errors import NotCliffordError, TooLargeError
 from ..machine import memory
 from . import text as texts
 from .stim_readout import without_readout
-from .text import DROP_HINT, FileError
+from .text import DROP_HINT, FileError, Used
 
 _SEVEN_DIGITS = re.compile("[0-9]{7}.*")
 _MAYBE_TAG = re.compile(r"\[(?<!rec\[)(?<!sweep\[)")
@@ -30,13 +30,13 @@ _NAME = re.compile(r"(\w+)(?:\[[^\]]*\])?")
 _PAIRED = {a for gate in GATES.values() if gate.is_two_qubit_gate for a in gate.aliases}
 
 
-def read_stim(path: Path, matrix: bool, drop_measurements: bool) -> StimCircuit:
-    """Return the circuit of a file, checked to be a state, or with ``matrix`` a unitary."""
+def read_stim(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
+    """Return what ``use`` makes of the circuit of a file."""
     text = _read_code(path)
     try:
         circuit = stim.Circuit(text.replace("{", "{\n").replace("}", "\n}\n") + "\n")
         _require_size(path, None, circuit.num_qubits)
-        return _checked(without_readout(circuit)[0] if drop_measurements else circuit, matrix)
+        return use(without_readout(circuit)[0] if drop_measurements else circuit)
     except (ValueError, IndexError):
         pass
 
@@ -44,19 +44,14 @@ def read_stim(path: Path, matrix: bool, drop_measurements: bool) -> StimCircuit:
     circuit = _parse_by_lines(path, text)
     shorter, readout_tags = without_readout(circuit)
     try:
-        return _checked(shorter if drop_measurements else circuit, matrix)
+        return use(shorter if drop_measurements else circuit)
     except NotCliffordError as error:
-        culprit = vars(error)["culprit"]
+        if (culprit := vars(error).get("culprit")) is None:
+            raise
         hint = DROP_HINT if culprit.tag in readout_tags and not drop_measurements else ""
         raise FileError(path, int(culprit.tag), f"{culprit.sentence} {hint}") from None
     except TooLargeError as error:
         raise FileError(path, None, error) from None
-
-
-def _checked(circuit: stim.Circuit, matrix: bool) -> StimCircuit:
-    source = StimCircuit(circuit)
-    source.check(matrix)
-    return source
 
 
 def _read_code(path: Path) -> str:

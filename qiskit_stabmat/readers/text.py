@@ -6,14 +6,17 @@ import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from .. import limits
 from ..errors import StabmatError
 
-DROP_FLAG = "--drop-measurements"
-DROP_HINT = f"If this final measurement is only the readout, pass {DROP_FLAG}."
+Used = TypeVar("Used")
+"""What a caller makes of the object in a file."""
+
+DROP_HINT = "If this final measurement is only the readout, pass --drop-measurements."
 
 CHUNK_BYTES = 1 << 22
 """The bytes read at once, so that a file can be refused long before all of it is in memory."""

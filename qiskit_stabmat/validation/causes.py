@@ -8,6 +8,11 @@ from ..gf2 import bits, pauli
 from ..gf2.elimination import Echelon, eliminate
 
 
+def other_size(theirs: int, ours: int) -> str:
+    """Say that the numbers of qubits differ."""
+    return f"it has {theirs} qubits and the source has {ours}"
+
+
 def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: bool) -> str | None:
     """Compare two sets of generators; return None if they generate one group, else the causes.
 

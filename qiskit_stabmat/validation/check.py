@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..adapters.inputs import is_dense, read_qubits
+from ..adapters.qiskit.values import wrapper_of
 from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_matrix, from_vector
@@ -19,7 +20,8 @@ from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
 from ..formats.check_matrix import preparation
 from ..keywords import Endian, check_endian
-from .causes import explain
+from . import mixed
+from .causes import explain, other_size
 from .peers import PEERS
 from .report import Report, Verdict, agreement
 
@@ -40,10 +42,14 @@ def cross_check(
     With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
     complex conjugate, transpose, inverse, a Pauli (sign) difference, or swapped X and Z.
 
+    A mixed state, such as that of a noisy circuit, is compared with the density matrices of Aer and
+    Cirq, where they are installed and the size allows.
+
     Args:
-        source: Any qubit Clifford or state.
-        candidate: Another compact object, compared in polynomial time, or a dense array. If one of
-            the two is a state, a Clifford on the other side is applied to all zeros.
+        source: Any qubit Clifford, or any qubit state that :func:`to_density_matrix` takes.
+        candidate: Another such object, or a dense array. If one of the two is a state, a Clifford
+            on the other side is applied to all zeros. A square array is a unitary if the source has
+            one, and else a density matrix; a ``DensityMatrix`` always is that.
         endian: The qubit order of the dense arrays.
         atol: The tolerance for dense entries, as for :func:`from_vector`.
 
@@ -55,22 +61,38 @@ def cross_check(
     check_endian(endian)
     tolerance(atol, np.dtype(complex))
     ours = read_qubits(source)
+    matrix = False
     if candidate is None:
+        if mixed.is_mixed(ours):
+            return _report(ours, "mixed state", *mixed.against_simulators(ours, atol))
         matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
     elif is_dense(candidate):
         array = read_array(candidate)
-        matrix, rows = array.ndim == 2, (_against_dense("candidate", ours, array, endian, atol),)
+        matrix, wrapper = array.ndim == 2, wrapper_of(candidate)
+        if (
+            matrix
+            and wrapper != "Operator"
+            and (wrapper == "DensityMatrix" or not ours.has_matrix())
+        ):
+            verdict = mixed.against_matrix("candidate", ours, array, endian, atol)
+            return _report(ours, "density matrix", verdict)
+        rows = (_against_dense("candidate", ours, array, endian, atol),)
+    elif mixed.is_mixed(theirs := read_qubits(candidate)) | mixed.is_mixed(ours):
+        return _report(ours, "state", mixed.against_compact(ours, theirs, atol))
     else:
-        theirs = read_qubits(candidate)
         matrix = ours.has_matrix() and theirs.has_matrix()
         rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
-    return Report(f"{ours.size}-qubit {'Clifford' if matrix else 'state'}", rows)
+    return _report(ours, "Clifford" if matrix else "state", *rows)
+
+
+def _report(ours: StateInput, kind: str, *rows: Verdict) -> Report:
+    return Report(f"{ours.size}-qubit {kind}", rows)
 
 
 def _difference(ours: StateInput, theirs: StateInput, matrix: bool) -> str | None:
     n = ours.size
     if theirs.size != n:
-        return f"it has {theirs.size} qubits and the source has {n}"
+        return other_size(theirs.size, n)
     if not matrix:
         return explain(ours.generators(), theirs.generators(), n, matrix)
     own, other = list(ours.images()), list(theirs.images())
@@ -87,8 +109,6 @@ def _against_compact(
         return Verdict(name, "different", cause)
     if matrix:
         ratio = theirs.scale() / ours.scale()
-    elif len(ours.generators()) < ours.size:
-        ratio = 1
     else:
         ratio = theirs.reduce(matrix).scale / ours.reduce(matrix).scale
     return agreement(name, ratio, tolerance(atol, np.dtype(complex)))
@@ -100,7 +120,7 @@ def _against_dense(
     matrix = array.ndim == 2
     if matrix and not ours.has_matrix():
         raise StabmatError(
-            f"The source is a state, so the candidate must be a vector. Got shape {array.shape}."
+            "The source is a state, so the candidate must be a vector or a DensityMatrix."
         )
     try:
         theirs = read_qubits(

@@ -28,7 +28,8 @@ class Peer(NamedTuple):
     dense: Callable[[Any, bool, Endian], NDArray[Any]]
 
 
-def _reversed_qubits(array: NDArray[Any]) -> NDArray[Any]:
+def reversed_qubits(array: NDArray[Any]) -> NDArray[Any]:
+    """Return a vector or a matrix in the other qubit order."""
     n = len(array).bit_length() - 1
     axes = [n * axis + j for axis in range(array.ndim) for j in reversed(range(n))]
     return array.reshape((2,) * len(axes)).transpose(axes).reshape(array.shape)
@@ -50,7 +51,7 @@ def _qiskit_dense(native: Any, matrix: bool, endian: Endian) -> NDArray[Any]:
     elif not matrix:
         native = native.to_circuit()
     array: NDArray[Any] = (qi.Operator if matrix else qi.Statevector)(native).data
-    return array if endian == "little" else _reversed_qubits(array)
+    return array if endian == "little" else reversed_qubits(array)
 
 
 def _stim_adopt(source: Any, tableau: Tableau) -> Any:
@@ -91,7 +92,7 @@ def _cirq_dense(native: Any, matrix: bool, endian: Endian) -> NDArray[Any]:
         qubits = cirq.LineQubit.range(native.num_qubits())
         circuit = cirq.Circuit(cirq.decompose_once_with_qubits(native, qubits))
         array = circuit.final_state_vector(qubit_order=qubits, dtype=np.complex128)
-    return np.asarray(array) if endian == "big" else _reversed_qubits(array)
+    return np.asarray(array) if endian == "big" else reversed_qubits(array)
 
 
 PEERS = (

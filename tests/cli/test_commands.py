@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import stim
@@ -87,3 +89,28 @@ def test_codewords(stabmat):
     assert_close(np.load("a.npy"), [reverse_order(word) for word in sm.logical_basis(labels)])
     printed = "# logical |0>\n1 |00>\n# logical |1>\n1 |11>\n"
     assert stabmat("codewords a.txt", a_txt="ZZ") == (0, printed, "")
+
+
+def test_density_and_qubits(stabmat):
+    noisy = "H 0\nCX 0 1\nDEPOLARIZE1(0.3) 1\nX 3\nSQRT_X 2"
+    shown = "[ 0.4   0   0 0.3 ]\n[   0 0.1   0   0 ]\n[   0   0 0.1   0 ]\n[ 0.3   0   0 0.4 ]\n"
+    assert stabmat("density a.stim --qubits 0-1", a_stim=noisy) == (0, shown, "")
+    assert stabmat("density a.stim --qubits 2")[1] == "[   0.5  0.5i ]\n[ -0.5i   0.5 ]\n"
+    assert stabmat("vector a.stim --qubits 3-2")[1] == " 1/sqrt(2) |01>\n-i/sqrt(2) |11>\n"
+    assert stabmat("density a.stim --qubits 3,0-1 --endian big --dtype complex64 -o a.npy")[0] == 0
+    expected = np.kron(
+        np.diag([0, 1]), np.diag([0.4, 0.1, 0.1, 0.4]) + np.diag([0.3, 0, 0, 0.3])[::-1]
+    )
+    assert np.load("a.npy").dtype == np.complex64
+    assert np.allclose(np.load("a.npy"), expected)
+    assert stabmat("density a.stim -o a.npy")[0] == stabmat("check a.stim a.npy")[0] == 0
+    assert "Aer   equal" in stabmat("check a.stim")[1]
+    for command, message in [
+        ("vector a.stim", "line 3: DEPOLARIZE1 is noise.*Use stabmat density"),
+        ("vector a.stim --qubits 0", "not pure.*Use stabmat density"),
+        ("density a.stim --qubits 0-99999999999999", "no qubit 4"),
+        ("density b.stim", "line 2: CX is controlled by a classical bit of a sweep"),
+    ]:
+        assert re.search(message, stabmat(command, b_stim="H 0\nCX sweep[0] 0")[2])
+    with pytest.raises(SystemExit):
+        stabmat("density a.stim --qubits 0,,1")

@@ -6,9 +6,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.readers.files import load
 
-from ..oracles import run_capped
+from ..oracles import load_checked, run_capped
 from ..samples import FILES, HEAD2, HEAD3, KETS
 
 
@@ -162,11 +161,11 @@ def test_any_text_gives_an_answer_or_one_of_our_errors(kind, head, data, drop, t
     path = tmp_path / f"a.{kind}"
     path.write_bytes((head + data.draw(spaced)).encode())
     try:
-        source = load(path, False, "qiskit", drop)
+        source = load_checked(path, drop=drop)
     except sm.StabmatError as error:
         message = str(error)
     else:
-        message = f"{path}: {len(source.generators()) <= source.size}"
+        message = f"{path}: {len(source.x) <= source.num_qubits}"
         assert message.endswith("True")
     assert message.startswith(str(path))
     assert "\n" not in message

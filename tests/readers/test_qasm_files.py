@@ -10,9 +10,8 @@ from qiskit.quantum_info import Operator
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.adapters.qiskit import objects as qiskit_objects
-from qiskit_stabmat.readers.files import load
 
-from ..oracles import PAULIS, assert_close, embed, seeds
+from ..oracles import PAULIS, assert_close, embed, load_checked, seeds
 from ..samples import HEAD2, HEAD3, KETS
 
 H = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
@@ -118,10 +117,10 @@ def test_programs_mean_what_their_language_says(version, seed, tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     if expected is not None and sm.is_clifford(expected):
-        assert_close(sm.to_matrix(load(tmp_path / "main.qasm", True, "qiskit", False)), expected)
+        assert_close(sm.to_matrix(load_checked(tmp_path / "main.qasm", matrix=True)), expected)
     else:
         with pytest.raises(sm.StabmatError, match="opaque" if expected is None else "not a Cliff"):
-            load(tmp_path / "main.qasm", True, "qiskit", False)
+            load_checked(tmp_path / "main.qasm", matrix=True)
 
 
 def test_qiskits_own_export_with_a_delay(stabmat):

@@ -5,23 +5,24 @@ Qubit ``j`` is the ``j``-th in the order that ``cirq.unitary`` uses.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import re
 from functools import reduce
 from typing import Any
 
 import cirq
-from qiskit.circuit import ClassicalRegister, Gate, QuantumCircuit
+from qiskit.circuit import ClassicalRegister, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from ... import limits
+from ...circuits.program import Program
 from ...circuits.simulation import WHOLE_QUBITS
-from ...core.reduction import Anchor
-from ...errors import NOISE, NotCliffordError, NotUnitaryError, UndecidedError, too_many_operations
+from ...errors import NotCliffordError, UndecidedError, too_many_operations
 from ...machine import memory
 from ...qudit.field import check_dimension
 from ..qiskit.objects import QiskitCircuit
-from ..qiskit.operations import MatrixGate
+from ..qiskit.operations import KrausChannel, MatrixGate
+from ..qiskit.programs import program_of
+from .conditions import UnreadCondition, as_expression
 
 _UNBOUND = "has an unresolved symbol. Give it a value with cirq.resolve_parameters"
 # Their decompositions are exact, phase included, and their matrices may be far too large.
@@ -64,26 +65,25 @@ class CirqCircuit(QiskitCircuit):
 
     def multiply(self) -> None:
         """Translate it into basic gates."""
-        with self._own_positions():
-            super().multiply()
-
-    def prepare(self) -> tuple[Sequence[int], Anchor]:
-        """Follow all of its runs."""
-        with self._own_positions():
-            return super().prepare()
-
-    @contextmanager
-    def _own_positions(self) -> Iterator[None]:
-        """Make an error count Cirq's operations, each of which may be several instructions."""
         try:
-            yield
+            super().multiply()
         except NotCliffordError as error:
-            if self._rewriter is None or not error.positions:
-                raise
-            (position,) = error.positions
-            origin = self._rewriter.origins[position]
-            message = str(error).replace(f"position {position}", f"position {origin}", 1)
-            raise type(error)(message, [origin]) from None
+            raise self._renumbered(error) from None
+
+    def translate(self) -> Program:
+        """Read the rewritten instructions."""
+        return program_of(self.native(), self._renumbered)
+
+    def _renumbered(self, error: NotCliffordError) -> NotCliffordError:
+        """Make an error count Cirq's operations, each of which may be several instructions."""
+        if self._rewriter is None or not error.positions:
+            return error
+        (position,) = error.positions
+        origin = self._rewriter.origins[position]
+        message = re.sub(
+            r"position \d+(, on qubits \[.*?\])?", f"position {origin}", str(error), count=1
+        )
+        return type(error)(message, [origin])
 
 
 class _Rewriter:
@@ -93,7 +93,8 @@ class _Rewriter:
         self.circuit = QuantumCircuit(len(qubits))
         self.origins: list[int] = []
         self._index = {qubit: j for j, qubit in enumerate(qubits)}
-        self._latest: dict[Any, ClassicalRegister] = {}
+        self._outcomes: dict[Any, list[ClassicalRegister]] = {}
+        self._channels: dict[int, tuple[Any, KrausChannel]] = {}
         self._count = 0
         for position, operation in enumerate(operations):
             self._position = position
@@ -116,7 +117,7 @@ class _Rewriter:
 
         if isinstance(operation, cirq.ClassicallyControlledOperation):
             self._add_controlled(operation)
-        elif isinstance(gate, cirq.MeasurementGate) and not gate.confusion_map:
+        elif isinstance(gate, cirq.MeasurementGate):
             self._add_measurement(gate, places)
         elif isinstance(gate, cirq.ResetChannel):
             self.circuit.reset(places)
@@ -133,31 +134,46 @@ class _Rewriter:
         elif (parts := cirq.decompose_once(operation, None)) is not None:
             for part in parts:
                 self._add(part)
-        elif cirq.has_kraus(operation) or cirq.is_measurement(operation):
-            raise self._refusal(NotUnitaryError, operation, NOISE)
+        elif cirq.has_kraus(operation):
+            self._add_channel(operation, places)
         else:
             self.circuit.append(Gate(_name(operation), len(places), []), places)  # It is opaque.
 
     def _add_measurement(self, gate: Any, places: list[int]) -> None:
         register = ClassicalRegister(len(places), f"m{len(self.circuit.cregs)}")
         self.circuit.add_register(register)
-        self._latest[gate.mkey] = register
-        for place, clbit, inverted in zip(places, register, gate.full_invert_mask(), strict=True):
+        self._outcomes.setdefault(gate.mkey, []).append(register)
+        clbits = register[::-1]  # Cirq reads the first qubit as the highest bit.
+        for place, clbit, inverted in zip(places, clbits, gate.full_invert_mask(), strict=True):
             if inverted:
                 self.circuit.x(place)
             self.circuit.measure(place, clbit)
             if inverted:
                 self.circuit.x(place)
+        for indices, matrix in gate.confusion_map.items():
+            # Cirq confuses an outcome before it inverts it. That makes no difference to flips that
+            # do not depend on the outcome, and no others are read.
+            confusion = Instruction("roerror", 0, len(indices), list(matrix))
+            self.circuit.append(confusion, [], [clbits[j] for j in reversed(indices)])
+
+    def _add_channel(self, operation: Any, places: list[int]) -> None:
+        for key in cirq.measurement_key_objs(operation):
+            self._outcomes.pop(key, None)  # Which Kraus operator acted is not kept.
+        subject = operation.gate or operation
+        if id(subject) not in self._channels:
+            memory.require(
+                64, 4, 2 * len(places), "That is for one channel. Write it as smaller ones."
+            )
+            channel = KrausChannel(_name(operation), list(cirq.kraus(operation)))
+            self._channels[id(subject)] = subject, channel
+        self.circuit.append(self._channels[id(subject)][1], places[::-1], copy=False)
 
     def _add_controlled(self, operation: Any) -> None:
-        """Apply an operation if each of its keys last gave anything but all zeros."""
-        truths = []
-        for condition in operation.classical_controls:
-            is_plain = type(condition) is cirq.KeyCondition and condition.index == -1
-            if not is_plain or condition.key not in self._latest:
-                predicate = "has a condition other than the latest outcome of a key. Use such a key"
-                raise self._refusal(UndecidedError, operation, predicate)
-            truths.append(expr.not_equal(self._latest[condition.key], 0))
+        """Apply an operation if all of its conditions hold."""
+        try:
+            truths = [as_expression(c, self._outcomes) for c in operation.classical_controls]
+        except UnreadCondition as reason:
+            raise self._refusal(UndecidedError, operation, str(reason)) from None
         with self.circuit.if_test(reduce(expr.logic_and, truths)):
             self._add(operation.without_classical_controls())
 

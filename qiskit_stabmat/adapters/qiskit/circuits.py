@@ -23,7 +23,7 @@ from ...circuits.simulation import WHOLE_QUBITS
 from ...core import gates
 from ...core.circuit import BASIC_GATES, Circuit
 from ...errors import NotCliffordError, UndecidedError
-from . import cliffords, operations, standard_gates, wide_gates
+from . import blocks, cliffords, operations, standard_gates, wide_gates
 from .matrices import Simulator
 from .operations import Kind, as_circuit
 from .refusals import NOT_CLIFFORD, UNBOUND, RefusedError
@@ -31,7 +31,7 @@ from .refusals import NOT_CLIFFORD, UNBOUND, RefusedError
 CIRCUIT_ERROR = 1e-5
 """How far, in the operator norm, all gates together may be from the Cliffords read for them."""
 
-_DRIFT = (
+DRIFT = (
     f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}. Write the "
     "angles with more digits, or use a general simulator"
 )
@@ -58,12 +58,19 @@ class Translator:
         self._by_objects = by_objects
         # An entry holds its operation too, which keeps the key from being used by another.
         self._known: dict[Hashable, tuple[Any, Circuit]] = {}
+        self._indexed: tuple[Any, dict[Any, int]] = None, {}
         self._simulator = Simulator(by_objects)
 
     @classmethod
     def of(cls, source: Any) -> Translator:
         """Return a translator that sees in a circuit or an operation what ``Operator`` does."""
         return cls(by_objects=not isinstance(source, QuantumCircuit))
+
+    def index_of(self, source: QuantumCircuit) -> dict[Any, int]:
+        """Number a circuit's qubits, only once while it is taken in parts."""
+        if self._indexed[0] is not source:
+            self._indexed = source, {qubit: j for j, qubit in enumerate(source.qubits)}
+        return self._indexed[1]
 
     def whole(self, source: QuantumCircuit, positions: Sequence[int] | None = None) -> Circuit:
         """Translate a circuit, or just some of its instructions and not its global phase."""
@@ -88,7 +95,7 @@ class Translator:
     def by_parts(self, source: QuantumCircuit, positions: Sequence[int] | None) -> Circuit:
         """Do what :meth:`whole` does, if each instruction is a Clifford by itself."""
         result, data = Circuit(source.num_qubits), source.data
-        index = {qubit: j for j, qubit in enumerate(source.qubits)}
+        index = self.index_of(source)
         is_all = positions is None or len(positions) == len(data)
         chosen = enumerate(data) if is_all else ((p, data[p]) for p in positions or ())
         for position, instruction in chosen:
@@ -104,7 +111,7 @@ class Translator:
                 )
                 result.extend(part, places)
                 if result.error > CIRCUIT_ERROR:
-                    raise RefusedError(_DRIFT)
+                    raise RefusedError(DRIFT)
             except RefusedError as refusal:
                 raise refusal.within(instruction, position, places) from None
         if positions is None and (phase := operations.global_phase(source)):
@@ -146,7 +153,7 @@ class Translator:
 
     def _bodies(self, operation: Any) -> Circuit:
         result = Circuit(operation.num_qubits)
-        for body, times in operations.bodies_of(operation):
+        for body, times in blocks.bodies_of(operation):
             part = self.whole(body)
             result.extend(
                 part if times == 1 else synthesis.power(part, times), range(body.num_qubits)

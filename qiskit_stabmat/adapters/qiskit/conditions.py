@@ -1,122 +1,133 @@
-"""The condition of an ``if``, as a function of classical bits that may be random."""
+"""Qiskit's classical expressions, as logic on stored bits."""
 
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
 from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
-from ...circuits.runs import Bit
+from ...circuits import logic
+from ...circuits.logic import Logic, Word, bit_not, bit_xor, subtract, truth
 from ...errors import UndecidedError
-from ...gf2 import bits
 from .refusals import RefusedError
 
-# The most random bits whose every setting is tried, to see whether a condition is their parity.
-_TABULATED_BITS = 10
-
-_BINARY: dict[str, Callable[[int, int], int]] = {
-    "BIT_AND": operator.and_,
-    "BIT_OR": operator.or_,
-    "BIT_XOR": operator.xor,
-    "LOGIC_AND": operator.and_,
-    "LOGIC_OR": operator.or_,
-    "EQUAL": operator.eq,
-    "NOT_EQUAL": operator.ne,
-    "LESS": operator.lt,
-    "LESS_EQUAL": operator.le,
-    "GREATER": operator.gt,
-    "GREATER_EQUAL": operator.ge,
-    "SHIFT_LEFT": operator.lshift,
-    "SHIFT_RIGHT": operator.rshift,
+_OPERATORS: dict[str, logic.Operator] = {
+    "BIT_NOT": bit_not,
+    "LOGIC_NOT": bit_not,
+    "NEGATE": lambda a: subtract([], a),
+    "BIT_AND": logic.bit_and,
+    "LOGIC_AND": logic.bit_and,
+    "BIT_OR": logic.bit_or,
+    "LOGIC_OR": logic.bit_or,
+    "BIT_XOR": bit_xor,
+    "EQUAL": lambda a, b: bit_not(truth(bit_xor(a, b))),
+    "NOT_EQUAL": lambda a, b: truth(bit_xor(a, b)),
+    "GREATER_EQUAL": lambda a, b: subtract(a, b)[-1:],
+    "LESS_EQUAL": lambda a, b: subtract(b, a)[-1:],
+    "LESS": lambda a, b: bit_not(subtract(a, b)[-1:]),
+    "GREATER": lambda a, b: bit_not(subtract(b, a)[-1:]),
+    "SHIFT_LEFT": logic.shift_left,
+    "SHIFT_RIGHT": logic.shift_right,
+    "ADD": logic.add,
+    "SUB": subtract,
+    "MUL": logic.multiply,
+    "DIV": logic.divide,
 }
 
-Values = Mapping[int, int]
-Function = Callable[[Values], int]
+
+class Storage:
+    """The keys of a program's classical variables, which follow those of its bits."""
+
+    def __init__(self, first_free: int) -> None:
+        self._next = first_free
+        self._variables: dict[Any, range] = {}
+
+    def fresh(self, width: int) -> range:
+        """Return keys that nothing else has."""
+        self._next += width
+        return range(self._next - width, self._next)
+
+    def keys(
+        self, target: Any, clbits: Mapping[Any, int], is_written: bool
+    ) -> Sequence[int] | None:
+        """Return the keys of a bit, a register, a variable or a fixed bit of one; else None."""
+        if isinstance(target, expr.Index):
+            index, whole = target.index, target.target
+            if not isinstance(index, expr.Value) or not isinstance(whole, expr.Var):
+                return None
+            if index.value >= whole.type.width:
+                raise RefusedError(f"has no bit {index.value}. Correct it", UndecidedError)
+            if isinstance(
+                whole.var, ClassicalRegister
+            ):  # It may be far too long to list each time.
+                return [clbits[whole.var[index.value]]]
+            return [(self.keys(whole, clbits, is_written) or ())[index.value]]
+        if isinstance(target, expr.Var) and target.standalone:
+            if is_written and target not in self._variables:
+                self._variables[target] = self.fresh(width_of(target))
+            if target not in self._variables:
+                predicate = f"reads '{target.name}', which has no value. Store one in it first"
+                raise RefusedError(predicate, UndecidedError)
+            return self._variables[target]
+        bits = target.var if isinstance(target, expr.Var) else target
+        if isinstance(bits, Clbit | ClassicalRegister):
+            return [clbits[bit] for bit in ([bits] if isinstance(bits, Clbit) else bits)]
+        return None
+
+    def logic_of(self, source: Any, clbits: Mapping[Any, int]) -> Logic:
+        """Translate an expression, a bit, a register, or a pair of one and the value to equal."""
+        if isinstance(source, tuple):
+            return one_of(self.keys(source[0], clbits, False) or (), [int(source[1])])
+        result, pending = Logic(), [source]
+        while pending:  # A parity of many bits nests far deeper than Python's stack allows.
+            node = pending.pop()
+            if isinstance(node, partial):
+                node()
+            elif isinstance(node, expr.Value):
+                result.push(int(node.value), width_of(node))
+            elif (keys := self.keys(node, clbits, False)) is not None:
+                result.read(keys)
+            else:
+                function, operands = _operation(node)
+                pending.append(partial(result.apply, function, len(operands), width_of(node)))
+                pending += reversed(operands)
+        return result
 
 
-class Condition:
-    """A pair of a bit or register and a value, or an expression of Qiskit's."""
+def one_of(keys: Sequence[int], values: Sequence[int]) -> Logic:
+    """Return the logic that tells whether some bits spell one of a few numbers."""
 
-    def __init__(self, condition: Any, clbit_of: Mapping[Any, int]) -> None:
-        self._clbit_of = clbit_of
-        self._reads: dict[int, None] = {}
-        if isinstance(condition, tuple):
-            read, wanted = self._reader(condition[0]), int(condition[1])
-            self._holds: Function = lambda values: read(values) == wanted
-        else:
-            self._holds = self._compile(condition)
+    def holds(word: Word) -> Word:
+        numbers = (logic.word_of(value, value.bit_length()) for value in values)
+        return reduce(logic.bit_or, (_OPERATORS["EQUAL"](word, n) for n in numbers), [])
 
-    def random_bits(self, record: Mapping[int, Bit]) -> list[Bit]:
-        """List the bits that it reads and that differ between runs."""
-        return [record[key] for key in self._random_keys(record)]
-
-    def as_bit(self, record: Mapping[int, Bit]) -> Bit | None:
-        """Return its truth as one bit, if that is a constant plus a parity of those it reads."""
-        random = self._random_keys(record)
-        if len(random) > _TABULATED_BITS:
-            return None
-        reference = {key: record.get(key, Bit()).value for key in self._reads}
-        table = []
-        for flipped in range(2 ** len(random)):
-            changes = {key: reference[key] ^ bits.bit(flipped, j) for j, key in enumerate(random)}
-            table.append(int(self._holds(reference | changes)))
-        matters = bits.from_flags(table[1 << j] ^ table[0] for j in range(len(random)))
-        if table != [table[0] ^ bits.parity(flipped & matters) for flipped in range(len(table))]:
-            return None
-        truth = Bit(table[0])
-        for j in bits.ones(matters):
-            truth ^= Bit(0, record[random[j]].flips)
-        return truth
-
-    def _random_keys(self, record: Mapping[int, Bit]) -> list[int]:
-        return [key for key in self._reads if key in record and record[key].flips]
-
-    def _reader(self, target: Any) -> Function:
-        if not isinstance(target, Clbit | ClassicalRegister):
-            raise _unsupported("a classical variable")
-        keys = [self._clbit_of[bit] for bit in ([target] if isinstance(target, Clbit) else target)]
-        self._reads.update(dict.fromkeys(keys))
-        return lambda values: bits.from_flags(values[key] for key in keys)
-
-    def _compile(self, node: Any) -> Function:
-        """Return the function that gives an expression's value, cut to the width of its type."""
-        function = self._uncut(node)
-        if node.type.kind is types.Bool:
-            return lambda values: bool(function(values))
-        if node.type.kind is not types.Uint:
-            raise _unsupported(f"a value of type {node.type}")
-        return lambda values: function(values) & bits.mask(node.type.width)
-
-    def _uncut(self, node: Any) -> Function:
-        if isinstance(node, expr.Var):
-            return self._reader(node.var)
-        if isinstance(node, expr.Value):
-            return lambda _: int(node.value)
-        if isinstance(node, expr.Cast):
-            return self._compile(node.operand)
-        if isinstance(node, expr.Index):
-            if isinstance(node.index, expr.Value) and isinstance(node.target, expr.Var):
-                register = node.target.var
-                if isinstance(register, ClassicalRegister) and node.index.value < len(register):
-                    return self._reader(register[node.index.value])  # The others are not read.
-            target, index = self._compile(node.target), self._compile(node.index)
-            return lambda values: bits.bit(target(values), index(values))
-        name = _operator_name(node)
-        if name in ("BIT_NOT", "LOGIC_NOT"):
-            operand = self._compile(node.operand)
-            ones = 1 if node.type.kind is types.Bool else -1
-            return lambda values: operand(values) ^ ones
-        if name in _BINARY:
-            left, right = self._compile(node.left), self._compile(node.right)
-            return lambda values: _BINARY[name](left(values), right(values))
-        raise _unsupported("arithmetic")
+    result = Logic()
+    result.read(keys)
+    result.apply(holds, 1, 1)
+    return result
 
 
-def _operator_name(node: Any) -> str:
-    return str(getattr(node, "op", "")).rpartition(".")[2]
+def width_of(node: Any) -> int:
+    """Return the number of bits in a value."""
+    if isinstance(node, Clbit | ClassicalRegister):
+        return 1 if isinstance(node, Clbit) else len(node)
+    kind = node.type
+    if kind.kind not in (types.Bool, types.Uint):
+        predicate = f"computes with a value of type {kind}. Use bits and unsigned integers"
+        raise RefusedError(predicate, UndecidedError)
+    return 1 if kind.kind is types.Bool else int(kind.width)
 
 
-def _unsupported(what: str) -> RefusedError:
-    predicate = f"has a condition with {what}. Use bits, registers, logic and comparisons"
-    return RefusedError(predicate, UndecidedError)
+def _operation(node: Any) -> tuple[Callable[..., Word], list[Any]]:
+    if isinstance(node, expr.Cast):
+        return truth if node.type.kind is types.Bool else list, [node.operand]
+    if isinstance(node, expr.Index):
+        return logic.shift_right, [node.target, node.index]
+    name = str(getattr(node, "op", type(node).__name__)).rpartition(".")[2]
+    if name not in _OPERATORS:
+        raise RefusedError(f"computes with {name}. Use logic and arithmetic", UndecidedError)
+    return _OPERATORS[name], [node.operand] if isinstance(node, expr.Unary) else [
+        node.left,
+        node.right,
+    ]

@@ -10,7 +10,7 @@ from ... import limits
 from ...circuits.simulation import MERGED_QUBITS, Matrix, Step, as_clifford, evolve
 from ...core.circuit import Circuit
 from ...errors import UndecidedError
-from . import operations
+from . import blocks, operations
 from .operations import Kind
 from .refusals import NOT_CLIFFORD, RefusedError
 
@@ -81,7 +81,7 @@ class Simulator:
 
     def _bodies(self, operation: Any, qubits: list[int]) -> Iterator[Step]:
         n = len(qubits)
-        for body, times in operations.bodies_of(operation):
+        for body, times in blocks.bodies_of(operation):
             if times == 1:
                 yield from self._steps(body, qubits)
             elif times > limits.OPERATIONS:  # Round-off would decide the result.

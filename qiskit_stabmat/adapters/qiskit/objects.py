@@ -8,18 +8,23 @@ import numpy as np
 from qiskit.circuit import AnnotatedOperation, Instruction, QuantumCircuit
 from qiskit.quantum_info import Clifford, PauliList, StabilizerState
 
+from ...circuits.program import Program
+from ...circuits.runs import Reference
 from ...circuits.simulation import WHOLE_QUBITS
+from ...core.circuit import Circuit
 from ...core.circuit_phase import anchor_of, scale_of
 from ...core.reduction import CANONICAL, Anchor
 from ...errors import NotCliffordError
 from ...formats.tableau import check_symplectic
 from ...gf2 import bits, pauli
 from ...keywords import Dense, Phase
+from ..circuit_inputs import CircuitInput
 from ..own_formats import GeneratorsInput
-from ..wrappers import CircuitInput, CliffordInput, StateInput, Tableaus, valid_or_none
+from ..wrappers import CliffordInput, StateInput, Tableaus, valid_or_none
 from .circuits import of_clifford, translate
 from .matrices import Simulator
 from .operations import as_circuit
+from .programs import program_of
 from .refusals import RefusedError
 
 
@@ -103,11 +108,19 @@ class QiskitCircuit(CircuitInput):
         """Translate it into basic gates."""
         self._circuit = translate(self.native())
 
-    def prepare(self) -> tuple[Sequence[int], Anchor]:
-        """Follow all of its runs."""
-        from .preparations import prepare
+    def adopt(self, gates: Circuit) -> None:
+        """Take them as they are."""
+        self._circuit = gates
 
-        return prepare(self.native())
+    def translate(self) -> Program:
+        """Read its instructions."""
+        return program_of(self.native())
+
+    def reference(self) -> Reference:
+        """Return Stim's simulator, which only a circuit that is not unitary needs."""
+        from ..stim.reference import StimReference
+
+        return StimReference(self.size)
 
     @cached_property
     def _images(self) -> list[int]:

@@ -6,7 +6,7 @@ build the matrix is Qiskit's own.
 """
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from enum import Enum, auto
 from typing import Any
 
@@ -17,11 +17,17 @@ from qiskit.circuit import Gate, QuantumCircuit, library
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
-from ... import limits
-from ...errors import NOISE, NotUnitaryError, UndecidedError, too_many_operations
+from ...errors import (
+    NO_MATRIX,
+    NOISE,
+    MaybeUnitaryError,
+    NotUnitaryError,
+    UndecidedError,
+)
 from ...extras import is_instance
 from ...machine import memory
-from .refusals import NOT_UNITARY, OPAQUE, UNBOUND, RefusedError
+from . import noise
+from .refusals import UNBOUND, RefusedError
 from .wide_gates import has_matrix_of
 
 
@@ -29,13 +35,17 @@ class Kind(Enum):
     """What an operation does."""
 
     IDLE = auto()  # A barrier, a delay, or one of Aer's `save_*`.
-    GATE = auto()  # A unitary: see `own_matrix`, and failing that `bodies_of`.
+    GATE = auto()  # A unitary: see `own_matrix`, and failing that `blocks.bodies_of`.
     MODIFIED = auto()  # An inverse, a power or a controlled form of its `base_op`.
-    BLOCK = auto()  # Whatever `bodies_of` do, as in a box or a loop.
+    BLOCK = auto()  # Whatever its bodies do, as in a box or a loop.
     MEASUREMENT = auto()
     RESET = auto()  # A reset, and then `gate_after_reset`.
-    CONTROL = auto()  # Classical control.
-    NOISE = auto()
+    CONTROL = auto()  # A branch, a switch, a store, or a loop whose rounds depend on bits.
+    NOISE = auto()  # See `noise.meaning_of`.
+
+
+UNITARY = (Kind.IDLE, Kind.GATE, Kind.MODIFIED)
+_NOISE_NAMES = ("kraus", "quantum_channel", "roerror")
 
 
 def kind_of(operation: Any) -> Kind:
@@ -44,6 +54,8 @@ def kind_of(operation: Any) -> Kind:
         return Kind.MODIFIED
     if isinstance(operation, Gate) or not isinstance(operation, qc.Instruction):
         return Kind.GATE
+    if operation.name in _NOISE_NAMES or isinstance(operation, KrausChannel):
+        return Kind.NOISE
     if has_matrix_of(operation, qc.Barrier) or has_matrix_of(operation, qc.Delay):
         return Kind.IDLE
     if is_instance(operation, "qiskit_aer.library.save_instructions.save_data", "SaveData"):
@@ -54,10 +66,8 @@ def kind_of(operation: Any) -> Kind:
         return Kind.RESET
     if isinstance(operation, qc.BoxOp | qc.ForLoopOp) and not operation.blocks[0].num_input_vars:
         return Kind.BLOCK
-    if isinstance(operation, qc.ControlFlowOp):
+    if isinstance(operation, qc.ControlFlowOp | qc.Store | qc.BreakLoopOp | qc.ContinueLoopOp):
         return Kind.CONTROL
-    if operation.name in ("kraus", "quantum_channel"):
-        return Kind.NOISE
     return Kind.GATE if hasattr(operation, "to_matrix") else Kind.BLOCK
 
 
@@ -69,8 +79,13 @@ def kind_in_circuit(instruction: Any) -> Kind:
 def unitary_kind(operation: Any) -> Kind:
     """Return the kind of an operation, once it is known to be bound and possibly unitary."""
     kind = kind_of(operation)
-    if kind in (Kind.MEASUREMENT, Kind.RESET, Kind.CONTROL, Kind.NOISE):
-        raise RefusedError(NOISE if kind is Kind.NOISE else NOT_UNITARY, NotUnitaryError)
+    if kind in (Kind.MEASUREMENT, Kind.RESET):
+        what = "a measurement" if kind is Kind.MEASUREMENT else "a reset"
+        raise RefusedError(f"is {what}, {NO_MATRIX}", NotUnitaryError)
+    if kind is Kind.NOISE and noise.is_random(operation):
+        raise RefusedError(NOISE, NotUnitaryError)
+    if kind in (Kind.CONTROL, Kind.NOISE):
+        raise RefusedError("is noise or classical control", MaybeUnitaryError)
     if kind is Kind.MODIFIED:
         require_bound([getattr(modifier, "power", None) for modifier in operation.modifiers])
     if kind is not Kind.IDLE and not isinstance(operation, qc.ControlFlowOp):
@@ -128,6 +143,13 @@ class MatrixGate(Gate):  # type: ignore[misc]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self._matrix, dtype)
+
+
+class KrausChannel(qc.Instruction):  # type: ignore[misc]
+    """A channel that is given by its Kraus operators, under its own name."""
+
+    def __init__(self, name: str, operators: list[NDArray[Any]]) -> None:
+        super().__init__(name, len(operators[0]).bit_length() - 1, 0, operators)
 
 
 class DefinedGate(Gate):  # type: ignore[misc]
@@ -199,41 +221,3 @@ def checked_matrix(matrix: Any, n: int) -> NDArray[Any]:
     if array.shape != (2**n, 2**n):
         raise RefusedError(f"has {n} qubits but a matrix of shape {array.shape}. Correct it")
     return array
-
-
-def bodies_of(operation: Any) -> Iterator[tuple[QuantumCircuit, int]]:
-    """Yield the circuits that an operation runs in turn, each with its number of repetitions."""
-    if not isinstance(operation, qc.ForLoopOp):
-        yield operation.blocks[0] if isinstance(operation, qc.BoxOp) else _definition(operation), 1
-        return
-    indices, parameter, body = operation.params
-    if parameter not in set(body.parameters):
-        yield from [(body, _length(indices))] if indices else []
-        return
-    if _unrolled_size(operation) > limits.OPERATIONS:
-        raise too_many_operations()
-    for index in indices:
-        yield body.assign_parameters({parameter: index}), 1
-
-
-def _length(indices: Any) -> int:
-    """Count the rounds of a loop. ``len`` overflows for a long range."""
-    return int(indices.index(indices[-1]) + 1 if isinstance(indices, range) else len(indices))
-
-
-def _unrolled_size(operation: Any) -> int:
-    """Count the operations in a loop whose rounds differ, with those of such loops inside it."""
-    inner = (i.operation for body in operation.blocks for i in body.data if i.is_control_flow())
-    size = sum(map(len, operation.blocks)) + sum(map(_unrolled_size, inner))
-    is_unrolled = isinstance(operation, qc.ForLoopOp) and operation.params[1] is not None
-    return size * _length(operation.params[0]) if is_unrolled and operation.params[0] else size
-
-
-def _definition(operation: Any) -> Any:
-    try:
-        definition = getattr(operation, "definition", None)
-    except (QiskitError, ArithmeticError, ValueError, TypeError) as error:
-        raise RefusedError(f"has a definition that fails ({error}). Correct it") from None
-    if definition is None:
-        raise RefusedError(OPAQUE, UndecidedError)
-    return definition

@@ -9,7 +9,6 @@ from qiskit.circuit import AnnotatedOperation
 from ...errors import NotCliffordError, UndecidedError
 
 NOT_CLIFFORD = "is not a Clifford gate. Such a circuit needs a general simulator"
-NOT_UNITARY = "is a measurement, a reset or classical control, and only unitaries have a matrix"
 OPAQUE = "is opaque: it has neither a matrix nor a definition. Give it a definition"
 UNBOUND = "has an unbound parameter. Give it a value, as assign_parameters does for a circuit"
 

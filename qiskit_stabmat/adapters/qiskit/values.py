@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...errors import StabmatError
 from ...extras import is_instance
 from ...gf2.bits import Bits
 
@@ -23,6 +24,16 @@ def is_pauli(value: object) -> bool:
 def pauli_parts(value: Any) -> tuple[Any, Any, complex]:
     """Return the flags of X and of Z, and the coefficient."""
     return value.x, value.z, (1, -1j, -1, 1j)[value.phase]
+
+
+def sum_parts(value: Any) -> tuple[Bits, Bits, Any] | None:
+    """Return the X parts, the Z parts and the weights of a ``SparsePauliOp``, if it is one."""
+    if not is_instance(value, _MODULE, "SparsePauliOp"):
+        return None
+    if value.parameters:
+        raise StabmatError("The observable has a parameter. Bind it with assign_parameters.")
+    phases = np.array([1, -1j, -1, 1j])[value.paulis.phase]
+    return value.paulis.x, value.paulis.z, value.coeffs.astype(complex) * phases
 
 
 def wrapper_of(value: object) -> str | None:

@@ -2,7 +2,7 @@
 
 import stim
 
-from ...errors import NOISE, NotCliffordError, NotUnitaryError
+from ...errors import NO_MATRIX, NOISE, MaybeUnitaryError, NotCliffordError, NotUnitaryError
 from ...gf2 import pauli
 
 ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK"})
@@ -10,7 +10,7 @@ GATES = stim.gate_data()
 NOT_HERMITIAN = "has a product that is not Hermitian, such as X0*Z0. Name each qubit once"
 
 # MPAD only pads the measurement record. Its targets are bits, not qubits.
-_ALWAYS_UNITARY = {*ANNOTATIONS, "MPAD"} | {
+_ALWAYS_UNITARY = {*ANNOTATIONS, "MPAD", "I_ERROR", "II_ERROR"} | {
     name
     for name, gate in GATES.items()
     if gate.is_unitary and not gate.takes_measurement_record_targets
@@ -81,7 +81,9 @@ def multiply(circuit: stim.Circuit, n: int, path: Path = ()) -> stim.Tableau:
         if start == stop:
             return result
         try:
-            part = stim.Tableau.from_circuit(circuit[start:stop], ignore_measurement=True)
+            part = stim.Tableau.from_circuit(
+                circuit[start:stop], ignore_measurement=True, ignore_noise=True
+            )
         except ValueError:
             for position in range(start, stop):
                 require_hermitian(circuit[position], (position, *path))
@@ -94,6 +96,8 @@ def multiply(circuit: stim.Circuit, n: int, path: Path = ()) -> stim.Tableau:
             body = multiply(item.body_copy(), n, (position, *path))
             result, start = flush(position).then(body**item.repeat_count), position + 1
         elif reason := objection(item):
-            predicate = NOISE if reason is NOISE else f"{reason}, and only unitaries have a matrix"
-            raise refusal(NotUnitaryError, item, (position, *path), predicate)
+            is_collapse = is_measurement(item.name) or GATES[item.name].is_reset
+            kind = NotUnitaryError if is_collapse else MaybeUnitaryError
+            predicate = NOISE if reason is NOISE else f"{reason}, {NO_MATRIX}"
+            raise refusal(kind, item, (position, *path), predicate)
     return flush(len(circuit))

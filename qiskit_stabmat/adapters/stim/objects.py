@@ -5,11 +5,15 @@ from typing import Any
 
 import stim
 
-from ...core.reduction import CANONICAL, Anchor
+from ...circuits.program import Program
+from ...circuits.runs import Reference
+from ...core.circuit import Circuit
 from ...keywords import Phase
-from ..wrappers import CircuitInput, CliffordInput, StateInput, Tableaus
+from ..circuit_inputs import CircuitInput
+from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
-from .preparations import prepare
+from .programs import program_of
+from .reference import StimReference, as_stim
 from .tableaus import stabilizers
 
 
@@ -49,9 +53,17 @@ class StimCircuit(CircuitInput):
         """Multiply it out."""
         self._tableau = StimTableau(circuits.multiply(self.source, self.size))
 
-    def prepare(self) -> tuple[Sequence[int], Anchor]:
-        """Follow all of its runs."""
-        return prepare(self.source), CANONICAL
+    def adopt(self, gates: Circuit) -> None:
+        """Have Stim multiply them out."""
+        self._tableau = StimTableau(circuits.multiply(as_stim(gates), self.size))
+
+    def translate(self) -> Program:
+        """Read its instructions."""
+        return program_of(self.source)
+
+    def reference(self) -> Reference:
+        """Return Stim's simulator."""
+        return StimReference(self.size)
 
     def images(self) -> Sequence[int]:
         """Read its tableau."""

@@ -3,51 +3,26 @@
 from __future__ import annotations
 
 import copy
-import re
-from functools import cached_property
 
 import numpy as np
 import stim
 
+from ...circuits.program import Gates
 from ...circuits.runs import Kickback
 from ...core.circuit import Circuit
+from .gates import Stretch
 from .tableaus import stabilizers
 
-_TAG = re.compile(r"\[[^\]]*\]")
 _STIM_NAMES = {"sdg": "S_DAG"}
 
 
-class Gates:
-    """Unitary gates, given for Stim or as basic gates. The other form is made when needed."""
-
-    def __init__(self, source: stim.Circuit | Circuit) -> None:
-        self._source = source
-
-    @cached_property
-    def native(self) -> stim.Circuit:
-        """The gates for the reference run."""
-        if isinstance(self._source, stim.Circuit):
-            return self._source
-        lines = [
-            f"{_STIM_NAMES.get(name, name)} {a}" + ("" if a == b else f" {b}")
-            for name, a, b in self._source.gates
-        ]
-        return stim.Circuit("\n".join(lines))
-
-    @cached_property
-    def basic(self) -> Circuit:
-        """The gates for the frames."""
-        if isinstance(self._source, Circuit):
-            return self._source
-        result = Circuit(self._source.num_qubits)
-        for line in str(self._source.decomposed()).lower().splitlines():
-            name, *targets = _TAG.sub("", line).split()
-            if name in ("h", "s"):
-                result.gates += [(name, qubit, qubit) for qubit in map(int, targets)]
-            elif name == "cx":
-                qubits = map(int, targets)
-                result.gates += [(name, control, next(qubits)) for control in qubits]
-        return result
+def as_stim(circuit: Circuit) -> stim.Circuit:
+    """Write basic gates for Stim."""
+    lines = [
+        f"{_STIM_NAMES.get(name, name)} {a}" + ("" if a == b else f" {b}")
+        for name, a, b in circuit.gates
+    ]
+    return stim.Circuit("\n".join(lines))
 
 
 class StimReference:
@@ -59,7 +34,10 @@ class StimReference:
 
     def apply(self, gates: Gates) -> None:
         """Run the gates."""
-        self._simulator.do_circuit(gates.native)
+        source = gates.source
+        self._simulator.do_circuit(
+            source.native if type(source) is Stretch else as_stim(gates.basic)
+        )
 
     def apply_pauli(self, letter: str, qubit: int) -> None:
         """Call the method of that name."""

@@ -76,3 +76,57 @@ def test_errors_count_cirqs_operations(operation, message):
     block = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(A), cirq.S(A)))
     with pytest.raises(sm.NotCliffordError, match=message):
         sm.to_vector(cirq.Circuit(block, operation))
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        cirq.depolarize(0.75),
+        cirq.depolarize(0.1, n_qubits=2),
+        cirq.asymmetric_depolarize(error_probabilities={"XZ": 0.5, "YI": 0.2}),
+        cirq.phase_damp(0.3),
+        cirq.bit_flip(1),
+        cirq.Y.with_probability(0.2),
+        cirq.MixedUnitaryChannel.from_mixture(cirq.phase_flip(0.4)),
+    ],
+    ids=lambda channel: type(channel).__name__,
+)
+def test_channels_equal_cirqs_simulator(channel):
+    circuit = cirq.testing.random_circuit([A, B, C], 8, 0.9, DOMAIN, 3).with_noise(
+        cirq.bit_flip(0.02)
+    )
+    circuit += [channel.on(*[C, B][: cirq.num_qubits(channel)]), cirq.H(C)]
+    expected = cirq.DensityMatrixSimulator(dtype=np.complex128).simulate(circuit).final_density_matrix
+    assert_close(sm.to_density_matrix(circuit, endian="big").data, expected)
+    observable = -cirq.Y(A) * cirq.Z(C)
+    assert_close(
+        sm.expectation_value(circuit, observable), np.trace(expected @ observable.matrix([B, A, C]))
+    )
+    with pytest.raises(sm.NotCliffordError, match=r"'amplitude_damp.*no mixture of Paulis"):
+        sm.to_density_matrix(circuit + cirq.amplitude_damp(0.1)(A))
+
+
+M, K = sympy.symbols("m k")
+
+
+@pytest.mark.parametrize(
+    ("condition", "chance"),
+    [
+        ("k", 0.3 * 0.9 + 0.7 * 0.1),
+        (cirq.KeyCondition(cirq.MeasurementKey("k"), 0), 0.2),
+        (cirq.BitMaskKeyCondition("m", bitmask=2), 0.2),
+        (cirq.BitMaskKeyCondition.create_equal_mask("m", 1), 0.3),
+        (sympy.Eq(sympy.IndexedBase("m")[1], 0), 0.7),
+        (sympy.Xor(sympy.IndexedBase("m")[0] > 0, K), 0.2 * 0.66 + 0.8 * 0.34),
+        (M >= 2, 0.2),
+    ],
+    ids=str,
+)
+def test_conditions_that_are_parities(condition, chance):
+    circuit = cirq.Circuit(
+        cirq.bit_flip(0.2)(A), cirq.bit_flip(0.3)(B), cirq.measure(A, B, key="m")
+    )
+    confusion = {(0,): np.array([[0.9, 0.1], [0.1, 0.9]])}
+    circuit += [cirq.measure(A, key="k"), cirq.measure(B, key="k", confusion_map=confusion)]
+    circuit += cirq.X(C).with_classical_controls(condition)
+    assert_close(sm.to_density_matrix(circuit, [2]).data, np.diag([1 - chance, chance]))

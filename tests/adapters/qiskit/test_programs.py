@@ -1,14 +1,17 @@
+import re
+
 import numpy as np
 import pytest
-import qiskit_aer  # noqa: F401  It adds its instructions to QuantumCircuit.
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
 from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator, StabilizerState, Statevector, random_clifford
+from qiskit_aer.noise import pauli_error
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.adapters.qiskit import preparations
+from qiskit_stabmat.circuits import forward
 
+from ...channels import reduced
 from ...oracles import assert_close, canonical, common_state, embed, kron, random_circuit, seeds
 
 
@@ -61,7 +64,7 @@ def random_run_tree(seed, n=2):
                     part = embed(kraus, [qubit], n) @ vector
                     new = tuple(bit if j == clbit and kind != 4 else b for j, b in enumerate(bits))
                     if np.linalg.norm(part) > 1e-6:
-                        branches.append((part / np.linalg.norm(part), new))
+                        branches.append((part, new))
             runs = branches
     return circuit, [vector for vector, _ in runs]
 
@@ -78,6 +81,38 @@ def test_a_circuit_is_a_state_just_if_all_its_runs_agree(seed):
             sm.to_vector(circuit)
     else:
         assert_close(sm.to_vector(circuit), vectors[0] if len(vectors) == 1 else expected)
+
+
+@settings(max_examples=200)
+@given(seeds)
+def test_the_average_is_exact_unless_the_runs_go_different_ways(seed):
+    circuit, vectors = random_run_tree(seed)
+    whole = sum(np.outer(vector, vector.conj()) for vector in vectors)
+    for qubits in ([0, 1], [1]):
+        parts = [reduced(np.outer(v, v.conj()), qubits) / np.vdot(v, v) for v in vectors]
+        try:
+            assert_close(sm.to_density_matrix(circuit, qubits).data, reduced(whole, qubits))
+        except sm.NotCliffordError as error:
+            assert re.search(r"'if_else' at position \d+.*the runs differ", str(error))  # noqa: PT017
+            assert not np.allclose(parts, parts[0])
+
+
+@pytest.mark.parametrize("is_disturbed", [False, True])
+def test_any_feedback_is_followed_if_noise_cannot_reach_its_outcome(is_disturbed):
+    circuit = QuantumCircuit(3, 2)
+    circuit.x(0)
+    circuit.append(pauli_error([("XZ"[not is_disturbed], 0.2), ("I", 0.8)]), [0])
+    circuit.append(pauli_error([("X", 0.1), ("I", 0.9)]), [1])
+    circuit.measure([0, 1], [0, 1])
+    with circuit.if_test(expr.logic_and(circuit.clbits[0], circuit.clbits[1])):
+        circuit.x(2)
+    with circuit.if_test((0, 1)):
+        circuit.h(2)
+    if is_disturbed:
+        with pytest.raises(sm.NotCliffordError, match=r"position 5.*the runs differ"):
+            sm.to_density_matrix(circuit)
+    else:
+        assert_close(sm.to_density_matrix(circuit, [2]).data, [[0.5, 0.4], [0.4, 0.5]])
 
 
 @pytest.mark.parametrize(
@@ -108,7 +143,7 @@ def test_feedback_that_is_no_pauli(monkeypatch):
             circuit.x(flips)
             circuit.cz(0, 1)
     assert sm.to_vector(circuit)[0] == 1
-    monkeypatch.setattr(preparations, "FAMILIES", 2)
+    monkeypatch.setattr(forward, "FAMILIES", 2)
     with pytest.raises(sm.StabmatError, match=r"cannot be decided.*over 2 cases"):
         sm.is_stabilizer_state(circuit)
 

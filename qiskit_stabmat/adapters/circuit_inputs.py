@@ -1,0 +1,106 @@
+"""What circuits of all libraries share: each is a unitary, one state, or an average over runs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+
+from ..circuits import backward, forward
+from ..circuits.program import Program
+from ..circuits.runs import Reference
+from ..core.circuit import Circuit
+from ..core.reduction import Anchor
+from ..errors import MaybeUnitaryError, NotUnitaryError, UndecidedError
+from ..machine import memory
+from ..mixed.mixture import Mixture
+from .wrappers import CliffordInput
+
+TABLEAU_QUBITS = 1024
+"""The state of some qubits of a wider circuit is found without a tableau, even if it is unitary."""
+
+
+@contextmanager
+def _within_the_stack() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        message = "The circuit nests too deeply; 100 levels always work. Flatten it first."
+        raise UndecidedError(message) from None
+
+
+class CircuitInput(CliffordInput):
+    """A circuit. If it is not unitary it is still a state, provided that all its runs agree."""
+
+    is_circuit = True
+
+    def multiply(self) -> None:
+        """Read the circuit as a unitary, and keep the result."""
+        raise NotImplementedError
+
+    def adopt(self, gates: Circuit) -> None:
+        """Keep gates as the circuit's unitary."""
+        raise NotImplementedError
+
+    def translate(self) -> Program:
+        """Read the circuit as a program."""
+        raise NotImplementedError
+
+    def reference(self) -> Reference:
+        """Return a simulator for one of its runs."""
+        raise NotImplementedError
+
+    @cached_property
+    def _program(self) -> Program:
+        return self.translate()
+
+    @cached_property
+    def _objection(self) -> NotUnitaryError | None:
+        memory.require_tableau(self.size)
+        try:
+            with _within_the_stack():
+                try:
+                    self.multiply()
+                except MaybeUnitaryError:
+                    self.adopt(forward.unitary_of(self._program))
+        except NotUnitaryError as error:
+            return error
+        return None
+
+    @cached_property
+    def _prepared(self) -> tuple[Sequence[int], Anchor]:
+        with _within_the_stack():
+            return forward.one_state(self._program, self.reference())
+
+    def straight_program(self, qubits: Sequence[int]) -> Program | list[int]:
+        """Return what :func:`.straightened` does, without a run if there is no need."""
+        with _within_the_stack():
+            program = self._program
+            program.require_readable()
+            if forward.is_straight(program.steps):
+                return program
+            memory.require_tableau(self.size)
+            return forward.straightened(program, self.reference(), qubits)
+
+    def mixture(self, qubits: Sequence[int]) -> Mixture:
+        """Carry the observables of those qubits back through it."""
+        if self.size <= TABLEAU_QUBITS and self.has_matrix():
+            return super().mixture(qubits)
+        memory.require_tableau(len(qubits))
+        if isinstance(program := self.straight_program(qubits), Program):
+            return backward.average(program, qubits)
+        return Mixture.even(program, len(qubits))
+
+    def has_matrix(self) -> bool:
+        """Read the circuit, once."""
+        return self._objection is None
+
+    def require_matrix(self) -> None:
+        """Refuse a circuit that is not unitary."""
+        if self._objection is not None:
+            raise self._objection
+
+    def check(self, matrix: bool) -> None:
+        """Read the circuit, but leave its tableau for later."""
+        if matrix:
+            self.require_matrix()
+        elif not self.has_matrix():
+            self.generators()

@@ -1,0 +1,76 @@
+"""Cirq's conditions on outcomes, as Qiskit's expressions."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import cirq
+import sympy
+from qiskit.circuit.classical import expr, types
+
+_CONNECTIVES = {sympy.Xor: expr.bit_xor, sympy.And: expr.logic_and, sympy.Or: expr.logic_or}
+_COMPARISONS = {
+    sympy.Eq: expr.equal,
+    sympy.Ne: expr.not_equal,
+    sympy.Lt: expr.less,
+    sympy.Le: expr.less_equal,
+    sympy.Gt: expr.greater,
+    sympy.Ge: expr.greater_equal,
+}
+
+Outcomes = Mapping[Any, Sequence[Any]]
+"""The register of each measurement so far, by its key."""
+
+
+class UnreadCondition(Exception):
+    """Why a condition cannot be read. It continues a sentence that names the operation."""
+
+
+def as_expression(condition: Any, outcomes: Outcomes) -> Any:
+    """Return an expression that is true just if the condition holds."""
+    if type(condition) is cirq.KeyCondition:
+        return _truth(_register(condition.key, condition.index, outcomes))
+    if type(condition) is cirq.BitMaskKeyCondition:
+        value = _register(condition.key, condition.index, outcomes)
+        if condition.bitmask is not None:
+            value = expr.bit_and(value, condition.bitmask % 2**value.type.width)
+        compare = expr.equal if condition.equal_target else expr.not_equal
+        return _compared(compare, value, expr.lift(condition.target_value))
+    if type(condition) is cirq.SympyCondition:
+        return _truth(_formula(condition.expr, outcomes))
+    raise UnreadCondition(f"has a {type(condition).__name__}. Use a key or a formula of keys")
+
+
+def _register(key: Any, index: int, outcomes: Outcomes) -> Any:
+    try:
+        return expr.lift(outcomes[key][index])
+    except LookupError:
+        raise UnreadCondition(f"reads '{key}' before a measurement has it. Measure first") from None
+
+
+def _truth(value: Any) -> Any:
+    return value if value.type.kind is types.Bool else expr.cast(value, types.Bool())
+
+
+def _compared(compare: Any, *values: Any) -> Any:
+    width = max(getattr(value.type, "width", 1) for value in values)
+    return compare(*(expr.cast(value, types.Uint(width)) for value in values))
+
+
+def _formula(node: Any, outcomes: Outcomes) -> Any:
+    if isinstance(node, sympy.Symbol):
+        return _register(cirq.MeasurementKey.parse_serialized(node.name), -1, outcomes)
+    if isinstance(node, sympy.Integer) and node >= 0:
+        return expr.lift(int(node))
+    if isinstance(node, sympy.Indexed) and isinstance(node.indices[0], sympy.Integer):
+        clbits = _formula(node.base.label, outcomes).var[::-1]
+        if -len(clbits) <= node.indices[0] < len(clbits):
+            return expr.lift(clbits[int(node.indices[0])])
+    if type(node) not in (*_CONNECTIVES, *_COMPARISONS, sympy.Not):
+        raise UnreadCondition(f"has {node} in its condition. Use keys, logic and comparisons")
+    operands = [_formula(argument, outcomes) for argument in node.args]
+    if type(node) in _COMPARISONS:
+        return _compared(_COMPARISONS[type(node)], *operands)
+    if isinstance(node, sympy.Not):
+        return expr.logic_not(_truth(operands[0]))
+    return reduce(_CONNECTIVES[type(node)], map(_truth, operands))

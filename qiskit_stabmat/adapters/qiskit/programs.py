@@ -1,0 +1,304 @@
+"""A Qiskit circuit with resets, measurements, classical control or noise, as a program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from qiskit import circuit as qc
+
+from ... import limits
+from ...circuits import synthesis
+from ...circuits.logic import Logic, Parity
+from ...circuits.program import (
+    Assign,
+    Branch,
+    Compute,
+    Gates,
+    Letters,
+    Measure,
+    Noise,
+    Origin,
+    Program,
+    Refusal,
+    Repeat,
+    Reset,
+    Step,
+    steps_of,
+)
+from ...core import gates, recognition
+from ...core.circuit import Circuit
+from ...dense.verification import recognize
+from ...errors import NotCliffordError, UndecidedError, too_many_operations
+from ...gf2 import bits
+from . import blocks, noise, operations
+from .circuits import CIRCUIT_ERROR, DRIFT, Translator
+from .conditions import Storage, one_of, width_of
+from .operations import Kind
+from .refusals import RefusedError
+
+Path = tuple[tuple[Any, int, list[int]], ...]
+"""Instructions, the outermost first, each with its position and its qubits in its circuit."""
+Reword = Callable[[NotCliffordError], NotCliffordError]
+
+
+def program_of(source: Any, reword: Reword = lambda error: error) -> Program:
+    """Translate a circuit or one operation. Each error about it passes through ``reword``."""
+    circuit = operations.as_circuit(source)
+    builder = _Builder(circuit, Translator.of(source), reword)
+    steps = builder.body(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+    return Program(circuit.num_qubits, steps, builder.has_phase)
+
+
+class _Builder:
+    """Turns instructions into steps.
+
+    Attributes:
+        has_phase: False once the state has been set to a tableau, which has no phase.
+    """
+
+    def __init__(self, circuit: Any, translator: Translator, reword: Reword) -> None:
+        self._reword = reword
+        self.has_phase = True
+        self._n, self._translator = circuit.num_qubits, translator
+        self._storage = Storage(circuit.num_clbits)
+        self._truth = self._storage.fresh(1)  # Where a condition that is no parity is computed.
+        self._steps: list[Step] = []
+        self._path: Path = ()
+        self._touched: set[int] = set()
+        self._sizes: dict[int, tuple[Any, blocks.Size]] = {}
+        self._noise: dict[int, tuple[Any, list[noise.Part] | Circuit]] = {}
+        self._operations, self._error = 0, 0.0
+
+    def body(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> list[Step]:
+        """Return the steps of a circuit whose bits are the given ones. A refusal ends them."""
+        outer, self._steps = (self._steps, self._path), []
+        steps = self._steps
+        try:
+            self._circuit(source, qubits, clbits)
+        except RefusedError as refusal:
+            steps.append(Refusal(self._placed(refusal, self._path)))
+        self._steps, self._path = outer
+        return steps
+
+    def _placed(self, refusal: RefusedError, path: Path) -> NotCliffordError:
+        """Turn the refusal of an operation into the error about the outermost circuit."""
+        for place in reversed(path):
+            refusal = refusal.within(*place)
+        return self._reword(refusal.public())
+
+    def _named(self, path: Path, kind: type[NotCliffordError], predicate: str) -> NotCliffordError:
+        return self._placed(RefusedError(predicate, kind), path)
+
+    def _circuit(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
+        index, outer = self._translator.index_of(source), self._path
+        clbit_of = dict(zip(source.clbits, clbits, strict=True))
+        stretch: list[int] = []
+        for position, instruction in enumerate(source.data):
+            places = [index[qubit] for qubit in instruction.qubits]
+            targets = [qubits[place] for place in places]
+            kind = operations.kind_in_circuit(instruction)
+            if kind not in operations.UNITARY:
+                here = (*outer, (instruction, position, places))
+                operation = instruction.operation
+            if kind in operations.UNITARY or self._is_gates(kind, operation, here):
+                stretch.append(position)
+            elif isinstance(operation, qc.Reset) and targets[0] not in self._touched:
+                # It may go first, so that the gates around it can be taken as a whole.
+                self._steps.append(Reset(targets[0], partial(self._named, here)))
+                continue
+            else:
+                self._flush(source, stretch, qubits)
+                self._path = here
+                keys = [clbit_of[clbit] for clbit in instruction.clbits]
+                self._operation(kind, operation, targets, keys, clbit_of)
+                self._path = outer
+            self._touched.update(targets)
+        self._flush(source, stretch, qubits)
+        if phase := operations.global_phase(source):
+            turn = Circuit(self._n)
+            turn.turn(phase)
+            self._steps.append(Gates(turn))
+
+    def _is_gates(self, kind: Kind, operation: Any, path: Path) -> bool:
+        """Tell whether a block holds gates alone, and count it against the limit."""
+        if kind is not Kind.BLOCK and kind is not Kind.CONTROL:
+            return False
+        outer, self._path = self._path, path
+        size = blocks.size_of(operation, self._sizes)
+        self._path = outer
+        self._operations += 0 if outer else size.operations
+        if self._operations > limits.OPERATIONS:
+            raise too_many_operations()
+        return size.is_unitary
+
+    def _flush(self, source: Any, stretch: list[int], qubits: Sequence[int]) -> None:
+        if stretch:
+            try:
+                self._add(self._translator.whole(source, stretch), qubits)
+            except RefusedError as refusal:
+                # Gates elsewhere in the circuit, or the state that it acts on, may make up for it.
+                refusal.by_parts = True
+                raise
+            stretch.clear()
+
+    def _add(self, part: Circuit, qubits: Sequence[int]) -> None:
+        self._count_error(part.error)
+        if qubits != range(self._n):
+            part, unplaced = Circuit(self._n), part
+            part.extend(unplaced, qubits)
+        self._steps.append(Gates(part))
+
+    def _count_error(self, error: float) -> None:
+        self._error += error
+        if self._error > CIRCUIT_ERROR:
+            raise RefusedError(DRIFT, UndecidedError)
+
+    def _operation(
+        self,
+        kind: Kind,
+        operation: Any,
+        qubits: list[int],
+        keys: list[int],
+        clbit_of: Mapping[Any, int],
+    ) -> None:
+        origin = partial(self._named, self._path)
+        if kind is Kind.NOISE:
+            self._add_noise(operation, qubits, keys, origin)
+        elif kind is Kind.MEASUREMENT:
+            self._steps.append(Measure(qubits[0], keys[0], 0, origin))
+        elif kind is Kind.RESET:
+            self._steps += [Reset(qubit, origin) for qubit in qubits]
+            if (fresh := self._fresh_state(operation)) is not None:
+                self._add(fresh, qubits)
+        elif kind is Kind.CONTROL:
+            self._touched.update(qubits)
+            self._control(operation, qubits, keys, clbit_of, origin)
+        else:
+            operations.unitary_kind(operation)
+            for body, rounds in blocks.bodies_of(operation):
+                self._repeat(body, rounds, qubits, keys)
+
+    def _repeat(self, body: Any, rounds: int, qubits: list[int], keys: list[int]) -> None:
+        if rounds == 1:
+            self._circuit(body, qubits, keys)
+            return
+        self._touched.update(qubits)
+        outer, error, self._steps = self._steps, self._error, []
+        self._circuit(body, qubits, keys)
+        outer.append(Repeat(self._steps, rounds))
+        self._steps = outer
+        self._count_error((rounds - 1) * (self._error - error))
+
+    def _add_noise(
+        self, operation: Any, qubits: list[int], keys: list[int], origin: Origin
+    ) -> None:
+        subject = noise.subject_of(operation)
+        if id(subject) not in self._noise:
+            self._noise[id(subject)] = subject, noise.meaning_of(operation)
+        if isinstance(meaning := self._noise[id(subject)][1], Circuit):
+            self._add(meaning, qubits)
+            return
+        for channel, places in meaning:
+            targets = [qubits[place] for place in places]
+            self._steps += steps_of(Noise(channel, targets, keys, origin), self._n)
+
+    def _fresh_state(self, operation: Any) -> Circuit | None:
+        """Return the gates that follow a reset, if any do."""
+        if (gate := operations.gate_after_reset(operation)) is None:
+            return None
+        self.has_phase &= not operations.sets_tableau(operation)
+        if (vector := operations.stated_amplitudes(operation)) is None:
+            return self._translator.operation(gate)
+        state = recognize(vector, 2, recognition.read_state, synthesis.GATE_ATOL, False)
+        if isinstance(state, str):
+            raise RefusedError("sets no stabilizer state. Such a circuit needs a general simulator")
+        return synthesis.from_state(state)
+
+    def _control(
+        self,
+        operation: Any,
+        qubits: list[int],
+        keys: list[int],
+        clbit_of: Mapping[Any, int],
+        origin: Origin,
+    ) -> None:
+        storage = self._storage
+        if isinstance(operation, qc.IfElseOp):
+            condition = storage.logic_of(operation.condition, clbit_of)
+            then, otherwise = operation.params
+            self._branch(condition, then, otherwise, qubits, keys, origin)
+        elif isinstance(operation, qc.Store):
+            value = storage.logic_of(operation.rvalue, clbit_of)
+            if (into := storage.keys(operation.lvalue, clbit_of, True)) is None:
+                raise RefusedError(
+                    "stores at an index that varies. Use a fixed one", UndecidedError
+                )
+            self._store(into, value, origin)
+        elif isinstance(operation, qc.SwitchCaseOp):
+            # The value is kept apart, since a case may change the bits that it came from.
+            kept, seen = storage.fresh(width_of(operation.target)), list[int]()
+            self._store(kept, storage.logic_of(operation.target, clbit_of), origin)
+            for labels, body in operation.cases_specifier():
+                if any(label is qc.CASE_DEFAULT for label in labels):
+                    self._branch(one_of(kept, seen), None, body, qubits, keys, origin)
+                else:
+                    values = list(map(int, labels))
+                    self._branch(one_of(kept, values), body, None, qubits, keys, origin)
+                    seen = seen + values
+        elif isinstance(operation, qc.ForLoopOp):  # It counts in a classical variable.
+            indices, variable, body = operation.params
+            counter = storage.keys(variable, clbit_of, True) or ()
+            for index in indices:
+                digits = [Parity((), bits.bit(index, j)) for j in range(len(counter))]
+                self._steps.append(Assign(counter, digits))
+                self._circuit(body, qubits, keys)
+        else:
+            predicate = "gives a loop no fixed length. Use a for_loop without break or continue"
+            raise RefusedError(predicate, UndecidedError)
+
+    def _store(self, keys: Sequence[int], value: Logic, origin: Origin) -> None:
+        parities = _plain_parities(value)
+        self._steps.append(
+            Compute(keys, value, origin) if parities is None else Assign(keys, parities)
+        )
+
+    def _branch(
+        self,
+        condition: Logic,
+        then: Any,
+        otherwise: Any,
+        qubits: list[int],
+        keys: list[int],
+        origin: Origin,
+    ) -> None:
+        if (parities := _plain_parities(condition)) is None:
+            self._steps.append(Compute(self._truth, condition, origin))
+            parities = [Parity(tuple(self._truth))]
+        first, second = (
+            [] if way is None else self.body(way, qubits, keys) for way in (then, otherwise)
+        )
+        difference = _pauli_between(first, second, qubits)
+        self._steps.append(Branch(parities[0], first, second, difference, origin))
+
+
+def _plain_parities(value: Logic) -> list[Parity] | None:
+    try:
+        return value.parities({})
+    except ZeroDivisionError:  # No run may ever do so.
+        return None
+
+
+def _pauli_between(then: list[Step], otherwise: list[Step], qubits: list[int]) -> Letters | None:
+    """Return the Pauli that, ahead of the second way, makes it the first up to phase, if any."""
+    place_of = {qubit: j for j, qubit in enumerate(qubits)}
+    first, second = Circuit(len(qubits)), Circuit(len(qubits))
+    for circuit, steps in ((first, then), (second, otherwise)):
+        for step in steps:
+            if type(step) is not Gates:
+                return None
+            circuit.gates += [(name, place_of[a], place_of[b]) for name, a, b in step.basic.gates]
+    first.gates += second.inverse().gates
+    parts = gates.pauli_of(first)
+    return parts and [(letter, qubits[j]) for letter, j in gates.letters_of(*parts)]

@@ -1,0 +1,179 @@
+"""A circuit that is not unitary, in the few steps that the algorithms know.
+
+Each adapter builds one. Classical bits are stored by integer keys, and are 0 until written.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from ..core.circuit import Circuit
+from ..core.gates import letters_of
+from ..errors import NotCliffordError
+from ..gf2 import bits
+from ..mixed.channels import Channel
+from .logic import Logic, Parity
+
+Origin = Callable[[type[NotCliffordError], str], NotCliffordError]
+"""Builds an error of a kind that names a step's instruction, and ends in the given predicate."""
+Letters = Sequence[tuple[str, int]]
+"""A Pauli, as ``"x"``, ``"y"`` or ``"z"`` on some qubits."""
+
+
+class Source(Protocol):
+    """Unitary gates in their library's own form."""
+
+    @property
+    def basic(self) -> Circuit:
+        """The same as basic gates."""
+
+
+class Gates(NamedTuple):
+    """Unitary gates."""
+
+    source: Circuit | Source
+
+    @property
+    def basic(self) -> Circuit:
+        """The basic gates."""
+        return self.source if isinstance(self.source, Circuit) else self.source.basic
+
+
+class Measure(NamedTuple):
+    """Measure Z, and store the outcome, plus 1 if ``inverted``."""
+
+    qubit: int
+    key: int
+    inverted: int
+    origin: Origin
+
+
+class Reset(NamedTuple):
+    """Set a qubit to 0."""
+
+    qubit: int
+    origin: Origin
+
+
+class Noise(NamedTuple):
+    """A channel on the wires of some qubits and then of some bits; again for each further group."""
+
+    channel: Channel
+    qubits: Sequence[int]
+    keys: Sequence[int]
+    origin: Origin
+
+
+class Feedback(NamedTuple):
+    """Apply a Pauli if a parity is 1."""
+
+    parity: Parity
+    letters: Letters
+
+
+class Assign(NamedTuple):
+    """Store parities, all at once."""
+
+    keys: Sequence[int]
+    parities: Sequence[Parity]
+
+
+class Compute(NamedTuple):
+    """Store a function that is no parity, though it may be one of the bits that prove random."""
+
+    keys: Sequence[int]
+    logic: Logic
+    origin: Origin
+
+
+class Branch(NamedTuple):
+    """Go one of two ways, by a parity. If they differ by a Pauli, that is ``difference``."""
+
+    parity: Parity
+    then: Sequence[Step]
+    otherwise: Sequence[Step]
+    difference: Letters | None
+    origin: Origin
+
+
+class Repeat(NamedTuple):
+    """Run steps several times. Each round adds ``stride`` to the keys."""
+
+    steps: Sequence[Step]
+    rounds: int
+    stride: int = 0
+
+
+class Refusal(NamedTuple):
+    """An instruction that cannot be read. It is an error only if a run reaches it."""
+
+    error: NotCliffordError
+
+
+Step = Gates | Measure | Reset | Noise | Feedback | Assign | Compute | Branch | Repeat | Refusal
+
+
+class Program(NamedTuple):
+    """Steps on ``n`` qubits that start as zeros.
+
+    Attributes:
+        n: The number of qubits.
+        steps: What is done to them.
+        has_phase: Whether its library gives its state a phase, as long as no outcome is random.
+        lookback: If keys count the outcomes, how many of the latest can still be read.
+    """
+
+    n: int
+    steps: Sequence[Step]
+    has_phase: bool = False
+    lookback: int | None = None
+
+    def require_readable(self) -> None:
+        """Raise at once for a refusal that every run reaches. The steps end with such a one."""
+        if self.steps and isinstance(self.steps[-1], Refusal):
+            raise self.steps[-1].error
+
+
+def unrolled(
+    steps: Sequence[Step], backward: bool = False, offset: int = 0
+) -> Iterator[tuple[Step, int]]:
+    """Yield each step in each round, with what is added to its keys."""
+    for step in reversed(steps) if backward else steps:
+        if type(step) is Repeat:
+            rounds = range(step.rounds)
+            for count in reversed(rounds) if backward else rounds:
+                yield from unrolled(step.steps, backward, offset + count * step.stride)
+        else:
+            yield step, offset
+
+
+def flips_of(pattern: int, qubits: Sequence[int], keys: Sequence[int]) -> tuple[Letters, list[int]]:
+    """Return the Pauli that a pattern applies, and the keys of the bits that it flips."""
+    x, z = (
+        bits.from_flags(bits.bit(pattern, 2 * j + part) for j in range(len(qubits)))
+        for part in (0, 1)
+    )
+    flipped = [keys[j] for j in bits.ones(pattern >> (2 * len(qubits)))]
+    return [(letter, qubits[j]) for letter, j in letters_of(x, z)], flipped
+
+
+def groups_of(noise: Noise) -> Iterator[tuple[Sequence[int], Sequence[int]]]:
+    """Yield the qubits and the keys of each use of the channel."""
+    if noise.keys:
+        yield noise.qubits, noise.keys
+        return
+    size = noise.channel.width // 2
+    for start in range(0, len(noise.qubits), size):
+        yield noise.qubits[start : start + size], ()
+
+
+def steps_of(noise: Noise, n: int) -> list[Step]:
+    """Return the noise, unless it is certain. Then it is gates, and flips of bits."""
+    if len(noise.channel.patterns) > 1:
+        return [noise]
+    gates, flipped = Circuit(n), list[int]()
+    for qubits, keys in groups_of(noise) if noise.channel.patterns[0] else ():
+        letters, flipped = flips_of(noise.channel.patterns[0], qubits, keys)
+        gates.gates += [(letter, qubit, qubit) for letter, qubit in letters]
+    return [Gates(gates), Assign(flipped, [Parity((key,), 1) for key in flipped])]

@@ -1,0 +1,104 @@
+"""Noise as a random pattern of flips on a few *wires*.
+
+A qubit is two wires, its X and then its Z, so the patterns 1, 2 and 3 are X, Z and Y. A classical
+bit is one wire.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import StabmatError
+from ..gf2 import bits
+from ..gf2.spans import Basis
+from ..machine import memory
+
+ROUND_OFF = 2e-14
+"""What is forgiven in a sum of probabilities, and in the entries of Kraus operators."""
+# Qiskit's own tolerance for the trace of a channel.
+_TRACE_ATOL = 1e-8
+
+_PATTERNS = {"I": 0, "X": 1, "Z": 2, "Y": 3}
+# Row p, as a 2 x 2 matrix, is the conjugate of the Pauli of pattern p, over 2.
+_TO_PAULIS = np.array([[1, 0, 0, 1], [0, 1, 1, 0], [1, 0, 0, -1], [0, 1j, -1j, 0]]) / 2
+
+
+class ProbabilityError(StabmatError):
+    """Numbers that are no distribution. The message continues a sentence that names the channel."""
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """Patterns on ``width`` wires that exclude each other, each with a probability above zero."""
+
+    width: int
+    patterns: tuple[int, ...]
+    probabilities: tuple[float, ...]
+
+    @cached_property
+    def moves(self) -> list[int]:
+        """A basis of the differences between its patterns."""
+        return Basis(pattern ^ self.patterns[0] for pattern in self.patterns).vectors
+
+    def flip_chances(self, wires: NDArray[np.uint8]) -> NDArray[np.float64]:
+        """Return how likely a parity is to flip. The last axis has a 1 for each wire in it."""
+        meetings = wires @ bits.unpack(self.patterns, self.width).T  # Overflow keeps the parity.
+        chances: NDArray[np.float64] = ((meetings & 1) * self.probabilities).sum(axis=-1)
+        return chances
+
+
+def pattern_of(letters: Iterable[str]) -> int:
+    """Return the pattern of a Pauli, whose first letter is on the first qubit."""
+    return sum(_PATTERNS[letter] << (2 * j) for j, letter in enumerate(letters))
+
+
+@lru_cache(maxsize=1024)
+def channel(width: int, cases: tuple[tuple[int, float], ...], is_whole: bool = False) -> Channel:
+    """Make a channel of patterns and probabilities. Unless ``is_whole``, the rest flips nothing."""
+    merged: dict[int, float] = {}
+    for pattern, probability in cases:
+        if not 0 <= probability <= 1 + ROUND_OFF:
+            raise ProbabilityError(f"has the probability {probability}. Give it one from 0 to 1")
+        merged[pattern] = merged.get(pattern, 0) + probability
+    total = math.fsum(merged.values())
+    if abs(total - 1) > _TRACE_ATOL if is_whole else total > 1 + ROUND_OFF:
+        bound = "1" if is_whole else "at most 1"
+        raise ProbabilityError(f"has probabilities that add up to {total}. Make that {bound}")
+    if not is_whole and total < 1 - ROUND_OFF:
+        merged[0], total = merged.get(0, 0) + (1 - total), 1
+    kept = {pattern: value / total for pattern, value in sorted(merged.items()) if value}
+    return Channel(width, tuple(kept), tuple(kept.values()))
+
+
+def from_kraus(operators: Sequence[NDArray[Any]], n: int) -> Channel | None:
+    """Return the mixture of Paulis that Kraus operators make, if they make one.
+
+    Written in Paulis, a channel is the sum of ``chi[p, q] * P @ rho @ Q``. It is such a mixture
+    just if ``chi`` is diagonal, whichever operators were chosen for it.
+    """
+    memory.require(48, 4, 2 * n, "That is to judge one channel. Write it as smaller ones.")
+    # Pair each qubit's row bit with its column bit, and turn each pair into a pattern.
+    paired = [0, *(axis for qubit in range(1, n + 1) for axis in (qubit, n + qubit))]
+    weights = np.array(operators, complex).reshape(-1, *(2,) * (2 * n)).transpose(paired)
+    for qubit in range(n):
+        weights = _TO_PAULIS @ weights.reshape(-1, 4, 4**qubit)
+    weights = weights.reshape(-1, 4**n)
+    chi = weights.T @ weights.conj()
+    diagonal = chi.diagonal().real
+    if np.abs(chi - np.diag(diagonal)).max() > ROUND_OFF:
+        return None
+    probabilities = np.where(diagonal < ROUND_OFF**2, 0, diagonal)
+    return channel(2 * n, tuple(enumerate(probabilities.tolist())), is_whole=True)
+
+
+def from_confusion(matrix: NDArray[Any]) -> Channel | None:
+    """Return the flips of a readout error, if they do not depend on the true outcome."""
+    outcomes = np.arange(len(matrix))
+    if np.abs(matrix - matrix[0, outcomes[:, None] ^ outcomes]).max() > ROUND_OFF:
+        return None
+    return channel(len(matrix).bit_length() - 1, tuple(enumerate(matrix[0].tolist())), True)
