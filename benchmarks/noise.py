@@ -125,7 +125,11 @@ def _surface_code(bench: Bench) -> None:
     def error_model(_: object) -> None:
         short.detector_error_model()
 
-    calls: dict[str, Call] = {"model": error_model, "short": partial(density, short), "long": partial(density, long)}
+    calls: dict[str, Call] = {
+        "model": error_model,
+        "short": partial(density, short),
+        "long": partial(density, long),
+    }
     times = bench.time(lambda seed: seed, calls, check, 2)
     bench.table("8 qubits of a surface code, distance 11", "Time", "Ratio")
     ratio = bench.at_most(times["short"] / times["model"], 5)

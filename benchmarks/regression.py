@@ -52,6 +52,18 @@ def cases() -> Iterator[Case]:
         yield f"Qiskit circuit, {length} gates", circuits, lambda sm, c: sm.to_vector(c)
     for n in (2, 16):
         yield f"Stim circuit, n = {n}", partial(_stim_circuit, n), lambda sm, c: sm.to_vector(c)
+    for n in (10, 300):
+        resets = partial(_with_resets, n)
+        yield f"Stim circuit with resets, n = {n}", resets, lambda sm, c: sm.to_check_matrix(c).x
+        yield f"Its density matrix, n = {n}", resets, lambda sm, c: sm.to_density_matrix(c, [0, 1])
+    yield "Qiskit circuit with feedback", _with_feedback, lambda sm, c: sm.to_vector(c)
+    for n in (4, 8, 12, 16, 20):
+        yield f"apply_clifford, n = {n}", partial(instances.clifford, n), _applied
+    yield (
+        "density matrix, n = 4",
+        partial(instances.clifford, 4),
+        lambda sm, c: sm.to_density_matrix(c),
+    )
     yield "labels, n = 8", _labels, lambda sm, labels: sm.to_vector(labels)
     for n in (3, 10):
         yield f"from_matrix, n = {n}", partial(_matrix, n), lambda sm, m: sm.from_matrix(m).x
@@ -69,6 +81,28 @@ def _many(make: Callable[[int, int], Any], n: int, seed: int) -> list[Any]:
 
 def _stim_circuit(n: int, seed: int) -> stim.Circuit:
     return instances.tableau(n, seed).to_circuit()
+
+
+def _with_resets(n: int, seed: int) -> stim.Circuit:
+    mended = stim.Circuit(f"H {n}\nCZ {n} 0\nMR {n}\nCZ rec[-1] 0")
+    gates = "\n".join(
+        f"{item.name.replace('sx', 'sqrt_x')} {' '.join(str(q._index) for q in item.qubits)}"
+        for item in instances.circuit(n, 300, seed).data
+    )
+    return sum([stim.Circuit(gates) + mended] * 5, stim.Circuit("R 0"))
+
+
+def _with_feedback(seed: int) -> Any:
+    circuit = instances.circuit(8, 100, seed)
+    circuit.measure_all()
+    for qubit, clbit in zip(circuit.qubits, circuit.clbits, strict=True):
+        with circuit.if_test((clbit, 1)):
+            circuit.x(qubit)
+    return circuit.compose(instances.circuit(8, 100, seed + 1))
+
+
+def _applied(sm: Any, clifford: Any) -> Any:
+    return sm.apply_clifford(clifford, np.ones(2**clifford.num_qubits, complex))
 
 
 def _labels(seed: int) -> Any:

@@ -69,12 +69,13 @@ def _products_in_place(qubits: int, run: int, real: str) -> list[_Product]:
     return products
 
 
-def _products_in_rotation(qubits: int, real: str) -> list[_Product]:
+@lru_cache(maxsize=256)
+def _products_in_rotation(of_reals: int, real: str) -> list[_Product]:
     """Go down through all bits of the index of the reals, until each is back in its place.
 
     Every product is then one long call of BLAS, as it is not for low qubits in place.
     """
-    of_reals, products = qubits << 1, list[_Product]()  # The lowest bit tells real from imaginary.
+    products: list[_Product] = []
     width = left = of_reals.bit_length()
     while left:
         size = _group_size(left)
@@ -89,7 +90,7 @@ def _products(qubits: int, run: int, real: str) -> list[_Product]:
     in_place = _products_in_place(qubits, run, real)
     if run > 1 or qubits.bit_length() < 6:
         return in_place
-    in_rotation = _products_in_rotation(qubits, real)
+    in_rotation = _products_in_rotation(qubits << 1, real)  # Bit 0 tells real from imaginary.
     return in_rotation if len(in_rotation) <= len(in_place) else in_place
 
 
@@ -108,3 +109,12 @@ def transform(
         data, spare = spare, data
         source = data
     return data, spare
+
+
+def of_reals(values: NDArray[np.float64], qubits: int) -> NDArray[np.float64]:
+    """Return the same transform of a contiguous real array, which it overwrites."""
+    spare = np.empty_like(values)
+    for product in _products_in_rotation(qubits, "d"):
+        product(values, spare)
+        values, spare = spare, values
+    return values

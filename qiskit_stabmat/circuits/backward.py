@@ -20,6 +20,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from ..gf2 import bits, linalg, pauli
+from ..gf2.elimination import eliminate
 from ..gf2.spans import Basis
 from ..mixed.channels import Channel
 from ..mixed.damping import Damping
@@ -41,10 +42,12 @@ from .program import (
 
 
 def average(program: Program, qubits: Sequence[int]) -> Mixture:
-    """Return the state of some qubits after a straight program."""
+    """Return the state of some qubits after a straight program. Its generators are reduced."""
     k = len(qubits)
     letters = _Observables(program, qubits, [1 << j for j in range(2 * k)], with_noise=False)
     _, vectors = linalg.dual_basis(Basis(letters.zeroed).vectors, 2 * k)
+    x_pivots, z_pivots, _ = eliminate(pauli.from_vectors(vectors, k), k)
+    vectors = list(map(pauli.vector, [*z_pivots.values(), *x_pivots.values()]))
     generators = _Observables(program, qubits, bits.transpose(vectors, 2 * k), with_noise=True)
     rows = [
         pauli.negated_if(row, bits.bit(generators.negated, j))

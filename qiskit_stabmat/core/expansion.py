@@ -17,7 +17,7 @@ Only a few low bits of its word matter to a *run* of consecutive entries. So all
 tabulated, the walk yields one small code per run, and ``take`` writes the output once, in order.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -127,19 +127,41 @@ class Expansion:
 
     def fill(self, out: Dense, start: int, count: int = 1) -> None:
         """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
-        word, free, slab_bits = self._origin, self._free, self._bits
-        for j in range(slab_bits, start.bit_length()):
+        word = self._first_word(start)
+        if word is None:
+            out.view(np.uint8).fill(0)
+        elif self._bits <= WALKED_BITS:
+            self._table.take(self._walk(word, 0, self._bits), None, out, "clip")
+        else:
+            copy_runs(self._table, self._codes(word), out, count)
+
+    def fill_in_parts(self, parts: Dense, start: int) -> Iterator[int]:
+        """Write a slab a row of ``parts`` at a time, and yield the number of each while in cache.
+
+        A slab of zeros yields nothing.
+        """
+        word = self._first_word(start)
+        if word is None or len(parts) == 1:
+            self.fill(parts.reshape(-1), start)
+            yield from [] if word is None else [0]
+            return
+        codes = self._codes(word).reshape(len(parts), -1)
+        runs = parts.reshape(*codes.shape, *self._table.shape[1:])
+        for number in range(len(parts)):
+            self._table.take(codes[number], 0, runs[number], "clip")
+            yield number
+
+    def _first_word(self, start: int) -> int | None:
+        """Return the word of a slab's first index, or None if the whole slab is zero."""
+        word, free = self._origin, self._free
+        for j in range(self._bits, start.bit_length()):
             if (start >> j) & 1:
                 parities = (word >> FLAGS_AT) & free
                 negates = (parities >> j) & 1  # Setting a free qubit of odd parity flips the sign.
                 word ^= self._steps[j] ^ negates
         broken = (word >> FLAGS_AT) & ~free
-        if broken >> slab_bits:  # No index within the slab mends a constraint above it.
-            out.view(np.uint8).fill(0)
-        elif slab_bits <= WALKED_BITS:
-            self._table.take(self._walk(word, 0, slab_bits), None, out, "clip")
-        else:
-            copy_runs(self._table, self._codes(word), out, count)
+        # No index within the slab mends a constraint above it.
+        return None if broken >> self._bits else word
 
     def _walk(self, word: int, low: int, high: int) -> _Words:
         """Return the words of all settings of the index bits from ``low`` up to ``high``.

@@ -7,6 +7,7 @@ judged by its standard identity and its angles, and only a stretch that pays is 
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Gate, Instruction, QuantumCircuit
@@ -133,11 +134,14 @@ def cut(source: Any, index_bits: int, starts_fresh: bool) -> list[Any]:
 
     parts: list[Any] = []
     translator, done, error = Translator.of(source), 0, 0.0
+    numbered = enumerate(circuit.data)
     for run in chosen:
         if done < run.start:
             parts.append(_sub_circuit(circuit, range(done, run.start), is_gate))
         try:
-            gates = translator.by_parts(circuit, run)
+            gates = translator.by_parts(
+                circuit, islice(numbered, run.start - done, run.stop - done)
+            )
             if run is chosen[0]:
                 gates.turn(operations.global_phase(circuit))
         except RefusedError as refusal:

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..action import hadamard
 from ..gf2 import bits, linalg
 from ..gf2.spans import Basis, combination
 from ..machine import memory
@@ -101,28 +103,25 @@ class Damping(NamedTuple):
         exactly, and a small rest. A third table counts the negative factors.
         """
         size = 1 << self.count
-        memory.require(48, 2, self.count, "That is for the table of the noise. Keep fewer qubits.")
+        memory.require(64, 2, self.count, "That is for the table of the noise. Keep fewer qubits.")
         tables = np.zeros((3, size))
         for width in {channel.width for channel in self.hits if channel.width <= EXPANDED_WIRES}:
             self._add_coefficients(width, tables)
-        transform(tables)
+        tables = transform(tables)
         tables -= tables[:, :1].copy()  # The identity has the factor 1.
         coarse, rest, negatives = tables
         factors = _signed_exponential(coarse + rest, negatives)
         for channel, syndromes, times in self._each():
             if channel.width > EXPANDED_WIRES:
                 flips = [combination(syndromes, pattern) for pattern in channel.patterns]
-                factors *= transform(np.bincount(flips, channel.probabilities, size)) ** times
+                chances = np.zeros(size)
+                np.add.at(chances, flips, channel.probabilities)
+                factors *= transform(chances) ** times
         return factors
 
     def _add_coefficients(self, width: int, tables: Reals) -> None:
-        channels = [channel for channel in self.hits if channel.width == width]
-        every_parity = bits.unpack(range(1 << width), width)
-        chances = np.array([channel.flip_chances(every_parity) for channel in channels])
-        logarithms, negatives = _logarithms(chances)
-        coarse = np.rint(logarithms / _COARSE_STEP) * _COARSE_STEP
-        coefficients = transform(np.array([coarse, logarithms - coarse, negatives])) / 2**width
-
+        channels = tuple(channel for channel in self.hits if channel.width == width)
+        coefficients = _coefficients(channels)
         rows = [
             (index, times, *syndromes)
             for index, channel in enumerate(channels)
@@ -131,11 +130,23 @@ class Damping(NamedTuple):
         step = _BATCH >> width
         for start in range(0, len(rows), step):
             indices, times, *wires = np.array(rows[start : start + step]).T
-            sums = np.zeros((len(indices), 1), np.intp)
-            for wire in wires:
-                sums = np.hstack([sums, sums ^ wire[:, None]])
-            for table, part in zip(tables, coefficients, strict=True):
-                np.add.at(table, sums.reshape(-1), (part[indices] * times[:, None]).reshape(-1))
+            sums = np.zeros((1 << width, len(indices)), np.intp)
+            for j, wire in enumerate(wires):
+                sums[1 << j : 2 << j] = sums[: 1 << j] ^ wire
+            terms = coefficients[:, indices].swapaxes(1, 2) * times
+            for table, part in zip(tables, terms, strict=True):
+                np.add.at(table, sums.reshape(-1), part.reshape(-1))
+
+
+@lru_cache(maxsize=16)
+def _coefficients(channels: tuple[Channel, ...]) -> Reals:
+    """Expand the three parts of the logarithm of each channel. All have one width."""
+    width = channels[0].width
+    every_parity = bits.unpack(range(1 << width), width)
+    chances = np.array([channel.flip_chances(every_parity) for channel in channels])
+    logarithms, negatives = _logarithms(chances)
+    coarse = np.rint(logarithms / _COARSE_STEP) * _COARSE_STEP
+    return transform(np.array([coarse, logarithms - coarse, negatives]) / 2**width)
 
 
 def _logarithms(chances: Reals) -> tuple[Reals, Reals]:
@@ -152,11 +163,10 @@ def _signed_exponential(logarithms: Reals, negatives: Reals) -> Reals:
     return result
 
 
-def transform(values: NDArray[Any], bit_count: int | None = None) -> Reals:
-    """Apply the Walsh-Hadamard transform in place, to the last axis or to its lowest bits."""
-    for bit in range(values.shape[-1].bit_length() - 1 if bit_count is None else bit_count):
-        low, high = values.reshape(-1, 2, 1 << bit).swapaxes(0, 1)
-        difference = low - high
-        low += high
-        high[...] = difference
-    return values
+def transform(values: Reals, bit_count: int | None = None) -> Reals:
+    """Return the Walsh-Hadamard transform of the last axis, or of its lowest bits.
+
+    The values are overwritten.
+    """
+    all_bits = values.shape[-1] - 1
+    return hadamard.of_reals(values, all_bits if bit_count is None else bits.mask(bit_count))

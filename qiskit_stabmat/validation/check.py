@@ -68,12 +68,8 @@ def cross_check(
         matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
     elif is_dense(candidate):
         array = read_array(candidate)
-        matrix, wrapper = array.ndim == 2, wrapper_of(candidate)
-        if (
-            matrix
-            and wrapper != "Operator"
-            and (wrapper == "DensityMatrix" or not ours.has_matrix())
-        ):
+        matrix = array.ndim == 2
+        if matrix and _is_density_matrix(candidate, array, ours):
             verdict = mixed.against_matrix("candidate", ours, array, endian, atol)
             return _report(ours, "density matrix", verdict)
         rows = (_against_dense("candidate", ours, array, endian, atol),)
@@ -83,6 +79,14 @@ def cross_check(
         matrix = ours.has_matrix() and theirs.has_matrix()
         rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
     return _report(ours, "Clifford" if matrix else "state", *rows)
+
+
+def _is_density_matrix(candidate: object, array: NDArray[Any], ours: StateInput) -> bool:
+    """Tell whether a square array stands for a state, and not for a unitary."""
+    if wrapper := wrapper_of(candidate):
+        return wrapper == "DensityMatrix"
+    # The squares of a unitary's entries add up to its side, and those of a state's to 1 at most.
+    return not ours.has_matrix() and not np.isclose(np.linalg.norm(array) ** 2, max(2, len(array)))
 
 
 def _report(ours: StateInput, kind: str, *rows: Verdict) -> Report:

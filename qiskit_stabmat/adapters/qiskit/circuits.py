@@ -6,7 +6,7 @@ qubits, is the whole multiplied out.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 from qiskit.circuit import (
@@ -24,7 +24,7 @@ from ...core import gates
 from ...core.circuit import BASIC_GATES, Circuit
 from ...errors import NotCliffordError, UndecidedError
 from . import blocks, cliffords, operations, standard_gates, wide_gates
-from .matrices import Simulator
+from .matrices import Chosen, Simulator
 from .operations import Kind, as_circuit
 from .refusals import NOT_CLIFFORD, UNBOUND, RefusedError
 
@@ -72,33 +72,31 @@ class Translator:
             self._indexed = source, {qubit: j for j, qubit in enumerate(source.qubits)}
         return self._indexed[1]
 
-    def whole(self, source: QuantumCircuit, positions: Sequence[int] | None = None) -> Circuit:
+    def whole(self, source: QuantumCircuit, chosen: Chosen | None = None) -> Circuit:
         """Translate a circuit, or just some of its instructions and not its global phase."""
         try:
-            return self.by_parts(source, positions)
+            return self.by_parts(source, chosen)
         except RefusedError as refusal:
-            return self._multiplied_out(refusal, source, positions)
+            return self._multiplied_out(refusal, source, chosen)
 
     def _multiplied_out(
-        self, refusal: RefusedError, source: Any, positions: Sequence[int] | None = None
+        self, refusal: RefusedError, source: Any, chosen: Chosen | None = None
     ) -> Circuit:
         """Try the whole: parts that are not Clifford can make one that is, as T does twice."""
         if refusal.by_parts and source.num_qubits <= WHOLE_QUBITS:
             try:
-                if result := self._simulator.as_clifford(as_circuit(source), positions):
+                if result := self._simulator.as_clifford(as_circuit(source), chosen):
                     return result
             except RefusedError as obstacle:
                 refusal.kind = obstacle.kind
             refusal.by_parts = False
         raise refusal
 
-    def by_parts(self, source: QuantumCircuit, positions: Sequence[int] | None) -> Circuit:
+    def by_parts(self, source: QuantumCircuit, chosen: Chosen | None) -> Circuit:
         """Do what :meth:`whole` does, if each instruction is a Clifford by itself."""
-        result, data = Circuit(source.num_qubits), source.data
         index = self.index_of(source)
-        is_all = positions is None or len(positions) == len(data)
-        chosen = enumerate(data) if is_all else ((p, data[p]) for p in positions or ())
-        for position, instruction in chosen:
+        result = Circuit(len(index))
+        for position, instruction in enumerate(source.data) if chosen is None else chosen:
             name, qubits = instruction.name, instruction.qubits
             is_standard = operations.is_standard(instruction, self._by_objects)
             if is_standard and name in BASIC_GATES:
@@ -114,7 +112,7 @@ class Translator:
                     raise RefusedError(DRIFT)
             except RefusedError as refusal:
                 raise refusal.within(instruction, position, places) from None
-        if positions is None and (phase := operations.global_phase(source)):
+        if chosen is None and (phase := operations.global_phase(source)):
             result.turn(phase)
         return result
 

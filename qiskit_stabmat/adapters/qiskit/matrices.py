@@ -1,6 +1,6 @@
 """A Qiskit circuit as the matrices of its gates, which ``Operator`` would multiply."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,9 @@ from ...errors import UndecidedError
 from . import blocks, operations
 from .operations import Kind
 from .refusals import NOT_CLIFFORD, RefusedError
+
+Chosen = Iterable[tuple[int, Any]]
+"""Some instructions of a circuit, each after its position."""
 
 _REMEMBERED_MATRICES = 4096
 
@@ -39,19 +42,18 @@ class Simulator:
             touched.update(instruction.qubits)
         return evolve(self._steps(unitary, range(n)), n, np.eye(2**n, 1, dtype=complex))[:, 0]
 
-    def as_clifford(self, circuit: Any, positions: Sequence[int] | None = None) -> Circuit | None:
+    def as_clifford(self, circuit: Any, chosen: Chosen | None = None) -> Circuit | None:
         """Return the Clifford of a circuit, or of some instructions and no global phase, if any."""
         n = circuit.num_qubits
-        return as_clifford(lambda: self._steps(circuit, range(n), positions), n)
+        return as_clifford(lambda: self._steps(circuit, range(n), chosen), n)
 
     def _steps(
-        self, circuit: Any, places: Sequence[int], positions: Sequence[int] | None = None
+        self, circuit: Any, places: Sequence[int], chosen: Chosen | None = None
     ) -> Iterator[Step]:
         place_of = dict(zip(circuit.qubits, places, strict=True))
-        data = circuit.data
-        if positions is None and (phase := operations.global_phase(circuit)):
+        if chosen is None and (phase := operations.global_phase(circuit)):
             yield np.array([[np.exp(1j * phase)]]), []
-        for instruction in data if positions is None else map(data.__getitem__, positions):
+        for _, instruction in enumerate(circuit.data) if chosen is None else chosen:
             qubits = [place_of[qubit] for qubit in instruction.qubits]
             is_standard = operations.is_standard(instruction, self._by_objects)
             matrix = instruction.matrix if is_standard else None

@@ -93,6 +93,11 @@ def unitary_kind(operation: Any) -> Kind:
     return kind
 
 
+def sets_zero(reset: Any) -> bool:
+    """Tell whether a reset is a plain one, of one qubit to 0."""
+    return isinstance(reset, qc.Reset)
+
+
 def sets_tableau(operation: Any) -> bool:
     """Tell whether it is Aer's ``set_stabilizer``, whose state has no phase."""
     return is_instance(operation, "qiskit_aer.library", "SetStabilizer")
@@ -102,7 +107,7 @@ def gate_after_reset(operation: Any) -> Any:
     """Return the gate that prepares the state which a reset of any kind sets, or None for zeros."""
     if sets_tableau(operation):
         return Clifford.from_dict(operation.params[0])
-    return None if isinstance(operation, qc.Reset) else operation.definition.data[-1].operation
+    return None if sets_zero(operation) else operation.definition.data[-1].operation
 
 
 def stated_amplitudes(reset: Any) -> NDArray[Any] | None:

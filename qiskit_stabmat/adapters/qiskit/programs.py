@@ -69,6 +69,7 @@ class _Builder:
         self._touched: set[int] = set()
         self._sizes: dict[int, tuple[Any, blocks.Size]] = {}
         self._noise: dict[int, tuple[Any, list[noise.Part] | Circuit]] = {}
+        self._noise_steps: dict[tuple[int, ...], list[Step]] = {}
         self._operations, self._error = 0, 0.0
 
     def body(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> list[Step]:
@@ -94,24 +95,34 @@ class _Builder:
     def _circuit(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
         index, outer = self._translator.index_of(source), self._path
         clbit_of = dict(zip(source.clbits, clbits, strict=True))
-        stretch: list[int] = []
+        stretch: list[tuple[int, Any]] = []
         for position, instruction in enumerate(source.data):
             places = [index[qubit] for qubit in instruction.qubits]
-            targets = [qubits[place] for place in places]
-            kind = operations.kind_in_circuit(instruction)
-            if kind not in operations.UNITARY:
-                here = (*outer, (instruction, position, places))
-                operation = instruction.operation
+            targets = places if not outer else [qubits[place] for place in places]
+            if instruction.is_standard_gate():
+                stretch.append((position, instruction))
+                self._touched.update(targets)
+                continue
+            operation, here = instruction.operation, (*outer, (instruction, position, places))
+            if known := self._noise_steps.get((id(noise.subject_of(operation)), *targets)):
+                self._flush(source, stretch, qubits)
+                self._steps += known
+                continue
+            kind = operations.kind_of(operation)
             if kind in operations.UNITARY or self._is_gates(kind, operation, here):
-                stretch.append(position)
-            elif isinstance(operation, qc.Reset) and targets[0] not in self._touched:
+                stretch.append((position, instruction))
+            elif (
+                kind is Kind.RESET
+                and operations.sets_zero(operation)
+                and targets[0] not in self._touched
+            ):
                 # It may go first, so that the gates around it can be taken as a whole.
                 self._steps.append(Reset(targets[0], partial(self._named, here)))
                 continue
             else:
                 self._flush(source, stretch, qubits)
                 self._path = here
-                keys = [clbit_of[clbit] for clbit in instruction.clbits]
+                keys = [clbit_of[clbit] for clbit in instruction.clbits] if clbit_of else []
                 self._operation(kind, operation, targets, keys, clbit_of)
                 self._path = outer
             self._touched.update(targets)
@@ -133,7 +144,7 @@ class _Builder:
             raise too_many_operations()
         return size.is_unitary
 
-    def _flush(self, source: Any, stretch: list[int], qubits: Sequence[int]) -> None:
+    def _flush(self, source: Any, stretch: list[tuple[int, Any]], qubits: Sequence[int]) -> None:
         if stretch:
             try:
                 self._add(self._translator.whole(source, stretch), qubits)
@@ -145,7 +156,7 @@ class _Builder:
 
     def _add(self, part: Circuit, qubits: Sequence[int]) -> None:
         self._count_error(part.error)
-        if qubits != range(self._n):
+        if self._path:
             part, unplaced = Circuit(self._n), part
             part.extend(unplaced, qubits)
         self._steps.append(Gates(part))
@@ -200,9 +211,12 @@ class _Builder:
         if isinstance(meaning := self._noise[id(subject)][1], Circuit):
             self._add(meaning, qubits)
             return
+        steps: list[Step] = []
         for channel, places in meaning:
-            targets = [qubits[place] for place in places]
-            self._steps += steps_of(Noise(channel, targets, keys, origin), self._n)
+            steps += steps_of(Noise(channel, [qubits[j] for j in places], keys, origin), self._n)
+        self._steps += steps
+        if not keys:  # An error names only the first noise, so later uses can share these.
+            self._noise_steps[(id(subject), *qubits)] = steps
 
     def _fresh_state(self, operation: Any) -> Circuit | None:
         """Return the gates that follow a reset, if any do."""

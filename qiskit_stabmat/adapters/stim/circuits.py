@@ -10,7 +10,7 @@ GATES = stim.gate_data()
 NOT_HERMITIAN = "has a product that is not Hermitian, such as X0*Z0. Name each qubit once"
 
 # MPAD only pads the measurement record. Its targets are bits, not qubits.
-_ALWAYS_UNITARY = {*ANNOTATIONS, "MPAD", "I_ERROR", "II_ERROR"} | {
+ALWAYS_UNITARY = {*ANNOTATIONS, "MPAD", "I_ERROR", "II_ERROR"} | {
     name
     for name, gate in GATES.items()
     if gate.is_unitary and not gate.takes_measurement_record_targets
@@ -47,7 +47,7 @@ def is_measurement(name: str) -> bool:
 def objection(instruction: stim.CircuitInstruction) -> str | None:
     """Say what an instruction is, if it is neither a unitary gate nor an annotation."""
     name = instruction.name
-    if name in _ALWAYS_UNITARY:
+    if name in ALWAYS_UNITARY:
         return None
     if GATES[name].is_unitary:
         is_plain = all(target.is_qubit_target for target in instruction.targets_copy())

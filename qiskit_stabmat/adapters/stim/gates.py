@@ -1,5 +1,7 @@
 """A stretch of unitary instructions of a ``stim.Circuit``, and its basic gates."""
 
+import re
+from collections.abc import Sequence
 from functools import cache, cached_property
 
 import stim
@@ -9,6 +11,8 @@ from ...core.circuit import Circuit, Gate
 from ...core.gates import QUARTER_TURN, rotation
 from .circuits import GATES, product_of
 from .tableaus import images
+
+_DECORATIONS = re.compile(r"\[[^\]]*\]|\([^)]*\)")  # A tag, or arguments.
 
 
 @cache
@@ -20,31 +24,39 @@ def _template(name: str) -> tuple[int, list[Gate]]:
     return len(tableau), any_phase(images(tableau), len(tableau)).gates
 
 
-class Stretch:
-    """The instructions from ``start`` up to ``stop``. Either form is made when it is needed."""
+def _gates_of(line: str) -> list[Gate]:
+    """Return the basic gates of an instruction, from its text."""
+    name, _, targets = _DECORATIONS.sub("", line).partition(" ")
+    gates: list[Gate] = []
+    if name.startswith("SPP"):
+        for x, z, exponent in map(product_of, stim.Circuit(line)[0].target_groups()):
+            is_backward = (name == "SPP_DAG") != (exponent == 2)
+            gates += rotation(x, z, -QUARTER_TURN if is_backward else QUARTER_TURN, 0).gates
+        return gates
+    width, template = _template(name)
+    qubits = list(map(int, targets.split())) if template else []
+    for first in range(0, len(qubits), width):
+        for letters, a, b in template:
+            gates.append((letters, qubits[first + a], qubits[first + b]))
+    return gates
 
-    def __init__(self, circuit: stim.Circuit, start: int, stop: int) -> None:
-        self._circuit, self._start, self._stop = circuit, start, stop
+
+class Stretch:
+    """Lines of a circuit. Either form of their gates is made when it is needed."""
+
+    def __init__(self, lines: Sequence[str]) -> None:
+        self._lines = lines
+        self._basic: Circuit | None = None
 
     @cached_property
     def native(self) -> stim.Circuit:
         """The gates for Stim's simulator."""
-        return self._circuit[self._start : self._stop]
+        return stim.Circuit("\n".join(self._lines))
 
-    @cached_property
+    @property
     def basic(self) -> Circuit:
         """The basic gates. They are only ever applied, so they do not state their width."""
-        gates: list[Gate] = []
-        for position in range(self._start, self._stop):
-            item = self._circuit[position]
-            if (name := item.name).startswith("SPP"):
-                for x, z, exponent in map(product_of, item.target_groups()):
-                    is_backward = (name == "SPP_DAG") != (exponent == 2)
-                    gates += rotation(x, z, -QUARTER_TURN if is_backward else QUARTER_TURN, 0).gates
-                continue
-            width, template = _template(name)
-            qubits = [target.value for target in item.targets_copy()] if template else []
-            for first in range(0, len(qubits), width):
-                for letters, a, b in template:
-                    gates.append((letters, qubits[first + a], qubits[first + b]))
-        return Circuit(0, gates)
+        if self._basic is None:
+            known = {line: _gates_of(line) for line in set(self._lines)}
+            self._basic = Circuit(0, [gate for line in self._lines for gate in known[line]])
+        return self._basic

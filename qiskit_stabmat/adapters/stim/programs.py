@@ -5,6 +5,7 @@ The key of an outcome is its place in the record. In a REPEAT block, that is in 
 
 from __future__ import annotations
 
+import re
 from functools import partial
 
 import stim
@@ -26,23 +27,20 @@ from ...circuits.program import (
     steps_of,
 )
 from ...core.circuit import Circuit
-from ...core.gates import letters_of, onto_one_z
+from ...core.gates import onto_one_z
 from ...errors import NotCliffordError, UndecidedError, too_many_operations
 from ...mixed.channels import Channel, ProbabilityError
 from . import circuits, noise
+from .chains import Chain, ChainCrossesBlock
 from .circuits import GATES, Path, refusal
 from .gates import Stretch
 
 # For each gate that takes a classical bit, the Pauli that it applies to the other target.
 _FEEDBACK = {"CX": "x", "CY": "y", "CZ": "z", "XCZ": "x", "YCZ": "y"}
+_END_OF_NAME = re.compile(r"[ (\[]")
+_PLAIN = circuits.ALWAYS_UNITARY - {"MPAD", "SPP", "SPP_DAG"}
 # A block of unitary gates is raised to its power if unrolling it would take more operations.
 _UNROLLED = 10_000
-# Which error of a correlated chain happens is stored from this key down, far from all outcomes.
-_HIDDEN = -(1 << 48)
-
-
-class _ChainCrossesBlock(Exception):
-    """An ELSE_CORRELATED_ERROR whose chain may have begun on the other side of a brace."""
 
 
 def program_of(circuit: stim.Circuit) -> Program:
@@ -52,7 +50,7 @@ def program_of(circuit: stim.Circuit) -> Program:
         builder.block(circuit, (), steps)
     except NotCliffordError as error:
         steps.append(Refusal(error))
-    except _ChainCrossesBlock:
+    except ChainCrossesBlock:
         if _unrolled_size(circuit) > limits.OPERATIONS:
             raise too_many_operations() from None
         return program_of(circuit.flattened())._replace(n=circuit.num_qubits)
@@ -68,32 +66,6 @@ def _unrolled_size(circuit: stim.Circuit) -> int:
     )
 
 
-class _Chain:
-    """Correlated errors, of which at most one happens.
-
-    Other instructions may stand between them. So one draw at the start sets a hidden bit, and each
-    error is feedback from its own bit.
-    """
-
-    def __init__(self, origin: Origin, n: int) -> None:
-        self.draw: list[Step] = []
-        self._origin, self._n = origin, n
-        self._probabilities: list[float] = []
-
-    def add(self, instruction: stim.CircuitInstruction) -> Feedback:
-        """Take one more error, and return its step."""
-        key = _HIDDEN - len(self._probabilities)
-        self._probabilities += instruction.gate_args_copy()
-        x, z, _ = circuits.product_of([t for t in instruction.targets_copy() if not t.is_combiner])
-        return Feedback(Parity((key,)), letters_of(x, z))
-
-    def close(self) -> None:
-        """Fill in the draw, once all errors are known."""
-        keys = range(_HIDDEN, _HIDDEN - len(self._probabilities), -1)
-        draw = Noise(noise.first_of(self._probabilities), (), keys, self._origin)
-        self.draw += [Assign(keys, [Parity()] * len(keys)), *steps_of(draw, self._n)]
-
-
 class _Builder:
     """Turns instructions into steps.
 
@@ -104,46 +76,83 @@ class _Builder:
     def __init__(self, n: int) -> None:
         self._n = n
         self._recorded = self.lookback = 0
-        self._chains = 0  # How many have begun.
+        self._errors = 0  # The correlated ones so far.
+        self._stretches: dict[tuple[str, ...], Gates] = {}
+        self._noise: dict[str, tuple[list[Step], int]] = {}
 
     def block(self, circuit: stim.Circuit, path: Path, steps: list[Step]) -> int:
-        """Append the steps of a circuit or of a block's body, and count them once unrolled."""
+        """Append the steps of a circuit or of a block's body, and count them once unrolled.
+
+        Stim writes a circuit's text far sooner than it builds an object for each instruction. So
+        gates are read from the text, and so is plain noise unless the text has rounded it.
+        """
+        text = str(circuit)
+        lines = [line for line in text.split("\n") if line[:1] not in " }"]
+        is_exact = "(" in text and stim.Circuit(text) == circuit
         start = operations = 0
-        chain, chain_number = None, 0
-        for position, item in enumerate(circuit):
-            name, here = item.name, (position, *path)
-            if name in noise.CORRELATED:
-                is_else = name != "E"
-                if is_else and (chain_number != self._chains or (path and chain is None)):
-                    raise _ChainCrossesBlock
-                new: list[Step] = []
-                if chain is None or not is_else:
-                    if chain is not None:
-                        chain.close()
-                    chain = _Chain(partial(_error, item, here), self._n)
-                    chain_number = self._chains = self._chains + 1
-                    new.append(Repeat(chain.draw, 1))
-                new.append(chain.add(item))
-                count = 1
-            elif name == "REPEAT":
-                new, count = self._repeated(item, here)
-            elif name in noise.CHANNELS or name == "MPAD" or circuits.objection(item):
-                new, count = self._instruction(item, here)
+        chain = Chain(self._n, is_in_block=bool(path))
+        for position, line in enumerate(lines):
+            if (known := self._noise.get(line) if is_exact else None) is not None:
+                new, count = known
+            elif (name := _END_OF_NAME.split(line, maxsplit=1)[0]) in _PLAIN or (
+                name in _FEEDBACK and "[" not in line
+            ):
+                operations += _count(name, line) if path else 1
+                continue
+            elif name in noise.CHANNELS and not name.startswith("HERALDED"):
+                origin = partial(_error, circuit, (position, *path))
+                arguments = None if is_exact else circuit[position].gate_args_copy()
+                new, count = self._channel(name, line, arguments, origin)
+                if is_exact:
+                    self._noise[line] = new, count
+            elif (read := self._other(circuit, (position, *path), chain)) is not None:
+                new, count = read
             else:
-                circuits.require_hermitian(item, here)
-                operations += len(item.target_groups()) if path else 1
+                operations += _count(name, line) if path else 1
                 continue
             if start < position:
-                steps.append(Gates(Stretch(circuit, start, position)))
+                steps.append(self._gates(lines[start:position]))
             steps += new
             start, operations = position + 1, operations + count
             if operations > limits.OPERATIONS and not _is_unitary(steps):
                 raise too_many_operations()
-        if start < len(circuit):
-            steps.append(Gates(Stretch(circuit, start, len(circuit))))
-        if chain is not None:
-            chain.close()
+        if start < len(lines):
+            steps.append(self._gates(lines[start:]))
+        chain.close()
         return operations
+
+    def _gates(self, lines: list[str]) -> Gates:
+        if (key := tuple(lines)) not in self._stretches:
+            self._stretches[key] = Gates(Stretch(key))
+        return self._stretches[key]
+
+    def _channel(
+        self, name: str, line: str, arguments: list[float] | None, origin: Origin
+    ) -> tuple[list[Step], int]:
+        written, _, targets = line.rpartition("(")[2].partition(")")
+        channel = _checked(name, arguments or list(map(float, written.split(","))), origin)
+        qubits = list(map(int, targets.split()))
+        return steps_of(Noise(channel, qubits, (), origin), self._n), 2 * len(
+            qubits
+        ) // channel.width
+
+    def _other(
+        self, circuit: stim.Circuit, path: Path, chain: Chain
+    ) -> tuple[list[Step], int] | None:
+        """Read an instruction from its object. Return None if it is unitary after all."""
+        item, origin = circuit[path[0]], partial(_error, circuit, path)
+        if isinstance(item, stim.CircuitRepeatBlock):
+            before = self._errors
+            result = self._repeated(item, path)
+            chain.is_interrupted |= self._errors != before
+            return result
+        if item.name in noise.CORRELATED:
+            self._errors += 1
+            return chain.add(item, origin), 1
+        circuits.require_hermitian(item, path)
+        if item.name == "MPAD" or circuits.objection(item):
+            return self._instruction(item, origin)
+        return None
 
     def _repeated(self, block: stim.CircuitRepeatBlock, path: Path) -> tuple[list[Step], int]:
         body, rounds, before = block.body_copy(), block.repeat_count, self._recorded
@@ -153,47 +162,30 @@ class _Builder:
         self._recorded = before + rounds * stride
         if operations > max(_UNROLLED, self._n**2) and _is_unitary(steps):
             power = (circuits.multiply(body, body.num_qubits) ** rounds).to_circuit()
-            return [Gates(Stretch(power, 0, len(power)))], 1
+            return [self._gates(str(power).splitlines())], 1
         return [Repeat(steps, rounds, stride)], operations
 
-    def _instruction(self, item: stim.CircuitInstruction, path: Path) -> tuple[list[Step], int]:
-        name, arguments, origin = item.name, item.gate_args_copy(), partial(_error, item, path)
-        if name in noise.CHANNELS:
-            try:
-                channel = noise.channel_of(name, *arguments)
-            except ProbabilityError as problem:
-                raise origin(UndecidedError, str(problem)) from None
-            qubits = [target.value for target in item.targets_copy()]
-            if not name.startswith("HERALDED"):
-                count = 2 * len(qubits) // channel.width
-                return steps_of(Noise(channel, qubits, (), origin), self._n), count
-            return [s for qubit in qubits for s in self._heralded(channel, qubit, origin)], len(
-                qubits
-            )
-
-        circuits.require_hermitian(item, path)
+    def _instruction(self, item: stim.CircuitInstruction, origin: Origin) -> tuple[list[Step], int]:
+        name, arguments = item.name, item.gate_args_copy()
         groups, steps = item.target_groups(), list[Step]()
         for group in groups:
             if name in _FEEDBACK:
                 steps += self._controlled(name, group, origin)
                 continue
-            steps += self._collapse(name, group, origin)
-            if GATES[name].produces_measurements:
+            keys = [self._recorded]
+            if name in noise.CHANNELS:
+                heralded = Noise(_checked(name, arguments, origin), [group[0].value], keys, origin)
+                steps += [Assign(keys, [Parity()]), *steps_of(heralded, self._n)]
+            else:
+                steps += self._collapse(name, group, origin)
                 if any(arguments):
-                    flip = Noise(noise.first_of(arguments), (), [self._recorded], origin)
-                    steps += steps_of(flip, self._n)
-                self._recorded += 1
+                    steps += steps_of(Noise(noise.first_of(arguments), (), keys, origin), self._n)
+            self._recorded += GATES[name].produces_measurements
         return steps, len(groups)
-
-    def _heralded(self, channel: Channel, qubit: int, origin: Origin) -> list[Step]:
-        keys = [self._recorded]
-        self._recorded += 1
-        return [Assign(keys, [Parity()]), *steps_of(Noise(channel, [qubit], keys, origin), self._n)]
 
     def _controlled(self, name: str, pair: list[stim.GateTarget], origin: Origin) -> list[Step]:
         if all(target.is_qubit_target for target in pair):
-            gate = stim.Circuit(f"{name} {pair[0].value} {pair[1].value}")
-            return [Gates(Stretch(gate, 0, 1))]
+            return [self._gates([f"{name} {pair[0].value} {pair[1].value}"])]
         if any(target.is_sweep_bit_target for target in pair):
             predicate = "is controlled by a classical bit of a sweep. Write out one setting of it"
             raise origin(UndecidedError, predicate)
@@ -232,9 +224,21 @@ class _Builder:
 
 
 def _error(
-    instruction: stim.CircuitInstruction, path: Path, kind: type[NotCliffordError], predicate: str
+    circuit: stim.Circuit, path: Path, kind: type[NotCliffordError], predicate: str
 ) -> NotCliffordError:
-    return refusal(kind, instruction, path, predicate)
+    return refusal(kind, circuit[path[0]], path, predicate)
+
+
+def _checked(name: str, probabilities: list[float], origin: Origin) -> Channel:
+    try:
+        return noise.channel_of(name, *probabilities)
+    except ProbabilityError as problem:
+        raise origin(UndecidedError, str(problem)) from None
+
+
+def _count(name: str, line: str) -> int:
+    """Count the targets of a unitary instruction or an annotation, or its pairs of targets."""
+    return line.rpartition(")")[2].count(" ") // (2 if GATES[name].is_two_qubit_gate else 1)
 
 
 def _is_unitary(steps: list[Step]) -> bool:

@@ -96,7 +96,9 @@ def test_channels_equal_cirqs_simulator(channel):
         cirq.bit_flip(0.02)
     )
     circuit += [channel.on(*[C, B][: cirq.num_qubits(channel)]), cirq.H(C)]
-    expected = cirq.DensityMatrixSimulator(dtype=np.complex128).simulate(circuit).final_density_matrix
+    expected = (
+        cirq.DensityMatrixSimulator(dtype=np.complex128).simulate(circuit).final_density_matrix
+    )
     assert_close(sm.to_density_matrix(circuit, endian="big").data, expected)
     observable = -cirq.Y(A) * cirq.Z(C)
     assert_close(
