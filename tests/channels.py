@@ -95,6 +95,8 @@ def average_of(circuit, lookback=3):
     n = circuit.num_qubits
     states = {((), False): np.diag(np.eye(2**n)[0]).astype(complex)}
     for item in circuit.flattened():
+        if item.name in ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS"):
+            continue
         for group in item.target_groups():
             after = defaultdict(int)
             for (record, has_fired), rho in states.items():

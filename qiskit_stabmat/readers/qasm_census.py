@@ -1,15 +1,12 @@
-"""What an OpenQASM program declares and how much it does, found before a parser sees it.
+"""What an OpenQASM 2 program declares and how much it does, found before a parser sees it.
 
 The census knows just enough of the syntax to count. Whatever it cannot read, the parser refuses.
 """
 
-import ast
-import operator
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import limits
 from ..errors import TooLargeError
@@ -22,19 +19,8 @@ _BLOCK_CHARACTERS = 1 << 18
 _STATEMENT = re.compile(r"([^;{}]*)([;{}]|\Z)")
 _OPERAND = re.compile(r"([^\W\d]\w*)\s*(?:\[([^\[\]]*)\]?)?")
 _GATE = re.compile(r"\s*(?:gate|opaque)\s+(\w+)")
-_OLD_REGISTER = re.compile(r"\b([qc])reg\s+(\w+)\s*(?:\[([^\[\]]*))?")
-_NEW_REGISTER = re.compile(r"\b(qu)?bit\b\s*(?:\[([^\[\]]*)\]?)?\s*(\w*)")
-_ALIAS = re.compile(r"\s*let\s+(\w+)\s*=")
-_PHYSICAL = re.compile(r"\$(\d{1,18})")
-_ON_ALL_QUBITS = re.compile(r"barrier|delay\s*\[[^\[\]]*\]")
+_REGISTER = re.compile(r"\b([qc])reg\s+(\w+)\s*(?:\[([^\[\]]*))?")
 _CONDITION = re.compile(r"\s*if\s*\(\s*(\w*)")
-_ARITHMETIC: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.floordiv,
-    ast.USub: operator.neg,
-}
 
 
 class _Gate(NamedTuple):
@@ -48,19 +34,18 @@ class Census:
     """Counts qubits, bits, operations and levels, and refuses a program that is over a limit.
 
     Attributes:
-        registers: The size of each register or alias, by name.
+        registers: The size of each register, by name.
         gates: The gates that the program declares, by name.
     """
 
-    def __init__(self, path: Path, text: str, version: int) -> None:
-        self._path, self._text, self._version = path, text, version
+    def __init__(self, path: Path, text: str) -> None:
+        self._path, self._text = path, text
         self.registers: dict[str, int] = {}
         self.gates: dict[str, _Gate] = {}
         self._totals = {"qubits": 0, "bits": 0}
         self._operations = self._offset = 0
         self._defining: tuple[str, _Gate] | None = None
 
-        texts.check_nesting(path, text, "({", ")}", "The brackets")
         start = 0
         while start < len(text):
             stop = text.find(";", start + _BLOCK_CHARACTERS) + 1 or len(text)
@@ -68,7 +53,7 @@ class Census:
             start = stop
 
     def line_of(self, position: int) -> int:
-        """Return the line of an OpenQASM 2 program that makes its instruction at a position."""
+        """Return the line that makes the instruction at a position."""
         in_definition = False
         for match in _STATEMENT.finditer(self._text):
             statement, end = match.groups()
@@ -90,7 +75,7 @@ class Census:
 
     def _block(self, start: int, stop: int) -> None:
         block = self._text[start:stop]
-        declares = any(word in block for word in (*DECLARING, "{", "}", "$"))
+        declares = any(word in block for word in (*DECLARING, "{", "}"))
         if not declares and self._defining is None:
             # Order does not matter here, so each distinct statement is looked at once.
             counts = Counter(block.split(";")).items()
@@ -121,9 +106,7 @@ class Census:
         assert self._defining is not None
         name, so_far = self._defining
         if sum(map(statement.count, "+-*/^")) > limits.EXPRESSION_OPERATORS:
-            cause = (
-                f"It is over the limit of {limits.EXPRESSION_OPERATORS:,} operators. Shorten it."
-            )
+            cause = texts.TOO_MANY_OPERATORS.format(limits.EXPRESSION_OPERATORS)
             raise FileError(self._path, self._line(), cause)
         if statement.strip():
             called = self._called(statement)
@@ -134,32 +117,15 @@ class Census:
 
     def _declare(self, statement: str) -> bool:
         """Count the qubits or bits that a statement declares, and tell whether it is no more."""
-        if match := _OLD_REGISTER.search(statement):
+        if match := _REGISTER.search(statement):
             self._register(match[1] == "q", match[2], match[3])
-            return True
-        if self._version == 2:
-            return statement.lstrip().startswith(("OPENQASM", "include"))
-        for index in _PHYSICAL.findall(statement):
-            self._grow("qubits", int(index) + 1 - self._totals["qubits"])
-        if match := _NEW_REGISTER.search(statement):
-            self._register(bool(match[1]), match[3], match[2])
-            return "measure" not in statement
-        if match := _ALIAS.match(statement):
-            self.registers[match[1]] = size = sum(self._widths(statement[match.end() :]))
-            if size > limits.QUBITS:
-                raise texts.too_wide(self._path, self._line())
             return True
         return statement.lstrip().startswith(("OPENQASM", "include"))
 
     def _register(self, is_quantum: bool, name: str, size_text: str | None) -> None:
-        size = 1 if size_text is None else _evaluate(size_text)
-        if size is None:
-            cause = (
-                "The size of a register must be made of whole numbers, + - * / and brackets, and "
-                f"be within the limit of {limits.QUBITS:,}."
-            )
-            raise FileError(self._path, self._line(), cause)
-        self.registers[name] = max(size, 0)
+        digits = (size_text or "").strip()
+        size = int(digits[:20]) if re.fullmatch("[1-9][0-9]*", digits) else 0
+        self.registers[name] = size
         self._grow("qubits" if is_quantum else "bits", size)
 
     def _grow(self, unit: str, count: int) -> None:
@@ -182,7 +148,7 @@ class Census:
         stripped = statement.strip()
         if not stripped:
             return _Gate(0)
-        if _ON_ALL_QUBITS.fullmatch(stripped):
+        if stripped == "barrier":
             return _Gate(max(1, self._totals["qubits"]))
         called, compared = self._called(statement), 1
         if condition := _CONDITION.match(statement):
@@ -192,43 +158,6 @@ class Census:
         return _Gate(called.operations * self._width(statement) * compared, called.depth)
 
     def _width(self, statement: str) -> int:
-        return max(self._widths(statement), default=1)
-
-    def _widths(self, statement: str) -> Iterator[int]:
-        """Yield the number of qubits or bits in each operand."""
-        for name, index in _OPERAND.findall(statement):
-            if (size := self.registers.get(name)) is None:
-                continue
-            if not index:
-                yield size
-            elif ":" not in index:
-                yield 1
-            else:
-                yield min(size, _span(index) or size)
-
-
-def _span(index: str) -> int | None:
-    """Return the most members that a range such as ``2:5`` has, if its ends are plain."""
-    first, *_, last = map(_evaluate, index.split(":"))
-    if first is None or last is None or min(first, last) < 0:
-        return None
-    return abs(last - first) + 1
-
-
-def _evaluate(expression: str) -> int | None:
-    """Return the value of the integer arithmetic that Qiskit reads, or else None."""
-    plain = re.sub(r"\b0+(?=\d)", "", " ".join(expression.split()))
-    try:
-        return _value(ast.parse(plain, mode="eval").body) if len(plain) < 1000 else None
-    except (SyntaxError, ValueError, KeyError, ArithmeticError, RecursionError, MemoryError):
-        return None
-
-
-def _value(node: ast.expr) -> int:
-    if isinstance(node, ast.Constant) and type(node.value) is int:
-        return node.value
-    if isinstance(node, ast.UnaryOp):
-        return int(_ARITHMETIC[type(node.op)](_value(node.operand)))
-    if isinstance(node, ast.BinOp):
-        return int(_ARITHMETIC[type(node.op)](_value(node.left), _value(node.right)))
-    raise ValueError
+        """Return the most qubits or bits in an operand."""
+        whole = (name for name, index in _OPERAND.findall(statement) if not index)
+        return max((self.registers[name] for name in whole if name in self.registers), default=1)

@@ -1,26 +1,26 @@
-"""OpenQASM 2 and 3 files, through Qiskit's parsers."""
+"""OpenQASM 2 and 3 files. Qiskit reads version 2, and :mod:`.qasm3` version 3."""
 
-import contextlib
-import io
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import Barrier, Measure
+from qiskit.circuit import Store
 
-from ..errors import NotCliffordError, StabmatError
+from ..adapters.qiskit.operations import Kind, kind_in_circuit
+from ..errors import NotCliffordError
 from ..extras import import_extra
 from . import text as texts
+from .qasm3.budget import ProgramError
+from .qasm3.output import clbits_in
 from .qasm_census import Census
-from .qasm_source import read_program
+from .qasm_source import DIRECTIVE, read_program
 from .text import DROP_HINT, FileError, Used
 
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d)")
-# How the parsers begin a message with its line: "<input>:3,0: ", "3,0: " or "L3:C0: ".
-_LOCATION = re.compile(r"(?:<input>:|L)?(\d+)[,:]C?\d+: *")
+_LOCATION = re.compile(r"^<input>:(\d+),\d+: *")
 # Qiskit's exporter declares its delay so. Any other opaque gate has no known meaning.
 _DELAY = re.compile(r"opaque(?<!\wopaque)(\s+delay\s*\(\s*\w+\s*\)\s*\w+\s*);")
 
@@ -29,51 +29,63 @@ LineOf = Callable[[int], int]
 
 def read_qasm(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
     """Return what ``use`` makes of the circuit of a file."""
-    circuit, line_of = _parse(path, read_program(path))
+    circuit, line_of = _parse(path, *read_program(path))
     if not circuit.num_qubits:
         raise FileError(path, 1, "The circuit has no qubits. Declare a register.")
+    positions: Sequence[int] = range(len(circuit.data))
     if drop_measurements:
-        for position in _readout(circuit):
-            # A barrier in its place keeps the positions of the rest.
-            circuit.data[position] = circuit.data[position].replace(operation=Barrier(1), clbits=())
+        positions = sorted(set(positions) - set(_readout(circuit)))
+        circuit, whole = circuit.copy_empty_like(), circuit.data
+        for position in positions:
+            circuit._append(whole[position])
     try:
         return use(circuit)
     except NotCliffordError as error:
-        line = line_of(error.positions[0]) if error.positions else None
-        hint = DROP_HINT if set(error.positions) & set(_readout(circuit)) else ""
-        raise FileError(path, line, f"{error} {hint}") from None
+        line = line_of(positions[error.positions[0]]) if error.positions else None
+        is_readout = not drop_measurements and set(error.positions) & set(_readout(circuit))
+        raise FileError(path, line, f"{error} {DROP_HINT if is_readout else ''}") from None
 
 
 def _readout(circuit: QuantumCircuit) -> list[int]:
     """List the measurements whose qubit and outcome nothing uses afterward."""
     final, used = [], set[object]()
     for position, instruction in reversed(list(enumerate(circuit.data))):
-        operation = None if instruction.is_standard_gate() else instruction.operation
+        kind = kind_in_circuit(instruction)
         operands = {*instruction.qubits, *instruction.clbits}
-        if isinstance(operation, Measure) and not operands & used:
+        if kind is Kind.MEASUREMENT and not operands & used:
             final.append(position)
-        elif isinstance(operation, Measure):
+        elif kind is Kind.MEASUREMENT:
             used.update(instruction.qubits)
-        elif not isinstance(operation, Barrier):
+        elif kind is Kind.CONTROL and isinstance(instruction.operation, Store):
+            used.update(clbits_in(instruction.operation.rvalue))
+        elif kind is not Kind.IDLE:
             used |= operands
     return final
 
 
-def _parse(path: Path, text: str) -> tuple[QuantumCircuit, LineOf]:
+def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit, LineOf]:
     if not text or text.isspace():
         raise FileError(path, 1, "There is no circuit. Begin with OPENQASM 2.0; or OPENQASM 3.0;")
+    texts.check_nesting(path, text, "({[", ")}]", "The brackets")
     # Without a version line, go by what only OpenQASM 2 includes.
     stated = _VERSION.match(text)
-    version = 2 if (stated[1] == "2" if stated else "qelib1.inc" in text) else 3
-    census = Census(path, text, version)
+    if not (stated[1] == "2" if stated else "qelib1.inc" in text):
+        return _parse_version_3(path, text, directives)
+    if directives:
+        cause = "This pragma changes the state, and is read in OpenQASM 3 only. Write it in that."
+        raise FileError(path, texts.line_at(text, text.index(DIRECTIVE)), cause)
+    census = Census(path, text)
     try:
-        if version == 2:
-            return _parse_version_2(text, census), census.line_of
-        return _parse_version_3(path, text)
-    except (StabmatError, KeyboardInterrupt, SystemExit):
+        return _parse_version_2(text, census), census.line_of
+    except (KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # A panic of a parser in Rust is no Exception.
-        raise _located(path, error) from None
+    except RecursionError:
+        raise texts.too_deep(path, None, "The statements or expressions") from None
+    except BaseException as error:  # A panic of the parser, which is in Rust, is no Exception.
+        message = str(getattr(error, "message", None) or error)
+        location = _LOCATION.match(message)
+        line = int(location[1]) if location else None
+        raise FileError(path, line, _LOCATION.sub("", message, count=1)) from None
 
 
 def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
@@ -97,36 +109,18 @@ def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
     )
 
 
-def _parse_version_3(path: Path, text: str) -> tuple[QuantumCircuit, LineOf]:
+def _parse_version_3(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit, LineOf]:
     try:
-        import_extra("qiskit_qasm3_import", "qasm3")
+        import_extra("openqasm3.parser", "qasm3")
     except ImportError as error:
         raise FileError(path, None, f"This is OpenQASM 3. {error}") from None
-    from .qasm3_converter import convert
+    from .qasm3.evaluator import Evaluator
 
-    with contextlib.redirect_stderr(io.StringIO()):  # Its lexer prints what it also raises.
-        circuit, lines = convert(text)
+    evaluator = Evaluator(text, directives)
+    try:
+        circuit, lines = evaluator.evaluate()
+    except ProgramError as error:
+        raise FileError(path, error.line or evaluator.output.line, error) from None
+    for line, remark in evaluator.warnings:
+        texts.warn(path, line, remark)
     return circuit, lines.__getitem__
-
-
-def _located(path: Path, error: BaseException) -> FileError:
-    """Turn a parser's error into one line that points into the file."""
-    line, is_relative = getattr(error, "line", None), getattr(error, "is_syntax", True)
-    error = getattr(error, "cause", error)
-
-    def within(stated: int) -> int | None:
-        """Place a line that a parser states, which counts from the start of what it was given."""
-        return (line or 1) + stated - 1 if is_relative else line
-
-    if isinstance(error, RecursionError):
-        return texts.too_deep(path, line, "The statements or expressions")
-    message = str(getattr(error, "message", None) or error)
-    if location := _LOCATION.match(message):
-        return FileError(path, within(int(location[1])), message[location.end() :])
-    # ANTLR gives up with an empty message, but keeps the token that it stopped at.
-    for cause in getattr(error.__cause__, "args", ()):
-        if (token := getattr(cause, "offendingToken", None)) is not None:
-            return FileError(
-                path, within(token.line), f"The syntax is not valid at '{token.text}'."
-            )
-    return FileError(path, line, message or "The syntax is not valid.")

@@ -16,17 +16,27 @@ from .text import FileError
 
 _BUILT_IN = ("qelib1.inc", "stdgates.inc")
 _STRING_OR_COMMENT = re.compile(
-    r"""(?P<string>"[^"\n]*"|'[^'\n]*')|(?://|#)[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))""", re.DOTALL
+    r"""(?P<string>"[^"\n]*"|'[^'\n]*')"""
+    r"|(?P<directive>#pragma\b[^\n]*|(?:^|(?<=[;{}])) *(?:pragma |@[^\W\d])[^\n]*)"
+    r"|(?://|#(?!dim\b))[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))",
+    re.DOTALL | re.MULTILINE,
 )
+_MAYBE_DIRECTIVE = re.compile(r"pragma|@\w")
+# The names of a directive, and its first argument, say whether it changes the state.
+_CHANGES_STATE = re.compile(r" *(?:#?pragma +(?:[\w.]+ +)?|@)[\w.]*(?:noise|unitary|reversible)")
 _INCLUDE = re.compile(r"""include(?<!\winclude)\s*(?:"([^"\n]*)"|'([^'\n]*)')\s*;""")
+
+DIRECTIVE = "_directive_"
+"""A pragma or an annotation that changes the state becomes a call of this, with its number."""
 
 DECLARING = ("OPENQASM", "include", "reg", "bit", "let", "opaque")
 """A statement that is no operation has one of these."""
 
 
-def read_program(path: Path) -> str:
-    """Return the whole program, once its size is known to be within the limits."""
-    return _File(path, (), {}).text
+def read_program(path: Path) -> tuple[str, list[str]]:
+    """Return the whole program and its directives, once it is known to be within the limits."""
+    directives: list[str] = []
+    return _File(path, (), {}, directives).text, directives
 
 
 class _File:
@@ -37,11 +47,13 @@ class _File:
         statements: A lower bound on the operations that all of them write out.
     """
 
-    def __init__(self, path: Path, parents: tuple[Path, ...], known: dict[Path, _File]) -> None:
+    def __init__(
+        self, path: Path, parents: tuple[Path, ...], known: dict[Path, _File], directives: list[str]
+    ) -> None:
         self._main = (*parents, path)[0]
         self.length = self.statements = 0
         chunks: list[str] = []
-        for chunk in _without_comments(path):
+        for chunk in _without_comments(path, directives):
             declarations = 0 if chunks else sum(map(chunk.count, DECLARING))
             self._count(len(chunk), chunk.count(";") - declarations)
             chunks.append(chunk)
@@ -61,7 +73,7 @@ class _File:
                     else FileError(path, line, cause)
                 )
             if found not in known:
-                known[found] = _File(found, (*parents, path), known)
+                known[found] = _File(found, (*parents, path), known, directives)
             self._included[name] = known[found]
             self._count(known[found].length, known[found].statements)
 
@@ -99,16 +111,20 @@ def _find(name: str, folders: list[Path]) -> Path | None:
     return None
 
 
-def _without_comments(path: Path) -> Iterator[str]:
+def _without_comments(path: Path, directives: list[str]) -> Iterator[str]:
     in_block = False
 
     def blank(match: re.Match[str]) -> str:
         nonlocal in_block
         in_block = match["unclosed"] is not None
+        if match["directive"] and _CHANGES_STATE.match(match[0]):
+            directives.append(re.split("//|/\\*", match[0])[0])
+            return f" {DIRECTIVE}({len(directives) - 1});"
         return match["string"] or " " + "\n" * match[0].count("\n")
 
     for chunk in texts.read_chunks(path):
-        if in_block or "/*" in chunk or '"' in chunk or "'" in chunk:
+        has_marks = any(mark in chunk for mark in ("/*", '"', "'", "#dim"))
+        if in_block or has_marks or _MAYBE_DIRECTIVE.search(chunk):
             chunk = _STRING_OR_COMMENT.sub(blank, "/*" + chunk if in_block else chunk)
         else:
             chunk = texts.without_line_comments(chunk, "//", "#")

@@ -17,6 +17,9 @@ Used = TypeVar("Used")
 """What a caller makes of the object in a file."""
 
 DROP_HINT = "If this final measurement is only the readout, pass --drop-measurements."
+TOO_MANY_OPERATIONS = "Once unrolled, it is over the limit of {:,} operations. Split it."
+TOO_MANY_OPERATORS = "It is over the limit of {:,} operators. Shorten it."
+TOO_WIDE = "The result needs more {} than the limit of {:,}. Use fewer."
 
 CHUNK_BYTES = 1 << 22
 """The bytes read at once, so that a file can be refused long before all of it is in memory."""
@@ -78,20 +81,22 @@ def too_long(path: Path) -> FileError:
 
 def too_deep(path: Path, line: int | None, what: str) -> FileError:
     """Describe something nested beyond the limit."""
-    cause = f"{what} nest deeper than the limit of {limits.NESTING} levels. Flatten some."
-    return FileError(path, line, cause)
+    return FileError(path, line, nests_too_deep(what))
+
+
+def nests_too_deep(what: str) -> str:
+    """Say that something is nested beyond the limit."""
+    return f"{what} nest deeper than the limit of {limits.NESTING} levels. Flatten some."
 
 
 def too_many_operations(path: Path, line: int | None) -> FileError:
     """Describe a file over the limit on operations."""
-    cause = f"Once unrolled, it is over the limit of {limits.OPERATIONS:,} operations. Split it."
-    return FileError(path, line, cause)
+    return FileError(path, line, TOO_MANY_OPERATIONS.format(limits.OPERATIONS))
 
 
 def too_wide(path: Path, line: int | None, unit: str = "qubits") -> FileError:
     """Describe a file over the limit on qubits or bits."""
-    cause = f"The result needs more {unit} than the limit of {limits.QUBITS:,}. Use fewer."
-    return FileError(path, line, cause)
+    return FileError(path, line, TOO_WIDE.format(unit, limits.QUBITS))
 
 
 def line_at(text: str, offset: int) -> int:

@@ -94,7 +94,7 @@ def test_errors_are_one_line_and_keep_the_output(name, text, expected, stabmat, 
 
 
 def test_openqasm_3_without_its_extra(stabmat, monkeypatch):
-    monkeypatch.setitem(sys.modules, "qiskit_qasm3_import", None)
+    monkeypatch.setitem(sys.modules, "openqasm3.parser", None)
     assert "qiskit-stabmat[qasm3]" in stabmat("vector a.qasm", a_qasm=FILES["b.qasm"])[2]
 
 
@@ -113,7 +113,23 @@ OVERSIZE = [
     ("f.qasm", HEAD2 + 'include "f.qasm";', "100 levels"),
     ("g.qasm", HEAD2 + "gate g(t) a { rx(" + "t+" * 300_000 + "t) a; } g(0) q;", "10,000 oper"),
     ("h.qasm", HEAD3 + "rx(" + "-" * 5000 + "1) q;", "100 levels"),
-    ("i.qasm", HEAD3 + "for int i in [0:1000000000000] { x q; }", "10,000,000 operations"),
+    (
+        "i.qasm",
+        HEAD3 + "for int i in [0:1000000000000] { x q; }",
+        "line 5: .* 10,000,000 operations",
+    ),
+    ("k.qasm", HEAD3 + "rx(2**2**99) q;", "line 5: .* 4,096 bits"),
+    ("l.qasm", HEAD3 + "int a = 3; for int i in [0:99] a *= a;", "line 5: .* 4,096 bits"),
+    ("m.qasm", HEAD3 + "def f(int a) { f(a + 1); } f(0);", "100 levels"),
+    (
+        "n.qasm",
+        HEAD3 + "def f(int a) { if (a > 0) { f(a - 1); f(a - 1); } } f(60);",
+        "0 operations",
+    ),
+    ("o.qasm", HEAD3 + "for int i in [0:3999] for int j in [0:3999] rz(i * j) q;", "0 operations"),
+    ("p.qasm", HEAD3 + "for int i in [0:5999999] x q[0];" * 2, "10,000,000 operations"),
+    ("q.qasm", HEAD3 + "let a = q;" + "{ let a = a ++ a;" * 40 + "}" * 40, "1,000,000"),
+    ("r.qasm", HEAD3 + "array[int, 1000, 1000, 1000] a;", "100,000"),
     ("j.qasm", HEAD2 + 'include "40.inc";', "256 MiB"),
     ("a.txt", "X0*Z99999999999", "line 1: .* 1,000,000"),
     ("b.txt", "[" * 100_000, "100 levels"),

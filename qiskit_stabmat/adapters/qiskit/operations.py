@@ -157,17 +157,6 @@ class KrausChannel(qc.Instruction):  # type: ignore[misc]
         super().__init__(name, len(operators[0]).bit_length() - 1, 0, operators)
 
 
-class DefinedGate(Gate):  # type: ignore[misc]
-    """A call of a gate that an OpenQASM 3 program defines. Its body is built when it is needed."""
-
-    def __init__(self, name: str, qubits: int, parameters: list[Any], builders: Any) -> None:
-        super().__init__(name, qubits, parameters)
-        self._gates = builders
-
-    def _define(self) -> None:
-        self._definition = self._gates[self.name](*self.params).definition
-
-
 def require_bound(parameters: list[Any]) -> None:
     """Refuse parameters that have no value yet."""
     if any(getattr(parameter, "parameters", None) for parameter in parameters):
@@ -188,7 +177,7 @@ def global_phase(circuit: Any) -> float:
 def identity_of(operation: Any) -> Hashable:
     """Return a key that two living operations share only if they do the same.
 
-    Each call of a gate that an OpenQASM program defines is a new object, but all of them hold that
+    Each call of a gate that an OpenQASM 2 program defines is a new object, but all hold that
     program's table of gates, where a name has one meaning.
     """
     table = getattr(operation, "_gates", None)
@@ -198,7 +187,7 @@ def identity_of(operation: Any) -> Hashable:
 
 
 def _is_defined_in_a_file(operation: Any) -> bool:
-    return type(operation) is DefinedGate or type(operation).__module__ == "qiskit.qasm2.parse"
+    return type(operation).__module__ == "qiskit.qasm2.parse"
 
 
 def own_matrix(operation: Any) -> NDArray[Any] | None:

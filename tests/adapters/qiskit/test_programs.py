@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import Operator, StabilizerState, Statevector, random_clifford
 from qiskit_aer.noise import pauli_error
 
@@ -184,3 +184,55 @@ def test_other_states_are_refused():
         sm.NotCliffordError, match=r"'initialize' at position 0.*no stabilizer state"
     ):
         sm.to_vector(circuit)
+
+
+def test_a_constant_depth_ghz_state_of_hundreds_of_qubits():
+    n = 150
+    circuit = QuantumCircuit(2 * n - 1, n - 1)
+    circuit.h(range(n))
+    circuit.cx([*range(n - 1), *range(1, n)], [*range(n, 2 * n - 1)] * 2)
+    circuit.measure(range(n, 2 * n - 1), range(n - 1))
+    parity = expr.lift(False)
+    for j, clbit in enumerate(circuit.clbits):
+        with circuit.if_test(parity := expr.bit_xor(parity, clbit)):
+            circuit.x(j + 1)
+    ghz = sm.to_check_matrix(["X" * n, *(f"Z0*Z{j}" for j in range(1, n))])
+    assert sm.to_check_matrix(circuit, qubits=range(n)).equiv(ghz)
+    circuit.reset(range(n, 2 * n - 1))
+    assert sm.is_stabilizer_state(circuit)
+
+
+@pytest.mark.parametrize("outcome", range(4))
+def test_stores_and_switches(outcome):
+    circuit = QuantumCircuit(4, 2)
+    (register,) = circuit.cregs
+    circuit.initialize(outcome, [0, 1])
+    with circuit.for_loop(range(3)):
+        circuit.measure([0, 1], register)
+        circuit.x(3)
+    total = circuit.add_var("total", expr.add(expr.cast(register, types.Uint(4)), 5))
+    circuit.store(register, 0)
+    with circuit.switch(expr.mul(total, 2)) as case:
+        with case(10, 0):
+            circuit.x(2)
+            circuit.store(total, 6)
+        with case(12):
+            circuit.x(3)
+        with case(case.DEFAULT):
+            circuit.y([2, 3])
+    high = [3, 0, 1, 3][outcome]
+    assert_close(sm.to_vector(circuit), np.eye(16)[4 * high + outcome])
+
+
+def test_control_by_constants_is_unitary_and_a_while_loop_is_not_guessed():
+    circuit = QuantumCircuit(1, 1)
+    circuit.store(circuit.clbits[0], True)
+    with circuit.if_test((0, 1)) as else_:
+        circuit.sx(0)
+    with else_:
+        circuit.measure(0, 0)
+    assert_close(sm.to_matrix(circuit), np.array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2)
+    with circuit.while_loop((0, 0)):
+        circuit.x(0)
+    with pytest.raises(sm.StabmatError, match=r"cannot be decided.*'while_loop' at position 2"):
+        sm.is_clifford(circuit)

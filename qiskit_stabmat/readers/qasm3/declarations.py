@@ -1,0 +1,161 @@
+"""Statements that declare a name, or assign to one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from openqasm3 import ast
+
+from ..text import TOO_WIDE
+from . import library, operators, values
+from .budget import ProgramError
+from .definitions import Definition
+from .expressions import Array, Quantum, Thing, unread
+from .quantum import QuantumStatements
+from .values import Value
+from .variables import Bits, Variable
+
+_MOST_ENTRIES = 100_000  # In one array.
+
+
+class Declarations(QuantumStatements):
+    """Keeps the scope.
+
+    Attributes:
+        remembered: What a top-level gate call added and cost, by its text. A new name clears it.
+    """
+
+    def __init__(self, gates: dict[str, Any]) -> None:
+        super().__init__(gates)
+        self._own_gates: set[str] = set()
+        self.remembered: dict[str, tuple[Any, int]] = {}
+
+    def _require_new(self, name: str) -> None:
+        if name in self.scope.maps[0]:
+            raise ProgramError(f"'{name}' is declared twice. Rename one.")
+
+    def _bind(self, name: str, thing: Thing) -> None:
+        self._require_new(name)
+        self.remembered.clear()  # The name may hide a built-in constant.
+        self.scope[name] = thing
+
+    def _include(self, node: ast.Include) -> None:
+        if node.filename != "stdgates.inc":
+            raise ProgramError(
+                f'{node.filename} is for OpenQASM 2. Include "stdgates.inc" instead.'
+            )
+        self.gates = library.STANDARD | self.gates
+
+    def _declare_qubits(self, node: ast.QubitDeclaration) -> None:
+        name, size = node.qubit.name, 1 if node.size is None else self.size(node.size, "qubits")
+        self._require_new(name)
+        qubits = self.output.new_qubits(name, size)
+        self._bind(name, Quantum(qubits[0] if node.size is None else qubits))
+
+    def _define(self, node: Any) -> None:
+        name, is_gate = node.name.name, type(node) is ast.QuantumGateDefinition
+        if name in (self._own_gates if is_gate else self.subroutines):
+            raise ProgramError(f"'{name}' is defined twice. Rename one.")
+        definition = Definition(node, self.first_line, self.gates, self.subroutines)
+        if is_gate:
+            self._own_gates.add(name)
+        (self.gates if is_gate else self.subroutines)[name] = definition
+        self.remembered.clear()
+
+    def _declare(self, node: Any) -> None:
+        name, initial = node.identifier.name, getattr(node, "init_expression", None)
+        if type(node.type) is ast.ArrayType:
+            sizes = [self.size(size, "entries") for size in node.type.dimensions]
+            thing: Variable | Array = self._new_array(name, node.type.base_type, sizes)
+        else:
+            thing = Variable(self.output, name, self.scalar_type(node.type))
+        is_constant, is_input = type(node) is ast.ConstantDeclaration, _is_input(node)
+        if isinstance(thing, Variable) and is_input:
+            thing.forget()
+        elif isinstance(thing, Variable) and self.scope.maps[0] is self.globals and not is_constant:
+            self._require_new(name)
+            thing.show_in_circuit()
+        if initial is not None:
+            self._store(thing, initial)
+        if isinstance(thing, Variable) and is_constant:
+            if thing.read().pending is not None:
+                raise ProgramError(f"'{name}' depends on a measurement. Declare it without const.")
+            thing.is_constant = True
+        self._bind(name, thing)
+
+    def _new_array(self, name: str, base: Any, sizes: list[int]) -> Variable | Array:
+        if math.prod(max(1, size) for size in sizes) > _MOST_ENTRIES:
+            raise ProgramError(TOO_WIDE.format("entries", _MOST_ENTRIES))
+        if not sizes:
+            self.budget.spend(1)
+            return Variable(self.output, name, self.scalar_type(base))
+        return Array([self._new_array(name, base, sizes[1:]) for _ in range(sizes[0])])
+
+    def _alias(self, node: ast.AliasStatement) -> None:
+        thing = self.thing(node.value)
+        if isinstance(thing, Value):
+            raise ProgramError("let names qubits or bits. For a number, declare a variable.")
+        self._bind(node.target.name, thing)
+
+    def _measurement(self, node: ast.QuantumMeasurementStatement) -> None:
+        if type(node.measure) is not ast.QuantumMeasurement:
+            raise unread(node.measure)
+        self.measure(node.measure, node.target and self.thing(node.target))
+
+    def _assign(self, node: ast.ClassicalAssignment) -> None:
+        self.budget.spend(1)
+        target, symbol = self.thing(node.lvalue), node.op.name[:-1]
+        if not symbol:
+            self._store(target, node.rvalue)
+            return
+        if symbol == "~":
+            raise ProgramError("~= has no meaning. Write a = ~b.")
+        operand = self.value_of(self._result(node.rvalue))
+        self._write(
+            target, operators.binary(symbol, self.value_of(target), operand, self.output.line)
+        )
+
+    def _result(self, node: Any) -> Thing:
+        return self.measure(node) if type(node) is ast.QuantumMeasurement else self.thing(node)
+
+    def _store(self, target: Thing, node: Any) -> None:
+        if type(node) is ast.ArrayLiteral:
+            for element, inner in _paired(target, node.values):
+                self._store(element, inner)
+        elif type(node) is ast.QuantumMeasurement and getattr(
+            target, "type", values.BIT
+        ).kind.startswith("bit"):
+            self.measure(node, target)
+        else:
+            self._write(target, self._result(node))
+
+    def _write(self, target: Thing, source: Thing) -> None:
+        if isinstance(source, Array):
+            pairs = _paired(target, source.elements)
+            self.budget.spend(len(pairs))
+            for element, value in [(a, b if isinstance(b, Array) else b.read()) for a, b in pairs]:
+                self._write(element, value)
+            return
+        if not isinstance(target, Variable | Bits):
+            raise ProgramError("Only a classical variable can be assigned to. Declare one.")
+        value = self.value_of(source)
+        if isinstance(target, Bits) and value.pending is not None and not target.is_scalar:
+            value = self._new_variable("", value.type, value).read()  # The two may share bits.
+        target.write(value)
+
+    def _new_variable(self, name: str, kind: values.Type, value: Value) -> Variable:
+        variable = Variable(self.output, name, kind)
+        variable.write(value)
+        return variable
+
+
+def _is_input(node: Any) -> bool:
+    return type(node) is ast.IODeclaration and node.io_identifier.name == "input"
+
+
+def _paired(target: Thing, sources: Sequence[Any]) -> list[tuple[Any, Any]]:
+    if not isinstance(target, Array) or len(target.elements) != len(sources):
+        raise ProgramError("The two sides differ in shape. Give them the same.")
+    return list(zip(target.elements, sources, strict=True))
