@@ -12,7 +12,6 @@ import numpy as np
 import stim
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.readers.files import Options, read_file
 
 from .harness import MIB, Bench, Call, duration, in_child
 
@@ -56,7 +55,7 @@ READERS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def _read(path: Path) -> Any:
-    return read_file(path, Options("stim"), sm.to_check_matrix)
+    return sm.to_check_matrix(sm.load(path, order="stim"))
 
 
 def run(bench: Bench) -> None:
@@ -79,7 +78,7 @@ def run(bench: Bench) -> None:
                 kind,
                 duration(seconds),
                 bench.at_most(memory / MIB, None, " MiB"),
-                bench.at_most(more_seconds / seconds, 15),
+                bench.at_most(more_seconds / seconds, 12 if kind == "OpenQASM 3" else 15),
                 bench.at_most(more_memory / max(memory, 8 * MIB), 15),
             )
     _preparations(bench)

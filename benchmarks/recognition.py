@@ -32,6 +32,22 @@ def run(bench: Bench) -> None:
             bench.at_most(memory / MIB, 64, " MiB"),
         )
 
+    codes: list[tuple[str, Any, Call, int, float]] = [
+        ("n = 12", sm.from_density_matrix, lambda code: sm.to_density_matrix(code).data, 12, 2),
+        ("16 words, n = 20", sm.from_codewords, sm.logical_basis, 20, 5),
+    ]
+    for size, recognize, expand, n, target in codes:
+        make_code = partial(_code_with_dense, expand, n)
+        calls: dict[str, Call] = {"copy": _copy, "ours": partial(_on_dense, recognize)}
+        times = bench.time(make_code, calls, _same_code, 3)
+        memory = peak_memory(partial(recognize, make_code(0)[1]))
+        bench.row(
+            f"`{recognize.__name__}`, {size}, over `array.copy()`",
+            duration(times["ours"]),
+            bench.at_most(times["ours"] / times["copy"], target),
+            bench.at_most(memory / MIB, None, " MiB"),
+        )
+
     converters: dict[str, Call] = {
         "ours": sm.from_matrix,
         "Qiskit": Clifford.from_matrix,
@@ -47,6 +63,15 @@ def run(bench: Bench) -> None:
 def _with_dense(expand: Call, n: int, seed: int) -> tuple[stim.Tableau, Any]:
     tableau = instances.tableau(n, seed)
     return tableau, expand(tableau)
+
+
+def _code_with_dense(expand: Call, n: int, seed: int) -> tuple[sm.CheckMatrix, Any]:
+    code = sm.to_check_matrix(instances.tableau(n, seed).to_stabilizers()[4:])
+    return code, expand(code)
+
+
+def _same_code(pair: tuple[sm.CheckMatrix, Any], result: sm.CheckMatrix) -> None:
+    assert result.equiv(pair[0])
 
 
 def _on_dense(call: Call, pair: tuple[stim.Tableau, Any]) -> Any:

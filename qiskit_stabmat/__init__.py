@@ -16,7 +16,7 @@ from .api.dask_arrays import to_dask_matrix, to_dask_vector
 from .api.dense import to_matrix, to_operator, to_statevector, to_vector
 from .api.groups import all_cliffords, all_states, random_cliffords
 from .api.predicates import is_clifford, is_stabilizer_state
-from .api.recognize import from_matrix, from_vector
+from .api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
 from .api.rows import to_columns, to_rows
 from .api.saving import save_matrix, save_vector
 from .api.sparse import to_sparse
@@ -26,6 +26,7 @@ from .dropin import is_patched, patch, patched, unpatch
 from .errors import NotCliffordError, NotStabilizerError, StabmatError, TooLargeError
 from .formats import CheckMatrix, QuadraticForm, Tableau
 from .formats.tableau_array import TableauArray
+from .readers.files import load
 from .validation import Report, cross_check
 
 __version__ = "0.2.0"
@@ -52,11 +53,14 @@ __all__ = [
     "entropy",
     "expectation_value",
     "fidelity",
+    "from_codewords",
+    "from_density_matrix",
     "from_matrix",
     "from_vector",
     "is_clifford",
     "is_patched",
     "is_stabilizer_state",
+    "load",
     "logical_basis",
     "overlap",
     "patch",

@@ -1,11 +1,13 @@
 """The one place where inputs are recognized."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..formats import CheckMatrix, QuadraticForm, Tableau
+from ..formats.labels import is_file_name
 from ..formats.packed_tableaus import PackedTableaus
 from ..qudit.formats import QuditFormat
 from .own_formats import (
@@ -26,7 +28,11 @@ _STATES = "a state, such as a StabilizerState, a stim.Tableau, a circuit or a li
 
 _STATE_CURE = "That is a state, which has no matrix. Use to_vector or to_density_matrix."
 
-_RECOGNIZERS = {"Statevector": "from_vector", "Operator": "from_matrix"}
+_RECOGNIZERS = {
+    "Statevector": "from_vector",
+    "Operator": "from_matrix",
+    "DensityMatrix": "from_density_matrix",
+}
 
 _OWN: dict[type, type[AnyInput]] = {
     CheckMatrix: CheckMatrixInput,
@@ -94,7 +100,16 @@ def is_dense(source: Any) -> bool:
     return isinstance(source, np.ndarray) or wrapper_of(source) is not None
 
 
+def path_cure(source: object) -> str | None:
+    """Say how to read a file, if an argument names one."""
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and is_file_name(source)):
+        return "Read the file first: with qiskit_stabmat.load, or dense entries with np.load."
+    return None
+
+
 def _likely_cure(source: Any, matrix: bool) -> str | None:
+    if cure := path_cure(source):
+        return cure
     if is_pauli(source):
         if matrix:
             return "A Pauli is no tableau. Use apply_pauli, or its library's own matrix."

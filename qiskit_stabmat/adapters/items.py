@@ -13,7 +13,7 @@ from ..gf2 import pauli, words
 from ..keywords import Endian, Phase
 from ..stacks import expansion, reduction
 from ..stacks.expansion import Stack
-from .inputs import AnyInput, read, read_qubits
+from .inputs import AnyInput, path_cure, read, read_qubits
 from .wrappers import StateInput
 
 READ_CHUNK = 4096
@@ -35,6 +35,8 @@ class Items:
         if self.is_array:
             self.size, self.radix = sources.num_qubits, 2
             return
+        if cure := path_cure(sources):
+            raise TypeError(f"Got a path for a list of items. {cure}")
         self._sources = list(sources)
         if not self._sources:
             raise StabmatError("There are no items, so the result has no shape. Pass at least one.")

@@ -1,5 +1,7 @@
 """The codewords of a stabilizer code."""
 
+from collections.abc import Iterable
+from numbers import Real
 from typing import Any, cast
 
 import numpy as np
@@ -11,7 +13,10 @@ from ..adapters.wrappers import StateInput
 from ..core.codes import reduce_codewords
 from ..dense.output import Expandable, allocate, write
 from ..errors import StabmatError
-from ..formats.labels import generator_rows
+from ..formats import CheckMatrix
+from ..formats.arguments import read_bits
+from ..formats.labels import SizedPauli, generator_rows
+from ..formats.pauli_rows import read_rows
 from ..keywords import Dense
 from ..machine import memory
 from ..qudit import codes as qudit_codes
@@ -19,10 +24,23 @@ from ..qudit import paulis as qudit_paulis
 from ..qudit.field import Residues, read_residues
 
 
+def _logical_paulis(name: str, operators: Any, n: int) -> list[SizedPauli]:
+    """Read one Pauli, a check matrix, rows of bits with X first, or a list of any of these."""
+    if isinstance(operators, CheckMatrix):
+        return [SizedPauli(row, operators.num_qubits) for row in operators._rows]
+    if is_pauli(operators) or not isinstance(operators, Iterable):
+        return [read_pauli(operators)]
+    items = list(operators.toarray() if hasattr(operators, "toarray") else operators)
+    if not items or not isinstance(items[0], Real | np.bool_):
+        return [found for item in items for found in _logical_paulis(name, item, n)]
+    row = read_bits(f"Each row of {name}", items, (2 * n,))[None]
+    return [SizedPauli(read_rows(row[:, :n], row[:, n:], None)[0][0], n)]
+
+
 def _logical_rows(name: str, operators: Any, n: int) -> list[int] | None:
     if operators is None:
         return None
-    paulis = [read_pauli(item) for item in ([operators] if is_pauli(operators) else operators)]
+    paulis = _logical_paulis(name, operators, n)
     for item in paulis:
         if not item.fits(n):
             raise StabmatError(f"{name} must act on the code's {n} qubits, got {item.size}.")
@@ -69,6 +87,9 @@ def logical_basis(generators: object, *, logical_x: Any = None, logical_z: Any =
 
     Row 0 is stabilized by every logical Z and has the canonical phase. Row ``j`` is row 0 after the
     logical X operators named by the digits of ``j``. The cost is that of writing the result.
+
+    A family of logical operators is a list of Paulis, a :class:`CheckMatrix`, or an array of bits
+    with a row for each and the X half first.
 
     For qudits, each family of logical operators is a ``qudit.CheckMatrix`` or a list of ``(x, z)``
     or ``(x, z, phase)``, and each pair must obey ``Z X = zeta X Z``.

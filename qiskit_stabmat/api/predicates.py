@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..adapters.inputs import AnyInput, read
+from ..adapters.qiskit.values import wrapper_of
 from ..adapters.wrappers import StateInput
-from ..arrays.reading import is_compact
-from ..dense.verification import tolerance
+from ..arrays.reading import is_compact, stated_dimension
+from ..dense.verification import MAX_ATOL, tolerance
 from ..errors import (
     NotCliffordError,
     NotStabilizerError,
@@ -15,6 +16,8 @@ from ..errors import (
     StabmatError,
     UndecidedError,
 )
+from ..keywords import Dense
+from .dense import to_vector
 from .recognize import recognize_matrix, recognize_vector
 
 
@@ -24,8 +27,9 @@ def is_stabilizer_state(
     """Tell whether a vector, or any input of :func:`to_vector`, is one stabilizer state.
 
     A vector is judged as by :func:`from_vector`, whose keywords these are; a wrong shape is still
-    an error. A circuit is judged by the state that it prepares from all zeros, so on up to 10
-    qubits it may have any gates. One whose state depends on a random outcome is not one state.
+    an error. A ``DensityMatrix`` must be pure. A circuit is judged by the state that it prepares
+    from all zeros, so on up to 10 qubits it may have any gates. One whose state depends
+    on a random outcome is not one state.
 
     Raises:
         StabmatError: It cannot be decided, as for a wider circuit with a gate that is not Clifford.
@@ -36,6 +40,8 @@ def is_stabilizer_state(
         >>> sm.is_stabilizer_state(["XX", "ZZ"]), sm.is_stabilizer_state(["XX"])
         (True, False)
     """
+    if wrapper_of(vector) == "DensityMatrix":
+        return _is_pure_stabilizer(vector.data, atol, stated_dimension(vector, dimension))
     if not is_compact(vector):
         return not isinstance(recognize_vector(vector, atol, dimension, explain=False), str)
     source = _read(vector, atol, dimension)
@@ -50,6 +56,19 @@ def is_stabilizer_state(
         if isinstance(error, UndecidedError | NotUnitaryError) or source.is_circuit:
             raise _undecided(error) from None
         return False
+
+
+def _is_pure_stabilizer(matrix: Dense, atol: float | None, dimension: int) -> bool:
+    """Read the state off one column, and compare every entry with its projector."""
+    column = matrix[:, np.abs(matrix.diagonal()).argmax()]
+    state = recognize_vector(column, MAX_ATOL, dimension, explain=False)
+    limit = tolerance(atol, matrix.dtype) + 1e-14
+    if isinstance(state, str):
+        return False
+    ket = to_vector(state.to_quadratic_form())
+    ket /= np.linalg.norm(ket)
+    bra, bound = ket.conj(), limit * np.abs(ket).max() ** 2
+    return all(np.abs(row - a * bra).max() <= bound for a, row in zip(ket, matrix, strict=True))
 
 
 def is_clifford(matrix: Any, *, atol: float | None = None, dimension: int | None = None) -> bool:

@@ -3,14 +3,17 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .. import qudit
-from ..arrays.reading import count_digits, read_array, stated_dimension
-from ..core import recognition
+from ..arrays.reading import count_digits, read_array, read_ket, stated_dimension
+from ..core import code_recognition, recognition
 from ..core.reduction import ReducedState
 from ..dense.output import reversal
 from ..dense.verification import recognize, tolerance
-from ..errors import NotCliffordError, NotStabilizerError
-from ..formats import QuadraticForm, Tableau
+from ..errors import NotCliffordError, NotStabilizerError, StabmatError
+from ..formats import CheckMatrix, QuadraticForm, Tableau
+from ..gf2 import pauli
 from ..keywords import Endian, check_endian
 from ..qudit import recognition as qudit_recognition
 from ..qudit import reduction
@@ -21,7 +24,7 @@ def recognize_vector(
     vector: Any, atol: float | None, dimension: int | None, explain: bool
 ) -> ReducedState | reduction.ReducedState | str:
     """Return the state that a dense vector holds, or else what is wrong with it."""
-    array, radix = read_array(vector), stated_dimension(vector, dimension)
+    array, radix = read_ket(vector), stated_dimension(vector, dimension)
     atol = tolerance(atol, array.dtype)
     if radix == 2:
         count_digits(array, 1)
@@ -59,7 +62,7 @@ def from_vector(
     The norm and the phase are kept in ``scale``, so :func:`to_vector` gives the vector back.
 
     Args:
-        vector: An array, a list or a ``Statevector``.
+        vector: An array, a list or a ``Statevector``. It may be a column, of shape ``(2**n, 1)``.
         endian: The qubit order of ``vector``.
         atol: How far, in the complex plane, any entry may be from its exact value, as a fraction
             of the magnitude of the first nonzero entry. At most 0.1; by default 1e-6, or 1e-4 for
@@ -107,3 +110,66 @@ def from_matrix(
     if isinstance(tableau, str):
         raise NotCliffordError(f"The matrix is not a Clifford: {tableau}.")
     return tableau
+
+
+def from_density_matrix(
+    matrix: Any, *, endian: Endian = "little", atol: float | None = None
+) -> CheckMatrix:
+    """Recognize an even mixture over a stabilizer code's space, checking every entry.
+
+    It takes an array, a nested list or a ``DensityMatrix`` of qubits, with trace 1. A pure state
+    gives one generator for each qubit. The keywords are those of :func:`from_vector`.
+
+    Raises:
+        NotStabilizerError: It is not one. The message says which entry is off and by how much.
+
+    Example:
+        >>> sm.from_density_matrix(np.diag([0, 0.5, 0.5, 0]))
+        CheckMatrix(['-ZZ'])
+    """
+    check_endian(endian)
+    array = read_array(matrix)
+    n = count_digits(array, 2)
+    rows = code_recognition.recognize_density_matrix(array, tolerance(atol, array.dtype), True)
+    return _code(rows, n, endian, "The matrix is not an even mixture over a stabilizer code")
+
+
+def from_codewords(
+    words: Any, *, endian: Endian = "little", atol: float | None = None
+) -> CheckMatrix:
+    """Recognize the stabilizer code that some vectors span, checking every entry.
+
+    Args:
+        words: Any basis of the code's space, with one vector in each row. It need not be
+            orthogonal or normalized. One from :func:`logical_basis` is read fastest.
+        endian: The qubit order of each word.
+        atol: How far any entry may be from that of a vector in the code's space, as a fraction of
+            the word's largest magnitude. The defaults are those of :func:`from_vector`.
+
+    Raises:
+        NotStabilizerError: They are no basis of a code. The message says why.
+
+    Example:
+        >>> sm.from_codewords([[1, 0, 0, 2], [0, 0, 0, 1j]])
+        CheckMatrix(['+ZZ'])
+    """
+    check_endian(endian)
+    array = np.atleast_2d(read_array(words))
+    if array.ndim > 2 or not 0 < len(array) <= array.shape[1]:
+        raise StabmatError(
+            f"words must have one vector in each row, got shape {array.shape}. If they are the "
+            "columns, pass the transpose."
+        )
+    n, atol = count_digits(array[0], 1), tolerance(atol, array.dtype)
+    rows: list[int] | str = f"there are {len(array)}, and a code's dimension is a power of two"
+    if len(array).bit_count() == 1:
+        rows = code_recognition.recognize_codewords(array, atol)
+    return _code(rows, n, endian, "The words are not a basis of a stabilizer code")
+
+
+def _code(rows: list[int] | str, n: int, endian: Endian, refusal: str) -> CheckMatrix:
+    if isinstance(rows, str):
+        raise NotStabilizerError(f"{refusal}: {rows}.")
+    if endian == "big":
+        rows = pauli.relabel(rows, n, reversal(n, 1))
+    return CheckMatrix._trusted(num_qubits=n, _rows=tuple(rows))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters.inputs import adapter_for
+from ..adapters.inputs import adapter_for, path_cure
 from ..adapters.qiskit.values import dims_of, is_channel, unwrapped, wrapper_of
 from ..errors import StabmatError
 
@@ -21,11 +21,12 @@ def read_array(source: Any) -> NDArray[Any]:
         return source
     has_entries = isinstance(source, list | tuple) or hasattr(source, "__array__")
     if is_compact(source) or is_channel(source) or not has_entries:
-        is_sparse = hasattr(source, "toarray")
         cure = "Make it dense with to_vector or to_matrix. " if is_compact(source) else ""
+        cure = "Pass its toarray(). " if hasattr(source, "toarray") else cure
         raise TypeError(
-            f"Got {type(source).__name__}. {'Pass its toarray(). ' if is_sparse else cure}Expected "
+            f"Got {type(source).__name__}. {cure}Expected "
             "dense entries: an array, a nested list of numbers, a Statevector or an Operator."
+            f" {path_cure(source) or ''}".rstrip()
         )
     try:
         array = np.asarray(unwrapped(source))
@@ -36,6 +37,12 @@ def read_array(source: Any) -> NDArray[Any]:
     if array.dtype.kind not in "biufc":
         raise TypeError(f"Dense entries must be numbers, got an array of {array.dtype}.")
     return array
+
+
+def read_ket(source: Any) -> NDArray[Any]:
+    """Return the numbers of a vector, which may be given as a column."""
+    array = read_array(source)
+    return array[:, 0] if array.ndim == 2 and array.shape[1] == 1 else array
 
 
 def count_digits(array: NDArray[Any], axes: int, radix: int = 2) -> int:

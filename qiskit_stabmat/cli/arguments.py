@@ -10,6 +10,11 @@ from .. import __version__
 # Errors give their advice for Python. This is the same advice on the command line.
 _TERMS = {
     "to_density_matrix": "stabmat density",
+    "order='stim'": "--order stim",
+    "layout='xz'": "--layout xz",
+    "layout='zx'": "--layout zx",
+    "drop_measurements=True to load": "--drop-measurements",
+    "np.load and from_vector": "stabmat identify",
     "logical_basis": "stabmat codewords",
     "to_vector with qubits=": "stabmat vector with --qubits",
     "Free some space, use complex64, or compute parts with to_dask_vector or to_dask_matrix": (
@@ -53,7 +58,9 @@ def build_parser() -> argparse.ArgumentParser:
     vector = add("vector", "write or print a state vector", state)
     matrix = add("matrix", "write or print a unitary", f"{circuit}, or a printed tableau")
     density = add("density", "write or print a density matrix, averaged over all runs", state)
-    codewords = add("codewords", "write or print the codewords of a code", "a file of generators")
+    codewords = add(
+        "codewords", "write or print the codewords of a code", "a file of generators or of bits"
+    )
     identify = add(
         "identify", "print the generators or the tableau of a dense array", "a .npy file"
     )
@@ -81,6 +88,9 @@ def build_parser() -> argparse.ArgumentParser:
     for command in (vector, matrix, density, codewords, check):
         command.add_argument(
             "--drop-measurements", action="store_true", help="ignore final measurements"
+        )
+        command.add_argument(
+            "--layout", choices=["xz", "zx"], help="which half is first in rows of bits with no bar"
         )
     for command in (identify, check):
         command.add_argument(

@@ -13,15 +13,17 @@ from ..adapters.wrappers import StateInput
 from ..api.codewords import reduce_code
 from ..api.compact import to_check_matrix
 from ..api.dense import to_matrix, to_vector
-from ..api.recognize import from_matrix, from_vector
+from ..api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
 from ..api.saving import save_matrix, save_vector
 from ..api.subsystems import kept_qubits, read_part, reduce_density
+from ..arrays.reading import read_ket
 from ..dense import npy
 from ..dense.output import Writable, allocate, reversal, write
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
 from ..keywords import Dense
 from ..readers import files
+from ..readers.npy_files import load_array
 from ..readers.text import FileError, Used
 from ..validation import cross_check
 from ..validation.mixed import is_mixed
@@ -33,7 +35,7 @@ PRINTED_CODE_QUBITS = 9  # So that Shor's code is among them.
 
 
 def _read(path: Path, args: Namespace, use: Callable[[StateInput], Used]) -> Used:
-    options = files.Options(args.order, args.drop_measurements)
+    options = files.Options(args.order, args.drop_measurements, args.layout)
     return files.read_file(path, options, lambda value: use(read_qubits(value)))
 
 
@@ -146,32 +148,52 @@ def codewords(args: Namespace) -> int:
     return 0
 
 
+def _is_density_matrix(square: Dense) -> bool:
+    """Tell a state, whose squared entries add up to 1 at most, from a unitary: 2 at least."""
+    return bool(abs(np.trace(square) - 1) < 0.25 and np.linalg.norm(square) ** 2 < 1.5)
+
+
 def identify(args: Namespace) -> int:
     """Print the compact form of a dense array."""
-    array = files.load_array(args.file)
+    array, options = read_ket(load_array(args.file)), {"endian": args.endian, "atol": args.atol}
     try:
-        if array.ndim == 2:
-            tableau = from_matrix(array, endian=args.endian, atol=args.atol)
+        if array.ndim != 2:
+            form = from_vector(array, **options)
+            print(display.generators(to_check_matrix(form), form.scale, args.order))
+        elif array.shape[0] != array.shape[1]:
+            print(display.generators(from_codewords(array, **options), None, args.order))
+        elif _is_density_matrix(array):
+            print(display.generators(from_density_matrix(array, **options), None, args.order))
+        else:
+            tableau = from_matrix(array, **options)
             assert isinstance(tableau, Tableau)
             print(display.tableau(tableau, args.order))
-        else:
-            form = from_vector(array, endian=args.endian, atol=args.atol)
-            print(display.generators(to_check_matrix(form), form.scale, args.order))
     except (NotCliffordError, NotStabilizerError) as error:
         print(f"{args.file}: {error}")
         return 1
     return 0
 
 
+def _dense_in(path: Path, args: Namespace) -> Dense | None:
+    """Return the array of a ``.npy`` file, unless ``--layout`` says that it may hold bits."""
+    if path.suffix.lower() != ".npy":
+        return None
+    array = load_array(path)
+    return None if args.layout and array.ndim == 2 and array.dtype.kind != "c" else array
+
+
 def check(args: Namespace) -> int:
     """Print a cross-check."""
-    if args.file.suffix.lower() == ".npy":
-        raise StabmatError("A dense array can only be OTHER, the second file. Or use identify.")
+    if args.file.suffix.lower() == ".npy" and not args.layout:
+        raise StabmatError(
+            "A dense array can only be OTHER, the second file. Or use identify. For a matrix of "
+            "bits, pass --layout xz or --layout zx."
+        )
     source = _read(args.file, args, _as_any_state)
     other: object = None
     if args.other:
-        dense = args.other.suffix.lower() == ".npy"
-        other = files.load_array(args.other) if dense else _read(args.other, args, _as_any_state)
+        array = _dense_in(args.other, args)
+        other = _read(args.other, args, _as_any_state) if array is None else array
     try:
         report = cross_check(source, other, endian=args.endian, atol=args.atol)
     except (StabmatError, TypeError) as error:

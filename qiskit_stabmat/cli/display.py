@@ -57,9 +57,11 @@ def numbers(matrix: Dense) -> str:
     return "\n".join(f"[ {' '.join(cell.rjust(width) for cell in row)} ]" for row in cells)
 
 
-def generators(state: CheckMatrix, scale: complex, order: Order) -> str:
+def generators(state: CheckMatrix, scale: complex | None, order: Order) -> str:
     """List generators under a heading of comments, as a file that ``stabmat vector`` reads."""
-    return listings.of_generators(state._rows, state.num_qubits, scale, order, whole=True).text()
+    text = listings.of_generators(state._rows, state.num_qubits, scale, order, whole=True).text()
+    # With no generators, the identity tells the number of qubits.
+    return text if state._rows else f"{text}\n+{'I' * state.num_qubits}"
 
 
 def tableau(clifford: Tableau, order: Order) -> str:

@@ -15,6 +15,11 @@ ORDERS = ("qiskit", "stim")
 _LABEL = re.compile(r"([+-]?)1?([ij]?)([IXYZ_]*)")
 _SIGN = re.compile(r" *([+-]?) *([ij]?) *")
 _FACTOR = re.compile(r"([IXYZ])_?([0-9]+) *(?:\* *(?=[IXYZ]))?")
+# A name that starts like a Pauli, such as Z_L, may be that of a logical operator, so it is none.
+_NAME = re.compile(r"(?![xyz]|l_?[xz]|log|destab)[^\W\d][\w{}]*(?: [0-9]+)? *[=:]", re.I)
+_TENSOR = re.compile(r"(?<=\w) *\u2297 *(?=[IXYZ])", re.I)
+_PLAIN = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212\uff0d", "-" * 7)
+_FILE_NAME = re.compile(r"[/\\]|\.[A-Za-z]\w*$")
 _X_BITS = str.maketrans("I_XYZ", "00110")
 _Z_BITS = str.maketrans("I_XYZ", "00011")
 
@@ -39,7 +44,7 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
     """Read a dense or a sparse label. A sparse one numbers its qubits, so it has no order."""
     if not isinstance(label, str):
         raise TypeError(f"A label must be a string such as '-XIZ', got {type(label).__name__}.")
-    match = _LABEL.fullmatch(label)
+    match = _LABEL.fullmatch(label) or _LABEL.fullmatch(tidy(label))
     if not match:
         return _parse_sparse(label)
     sign, imaginary, letters = match.groups()
@@ -56,8 +61,27 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
     return SizedPauli(pauli.encode(x, z, exponent, len(letters)), len(letters))
 
 
-def _parse_sparse(label: str) -> SizedPauli:
+def tidy(label: str) -> str:
+    """Bring a label as people type it, such as ``g1 = - x z``, to its plain spelling."""
+    label = " ".join(label.translate(_PLAIN).split())
+    if name := _NAME.match(label):
+        label = label[name.end() :].strip() or label
+    label = _TENSOR.sub(" ", label)
+    is_sparse = re.search("[A-Za-z_] ?[0-9]", label)
+    label = re.sub("(?<=[A-Za-z_]) (?=[0-9])", "", label) if is_sparse else label.replace(" ", "")
+    # Before capitals, an i is the imaginary unit; among small letters it is the identity.
+    letters = label.lstrip("+- 1")
+    return label if letters[:1] in ("i", "j") and letters[1:].isupper() else label.upper()
+
+
+def is_file_name(text: str) -> bool:
+    """Tell whether a string that was given as a label looks like a path."""
+    return _FILE_NAME.search(text[-300:]) is not None
+
+
+def _parse_sparse(typed: str) -> SizedPauli:
     """Multiply the factors from left to right, as Stim does if a qubit is named twice."""
+    label = tidy(typed)
     start = _SIGN.match(label)
     assert start, "Every part of a sign is optional."
     position, size, factors = start.end(), 0, []
@@ -73,7 +97,8 @@ def _parse_sparse(label: str) -> SizedPauli:
     if not size or position < len(label):
         raise StabmatError(
             "A label is an optional sign, then the letters I, X, Y and Z, or factors with their "
-            f"qubits as in X0*Z3; got {_short(label)!r}."
+            f"qubits as in X0*Z3; got {_short(typed)!r}."
+            + (" To read a file, pass load(path)." if is_file_name(typed) else "")
         )
     x, z, exponent = pauli.from_letters(factors)
     exponent += 2 * (start[1] == "-") + len(start[2])

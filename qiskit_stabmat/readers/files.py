@@ -1,16 +1,15 @@
 """Circuits and generators from files, by their extension."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..formats.labels import Order
+from ..formats.labels import ORDERS, Order
+from ..keywords import check_choice
+from .bit_matrices import Layout
 from .pauli_files import read_paulis
-from .text import FileError, Used
+from .text import Used
 
 
 class Options(NamedTuple):
@@ -18,6 +17,7 @@ class Options(NamedTuple):
 
     order: Order = "qiskit"
     drop_measurements: bool = False
+    layout: Layout | None = None
 
 
 def read_file(path: Path, options: Options, use: Callable[[Any], Used]) -> Used:
@@ -34,23 +34,40 @@ def read_file(path: Path, options: Options, use: Callable[[Any], Used]) -> Used:
         from .qasm_files import read_qasm
 
         return read_qasm(path, options.drop_measurements, use)
-    return use(read_paulis(path, options.order))
+    return use(read_paulis(path, options.order, options.layout))
 
 
-def load_array(path: Path) -> NDArray[Any]:
-    """Map a ``.npy`` file into memory. One that holds pickled objects is refused unread."""
-    try:
-        array = np.lib.format.open_memmap(path, mode="r")
-    except (
-        ValueError,
-        EOFError,
-        SyntaxError,
-        TokenError,
-        TypeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
-        raise FileError(
-            path, None, f"This is not a whole .npy file of numbers ({error})."
-        ) from None
-    return np.asarray(array)
+def load(
+    path: str | os.PathLike[str],
+    *,
+    order: Order = "qiskit",
+    layout: Layout | None = None,
+    drop_measurements: bool = False,
+) -> Any:
+    r"""Read a circuit, generators or a tableau from a file, as the command line does.
+
+    Args:
+        path: A ``.stim`` or ``.qasm`` circuit, text with generators or a tableau, or a matrix of
+            bits as text or ``.npy``. Nothing is ever unpickled.
+        order: Whether qubit 0 is last (``"qiskit"``) or first (``"stim"``) in a label, unless the
+            file itself tells.
+        layout: For rows of bits with no bar, which half comes first: ``"xz"`` or ``"zx"``.
+        drop_measurements: Leave out the final measurements of a circuit.
+
+    Returns:
+        A ``stim.Circuit``, a ``QuantumCircuit``, a :class:`CheckMatrix` or a :class:`Tableau`.
+
+    Raises:
+        StabmatError: The file cannot be read. The message starts with its name and the line.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("bell.txt").write_text("Bell state\ng1 = XX\ng2 = -ZZ")
+        >>> sm.load("bell.txt")
+        CheckMatrix(['+XX', '-ZZ'])
+    """
+    check_choice("order", order, ORDERS)
+    if layout is not None:
+        check_choice("layout", layout, ("xz", "zx"))
+    options = Options(order, drop_measurements, layout)
+    return read_file(Path(os.fsdecode(path)), options, lambda value: value)

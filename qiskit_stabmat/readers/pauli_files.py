@@ -7,18 +7,24 @@ from .. import limits
 from ..errors import StabmatError
 from ..formats import CheckMatrix, Tableau
 from ..formats.check_matrix import independent_generators
-from ..formats.labels import Order, SizedPauli, common_size, generator_rows, parse
+from ..formats.labels import Order, SizedPauli, common_size, generator_rows, parse, tidy
 from ..formats.tableau import check_row_count, check_symplectic
 from ..machine import memory
-from . import pauli_layouts
+from . import bit_matrices, pauli_layouts
 from . import text as texts
-from .pauli_layouts import Entry
+from .bit_matrices import Layout
+from .npy_files import load_array
+from .pauli_layouts import Listing
 from .text import FileError
+from .typed_lines import Entry
 
 
-def read_paulis(path: Path, order: Order) -> CheckMatrix | Tableau:
+def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> CheckMatrix | Tableau:
     """Read a file of Paulis. ``order`` holds for labels unless the text itself tells theirs."""
-    listing = pauli_layouts.recognize(path, _read_text(path))
+    if path.suffix.lower() == ".npy":
+        listing = Listing(bit_matrices.from_array(path, load_array(path), layout), "stim")
+    else:
+        listing = pauli_layouts.recognize(path, _read_text(path), layout)
     entries = listing.entries
     if not entries:
         raise FileError(path, 1, "There are no generators. Write one label a line, such as -XZ.")
@@ -35,6 +41,7 @@ def read_paulis(path: Path, order: Order) -> CheckMatrix | Tableau:
         entries = list(firsts.values())
     paulis = [_parse(path, entry, listing.order or order) for entry in entries]
 
+    _warn_of_counting_from_one(path, entries)
     n = common_size(paulis)
     try:
         memory.require_tableau(n)
@@ -64,24 +71,33 @@ def _read_text(path: Path) -> str:
     return "".join(chunks)
 
 
+def _warn_of_counting_from_one(path: Path, entries: list[Entry]) -> None:
+    for entry in entries:
+        numbers = re.findall("(?<=[IXYZ_])[0-9]+", tidy(entry.label))
+        if not numbers or not all(number.strip("0") for number in numbers):
+            return
+    remark = (
+        "No label mentions qubit 0, so it is idle. If these count from 1, lower each number by "
+        "one. If not, add a line I0."
+    )
+    texts.warn(path, entries[0].line, remark)
+
+
 def _parse(path: Path, entry: Entry, order: Order) -> SizedPauli:
-    label = entry.label.strip()
-    is_sparse = re.search("[A-Za-z_][0-9]", label) is not None
-    if not is_sparse:
-        label = label.replace(" ", "")
-        if len(label.lstrip("+-")) > limits.QUBITS:
-            raise texts.too_wide(path, entry.line)
-    # Before capitals, an i is the imaginary unit; among small letters it is the identity.
-    letters = label.lstrip("+- ")
-    if not (letters[:1] == "i" and letters[1:].isupper()):
-        label = label.upper()
-    if "_" in label and not is_sparse and order != "stim":
-        cause = "A label with '_' is Stim's, which has qubit 0 first. Pass --order stim."
+    label = tidy(entry.label)
+    is_sparse = re.search("[A-Z_][0-9]", label) is not None
+    if not is_sparse and len(label.lstrip("+-")) > limits.QUBITS:
+        raise texts.too_wide(path, entry.line)
+    if "_" in label and not is_sparse and order != "stim" and not label.strip("+-IXYZ_"):
+        cause = "A label with '_' is Stim's, which has qubit 0 first. Pass order='stim'."
         raise FileError(path, entry.line, cause)
     try:
         result = parse(label, order)
     except StabmatError as error:
-        raise FileError(path, entry.line, error) from None
+        cause = str(error).replace(" To read a file, pass load(path).", "")
+        if re.search("[A-Za-z]{3}", entry.label):
+            cause += " If the line is a remark, start it with #."
+        raise FileError(path, entry.line, cause) from None
     if not result.size:
         raise FileError(path, entry.line, "A sign needs the letters I, X, Y or Z after it.")
     return result._replace(open_ended=result.open_ended or entry.open_ended)

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats.labels import Order
+from . import bit_matrices
 from . import text as texts
 from .text import FileError
+from .typed_lines import Entry, labels_on, lines_of, without_title
 
 # The heading that `stabmat identify` writes.
 _STATED_ORDER = re.compile(r"qubit 0 (first|last) in each label", re.IGNORECASE)
@@ -32,16 +34,6 @@ _OWN_TABLEAU = re.compile(rf"Tableau\(X -> {_LIST}, Z -> {_LIST}, scale=([^ ]*)\
 _NAMED_LIST = re.compile(rf"(?:StabilizerState|PauliList|CheckMatrix)\(\s*{_LIST}\s*\)")
 _PLAIN_LIST = re.compile(r"(?:\w+ *=\s*)?(?:\[(.*)\]|\((.*)\))", re.DOTALL)
 _ITEM = re.compile(r"""(stim\.PauliString\(|Pauli\()?(["']?)([^"'()]*)\2(?(1)\))""")
-_BINARY = re.compile(r"([+-]?)[\[(]*([01]+)\|([01]+)(?:\|([01]))?[\])]*")
-_LETTERS = {"00": "I", "10": "X", "01": "Z", "11": "Y"}
-
-
-class Entry(NamedTuple):
-    """A label with its line. If ``open_ended``, it may be shorter than the others."""
-
-    line: int
-    label: str
-    open_ended: bool = False
 
 
 class Listing(NamedTuple):
@@ -57,18 +49,24 @@ class Listing(NamedTuple):
     may_be_qiskits: bool = False
 
 
-def recognize(path: Path, text: str) -> Listing:
+def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> Listing:
     """Find out how a text is laid out, and list its labels."""
     if qudits := _QUDITS.search(text):
         cause = "This is a printed object of qudits, and files hold qubits only. Pickle it instead."
         raise FileError(path, texts.line_at(text, qudits.start()), cause)
     code = texts.without_line_comments(text, "#", "//")
     texts.check_nesting(path, code, "([", ")]", "The brackets")
+    if "|" not in code and bit_matrices.holds_bits(code):
+        return Listing(bit_matrices.from_text(path, code, layout), "stim")
+    code = without_title(code)
     start = len(code) - len(code.lstrip())
     if code.startswith("+-", start):
-        return _stim_grid(path, _lines(code))
+        return _stim_grid(path, lines_of(code))
     if "|" in code:
-        return Listing([_binary_row(path, entry) for entry in _lines(code)], "stim")
+        if layout == "zx":
+            remark = "Rows with a bar are read with X first. For Z first, remove the bars."
+            texts.warn(path, texts.line_at(code, start), remark)
+        return Listing([bit_matrices.barred_row(path, entry) for entry in lines_of(code)], "stim")
     order = _stated_order(path, text)
     if any(bracket in code for bracket in "(["):
         listing = _bracketed(path, code, start)
@@ -79,11 +77,8 @@ def recognize(path: Path, text: str) -> Listing:
             raise FileError(path, None, f"{cause} Remove the heading.")
         return listing._replace(order=listing.order or order)
     if "->" in code:
-        return Listing(_images(path, _lines(code)), order, True, _stated_scale(path, text))
-    entries = [entry._replace(label=entry.label.rstrip(",;")) for entry in _lines(code)]
-    if entries:
-        _refuse_bare_bits(path, entries[0])
-    return Listing(entries, order)
+        return Listing(_images(path, lines_of(code)), order, True, _stated_scale(path, text))
+    return Listing(labels_on(path, lines_of(code)), order)
 
 
 def _stated_order(path: Path, text: str) -> Order | None:
@@ -96,33 +91,6 @@ def _stated_order(path: Path, text: str) -> Order | None:
             cause = "This heading contradicts an earlier one on which end is qubit 0. Remove one."
             raise FileError(path, texts.line_at(text, heading.start()), cause)
     return order
-
-
-def _lines(code: str) -> list[Entry]:
-    stripped = enumerate(map(str.strip, code.split("\n")), 1)
-    return [Entry(number, line) for number, line in stripped if line]
-
-
-def _refuse_bare_bits(path: Path, entry: Entry) -> None:
-    if re.fullmatch(r"[\[(]*[01][01\s,;\[\]()]*", entry.label):
-        raise FileError(
-            path,
-            entry.line,
-            "Bits alone could be X and Z in either order, or a classical code. Write each row with "
-            "a bar between its X half and its Z half, as in [1 1|0 0].",
-        )
-
-
-def _binary_row(path: Path, entry: Entry) -> Entry:
-    """Read ``[x | z]`` or ``[x | z | sign]``, whose column ``j`` is qubit ``j``."""
-    match = _BINARY.fullmatch(re.sub("[ ,;]", "", entry.label))
-    if not match or len(match[2]) != len(match[3]):
-        cause = "A binary row has as many bits after its bar as before it, as in [1 1 0|0 0 1]."
-        raise FileError(path, entry.line, cause)
-    sign, x, z, sign_bit = match.groups()
-    is_negative = (sign == "-") != (sign_bit == "1")
-    letters = "".join([_LETTERS[a + b] for a, b in zip(x, z, strict=True)])
-    return Entry(entry.line, "+-"[is_negative] + letters)
 
 
 def _stim_grid(path: Path, lines: list[Entry]) -> Listing:
@@ -205,7 +173,6 @@ def _bracketed(path: Path, code: str, start: int) -> Listing:
         return Listing(entries(match, 1, 2), "qiskit", True, scale)
     if match := _NAMED_LIST.fullmatch(code, *span):
         return Listing(entries(match, 1), "qiskit")
-    _refuse_bare_bits(path, Entry(first_line, code[span[0] : span[1]]))
     if match := _PLAIN_LIST.fullmatch(code, *span):
         found = items(match, match.lastindex or 1)
         makers = {maker for maker, _ in found}
@@ -243,5 +210,7 @@ def _boolean_rows(path: Path, line: int, text: str) -> list[Entry]:
     entries = []
     for row in digits.split("]")[:-1]:
         n = len(row) // 2
-        entries.append(_binary_row(path, Entry(line, f"{row[:n]}|{row[n:-1]}|{row[-1:]}")))
+        entries.append(
+            bit_matrices.barred_row(path, Entry(line, f"{row[:n]}|{row[n:-1]}|{row[-1:]}"))
+        )
     return entries

@@ -16,7 +16,7 @@ from ..errors import StabmatError
 Used = TypeVar("Used")
 """What a caller makes of the object in a file."""
 
-DROP_HINT = "If this final measurement is only the readout, pass --drop-measurements."
+DROP_HINT = "If this final measurement is only the readout, pass drop_measurements=True to load."
 TOO_MANY_OPERATIONS = "Once unrolled, it is over the limit of {:,} operations. Split it."
 TOO_MANY_OPERATORS = "It is over the limit of {:,} operators. Shorten it."
 TOO_WIDE = "The result needs more {} than the limit of {:,}. Use fewer."
@@ -109,7 +109,7 @@ def read_chunks(path: Path) -> Iterator[str]:
     unfinished: list[str] = []
     for text in _decoded(path):
         if "\0" in text:
-            raise FileError(path, None, "This is not a text file. For a .npy file, use identify.")
+            raise FileError(path, None, "This is not a text file. If NumPy saved it, name it .npy.")
         lines, newline, rest = text.rpartition("\n")
         if newline:
             yield "".join([*unfinished, lines, newline])

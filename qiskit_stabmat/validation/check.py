@@ -11,8 +11,8 @@ from ..adapters.inputs import is_dense, read_qubits
 from ..adapters.qiskit.values import wrapper_of
 from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
-from ..api.recognize import from_matrix, from_vector
-from ..arrays.reading import read_array
+from ..api.recognize import from_codewords, from_matrix, from_vector
+from ..arrays.reading import read_ket
 from ..core.reduction import matrix_generators
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals
@@ -49,7 +49,8 @@ def cross_check(
         source: Any qubit Clifford, or any qubit state that :func:`to_density_matrix` takes.
         candidate: Another such object, or a dense array. If one of the two is a state, a Clifford
             on the other side is applied to all zeros. A square array is a unitary if the source has
-            one, and else a density matrix; a ``DensityMatrix`` always is that.
+            one, and else a density matrix; a ``DensityMatrix`` always is that. A column is a
+            vector, and an array with fewer rows than columns is a basis of codewords.
         endian: The qubit order of the dense arrays.
         atol: The tolerance for dense entries, as for :func:`from_vector`.
 
@@ -67,8 +68,10 @@ def cross_check(
             return _report(ours, "mixed state", *mixed.against_simulators(ours, atol))
         matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
     elif is_dense(candidate):
-        array = read_array(candidate)
+        array = read_ket(candidate)
         matrix = array.ndim == 2
+        if matrix and _are_codewords(candidate, array, ours):
+            return _report(ours, "code", _against_codewords(ours, array, endian, atol))
         if matrix and _is_density_matrix(candidate, array, ours):
             verdict = mixed.against_matrix("candidate", ours, array, endian, atol)
             return _report(ours, "density matrix", verdict)
@@ -79,6 +82,26 @@ def cross_check(
         matrix = ours.has_matrix() and theirs.has_matrix()
         rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
     return _report(ours, "Clifford" if matrix else "state", *rows)
+
+
+def _are_codewords(candidate: object, array: NDArray[Any], ours: StateInput) -> bool:
+    """Tell whether the rows are vectors. Only a code with no generators has a square of them."""
+    if wrapper_of(candidate):
+        return False
+    if array.shape[0] != array.shape[1]:
+        return bool(array.shape[0] < array.shape[1])
+    is_whole_space = not ours.is_clifford and not ours.generators()
+    return is_whole_space and not _is_density_matrix(candidate, array, ours)
+
+
+def _against_codewords(
+    ours: StateInput, words: NDArray[Any], endian: Endian, atol: float | None
+) -> Verdict:
+    try:
+        theirs = read_qubits(from_codewords(words, endian=endian, atol=atol))
+    except NotStabilizerError as error:
+        return Verdict("candidate", "different", "t" + str(error)[1:-1])
+    return mixed.against_compact(ours, theirs, atol)
 
 
 def _is_density_matrix(candidate: object, array: NDArray[Any], ours: StateInput) -> bool:

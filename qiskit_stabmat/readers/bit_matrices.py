@@ -1,0 +1,158 @@
+"""Generators as rows of bits: with a bar, or as NumPy and spreadsheets save them."""
+
+import re
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import limits
+from . import text as texts
+from .text import FileError
+from .typed_lines import Entry, lines_of, without_title
+
+Layout = Literal["xz", "zx"]
+
+_BARRED = re.compile(r"([+-]?)[\[(]*([01]+)\|([01]+)(?:\|([01]))?[\])]*")
+_LETTERS = {"00": "I", "10": "X", "01": "Z", "11": "Y"}
+# A row of numbers, perhaps after its name.
+_NUMBERS = re.compile(
+    r"""(?:"?\w+"?[,;])?[\[(\s"']*(?:[-+]?[0-9]|true|false)(?![^\n]*[ixyz])""", re.IGNORECASE
+)
+_BIT = re.compile(r"(?:\+?(1)|[-+]?0)(?:[.,]0*)?(?:e[-+]?0+)?|(true)|false", re.IGNORECASE)
+_COLUMN = re.compile(r"([xz])\D?([0-9]{1,9})\W?", re.IGNORECASE)
+_NEEDS_LAYOUT = (
+    "Bits alone could be X and Z in either order, or a classical code. Pass layout='xz' if each "
+    "row has its X half first, or layout='zx'. For a pair of matrices, the X checks and the Z "
+    "checks, use CheckMatrix.from_css in Python."
+)
+
+
+def barred_row(path: Path, entry: Entry) -> Entry:
+    """Read ``[x | z]`` or ``[x | z | sign]``, whose column ``j`` is qubit ``j``."""
+    match = _BARRED.fullmatch(re.sub("[ ,;]", "", entry.label))
+    if not match or len(match[2]) != len(match[3]):
+        cause = "A binary row has as many bits after its bar as before it, as in [1 1 0|0 0 1]."
+        raise FileError(path, entry.line, cause)
+    sign, x, z, sign_bit = match.groups()
+    is_negative = (sign == "-") != (sign_bit == "1")
+    return Entry(entry.line, "+-"[is_negative] + _letters(x, z))
+
+
+def _letters(x: str, z: str) -> str:
+    return "".join([_LETTERS[a + b] for a, b in zip(x, z, strict=True)])
+
+
+def holds_bits(code: str) -> bool:
+    """Tell whether a text with no bar is a table of numbers, by its last line."""
+    last = code.rstrip(" \n,;])").rpartition("\n")[2][:1000]
+    return _NUMBERS.match(last) is not None and "Clifford(" not in code
+
+
+def from_array(path: Path, array: NDArray[Any], layout: Layout | None) -> list[Entry]:
+    """Read the rows of a saved array. The line of each is its number, from 1."""
+    if array.nbytes > limits.FILE_BYTES or (array.ndim and len(array) > limits.OPERATIONS):
+        raise texts.too_long(path) if layout else _no_bits(path)
+    if array.ndim != 2 or array.dtype.kind not in "biuf" or ((array != 0) & (array != 1)).any():
+        raise _no_bits(path)
+    digits = (array != 0).view(np.uint8) + np.uint8(ord("0"))
+    rows = [Entry(line, row.tobytes().decode()) for line, row in enumerate(digits, 1)]
+    return _as_labels(path, rows, layout)
+
+
+def _no_bits(path: Path) -> FileError:
+    cause = "This array is no matrix of 0 and 1. For dense entries, use np.load and from_vector."
+    return FileError(path, None, cause)
+
+
+def from_text(path: Path, code: str, layout: Layout | None) -> list[Entry]:
+    """Read rows of bits under an optional header. Column ``j`` of each half is qubit ``j``."""
+    if layout is None:
+        raise FileError(path, texts.line_at(code, len(code) - len(code.lstrip())), _NEEDS_LAYOUT)
+    code = re.sub(r"\A(\s*)sep=.", r"\1", code)  # Excel's note of its separator.
+    lines = lines_of(code)
+    if lines[0].label[0] not in ',;"':  # An empty first cell must stay, to mark row names.
+        lines = lines_of(code := without_title(code))
+    if lines[0].label[0] in "[(":
+        lines = _bracketed_rows(code)
+    table = [(entry.line, _cells(entry.label)) for entry in lines if entry.label.strip(",; ")]
+    line, header = table[0]
+    if len(table) > 1 and _is_header(header):
+        first = int(header[0] == "")  # pandas and R put the name of each row first.
+        _check_header(path, line, header[first:], layout)
+        table = [(number, cells[first:]) for number, cells in table[1:]]
+    return _as_labels(path, [Entry(n, _bits(path, n, cells)) for n, cells in table], layout)
+
+
+def _bracketed_rows(code: str) -> list[Entry]:
+    """Split at inner brackets, as NumPy prints, or else at semicolons and lines, as in MATLAB."""
+    row = r"[^\[\]()]+" if sum(map(code.count, "[(")) > 1 else r"[^\[\]();\n]+"
+    entries, line, seen = [], 1, 0
+    for match in re.finditer(row, code):
+        line, seen = line + code.count("\n", seen, match.start()), match.start()
+        entries.append(Entry(line, " ".join(match[0].replace(",", " ").split())))
+    return entries
+
+
+def _cells(line: str) -> list[str]:
+    """Split a row. Beside semicolons, a comma is a decimal point."""
+    line = line.rstrip(",; ")
+    separator = next((mark for mark in ";," if mark in line), None)
+    return [cell.strip(" \"'") for cell in line.split(separator)]
+
+
+def _is_header(cells: list[str]) -> bool:
+    """Tell whether all cells are names, or count the columns. A mistyped row is neither."""
+    names = cells[1:] if cells[0] == "" else cells
+    if names == list(map(str, range(len(names)))):
+        return len(cells) > 2
+    return len(names) > 1 and all(name[:1].isalpha() and not _BIT.fullmatch(name) for name in names)
+
+
+def _check_header(path: Path, line: int, names: list[str], layout: Layout) -> None:
+    """Refuse names such as x0 and z0 that stand elsewhere than the layout says."""
+    columns = [(m[1].lower(), int(m[2])) for name in names if (m := _COLUMN.fullmatch(name))]
+    expected = sorted(columns, key=lambda column: (layout.index(column[0]), column[1]))
+    if columns != expected or 0 < len(columns) < len(names):
+        cause = (
+            f"The header does not fit layout='{layout}', which needs each {layout[0].upper()} "
+            f"column, from the lowest qubit up, then each {layout[1].upper()} column, and no more. "
+            "Give the other layout, or rearrange the columns."
+        )
+        raise FileError(path, line, cause)
+
+
+def _bits(path: Path, line: int, cells: list[str]) -> str:
+    if len(cells) > 2 * limits.QUBITS:
+        raise texts.too_wide(path, line)
+    is_packed = len(cells) == 1 or (len(cells) == 2 and len(cells[0]) == len(cells[1]))
+    if is_packed and not "".join(cells).strip("01"):
+        return "".join(cells)
+    values = {}
+    for cell in dict.fromkeys(cells):
+        if not (match := _BIT.fullmatch(cell)):
+            raise FileError(
+                path, line, f"Each entry must be 0 or 1, got {cell[:40]!r}. Correct it."
+            )
+        values[cell] = "1" if match.lastindex else "0"
+    return "".join(map(values.__getitem__, cells))
+
+
+def _as_labels(path: Path, rows: list[Entry], layout: Layout | None) -> list[Entry]:
+    if layout is None:
+        raise FileError(path, None, _NEEDS_LAYOUT)
+    entries = []
+    for line, digits, _ in rows:
+        n, is_odd = divmod(len(digits), 2)
+        if n > limits.QUBITS:
+            raise texts.too_wide(path, line)
+        if is_odd or not n or len(digits) != len(rows[0].label):
+            cause = (
+                f"This row has {len(digits)} bits, and all need the same, even number: an X half "
+                "and a Z half. For signs, write each row as text with bars, as in [1 1|0 0|1]."
+            )
+            raise FileError(path, line, cause)
+        x, z = (digits[:n], digits[n:]) if layout == "xz" else (digits[n:], digits[:n])
+        entries.append(Entry(line, _letters(x, z)))
+    return entries
