@@ -16,6 +16,8 @@ from .typed_lines import Entry, labels_on, lines_of, without_title
 # The heading that `stabmat identify` writes.
 _STATED_ORDER = re.compile(r"qubit 0 (first|last) in each label", re.IGNORECASE)
 _QUDITS = re.compile(r"qudits? of dimension (?!2\b)|\(dimension=")
+# A spreadsheet turns a label such as -XZ into one of these, which would pass for a comment.
+_LOST_CELL = re.compile(r"#(?:N/A\b|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|ERROR)!)")
 _STATED_PHASE = re.compile(
     r"^ *# *phase +([^,\n]*)(?:, *norm +(\S+))?", re.MULTILINE | re.IGNORECASE
 )
@@ -54,6 +56,9 @@ def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> List
     if qudits := _QUDITS.search(text):
         cause = "This is a printed object of qudits, and files hold qubits only. Pickle it instead."
         raise FileError(path, texts.line_at(text, qudits.start()), cause)
+    if lost := _LOST_CELL.search(text):
+        cause = f"{lost[0]} is a spreadsheet's error. Put the entry back, with its cell as text."
+        raise FileError(path, texts.line_at(text, lost.start()), cause)
     code = texts.without_line_comments(text, "#", "//")
     texts.check_nesting(path, code, "([", ")]", "The brackets")
     if "|" not in code and bit_matrices.holds_bits(code):

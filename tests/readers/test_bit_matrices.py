@@ -54,6 +54,8 @@ def test_tables(tmp_path, text):
         (ROWS + "1,0.5,0,0,0,0", "line 3: .*'0.5'"),
         (ROWS + "1,,0,0,0,0", "line 3: .*''"),
         (ROWS + "1,0,0,0", "line 3: .*4 bits"),
+        ("#DIV/0!,1,0,0,1,0\n" + ROWS, "line 1: .*spreadsheet"),
+        ("XX\n#NAME?", "line 2: .*spreadsheet"),
         ("1 0 1", "even"),
         ("XXI\n" + ROWS, "line 1"),
     ],
