@@ -5,19 +5,33 @@ and Howard: a phase times ``U H(v) |s>``, where ``U`` is made of CX, CZ and S an
 H costs O(n) word operations and any other gate O(1), however long the circuit is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ..gf2 import bits, linalg, pauli
-from .circuit import Circuit
+from . import graph_form
+from .circuit import Circuit, Gate
 from .reduction import Anchor, reduce_matrix
 from .scalars import unit
+
+GRAPH_QUBITS = 64
+"""Up to here :mod:`.graph_form` is the quicker way, given a few gates for each qubit."""
 
 
 def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
     """Find a nonzero amplitude of the circuit applied to ``|0>``: column 0 of its matrix."""
-    state = CHForm(circuit.num_qubits)
+    n = circuit.num_qubits
+    is_dense = n <= GRAPH_QUBITS and len(circuit.gates) >= 3 * n
+    follow = graph_form.one_amplitude if is_dense else _one_amplitude
+    index, eighths = follow(circuit.gates, n)
+    return Anchor(
+        unit(eighths + circuit.eighths, circuit.remainder), index << n if matrix else index
+    )
+
+
+def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
+    state = CHForm(n)
     f, g, m, turns = state.f, state.g, state.m, state.turns
-    for name, a, b in circuit.gates:
+    for name, a, b in gates:
         if name == "cx":
             turns[a] += turns[b] + 2 * (m[a] & f[b]).bit_count()
             turns[a] %= 4
@@ -41,9 +55,7 @@ def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
             if name != "z":  # Y is 1j X Z.
                 state.s, exponent = state.after_x(a)
                 state.eighths += 2 * exponent + (2 if name == "y" else 0)
-    index, eighths = state.amplitude()
-    phase = unit(eighths + circuit.eighths, circuit.remainder)
-    return Anchor(phase, index << circuit.num_qubits if matrix else index)
+    return state.amplitude()
 
 
 def scale_of(circuit: Circuit, images: Sequence[int]) -> complex:

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.quantum_info import Clifford, random_clifford
 
 from ...core.circuit import BASIC_GATES, Circuit
@@ -24,16 +24,24 @@ def synthesize(clifford: Clifford) -> Circuit | QuantumCircuit:
     return (routine and _basic(routine(clifford.tableau.astype(bool)))) or clifford.to_circuit()
 
 
+@cache
+def _numbered_qubits(n: int) -> list[Any]:
+    return list(QuantumRegister(n))
+
+
 def _basic(data: Any) -> Circuit | None:
-    index = {qubit: j for j, qubit in enumerate(data.qubits)}
-    result = Circuit(len(index))
-    for instruction in data:
-        qubits = instruction.qubits
-        first = index[qubits[0]]
-        last = index[qubits[1]] if len(qubits) > 1 else first
-        result.gates.append((instruction.name, first, last))
-    is_basic = BASIC_GATES.issuperset([gate[0] for gate in result.gates])
-    return result if is_basic and not data.global_phase else None
+    """Read the routine's result. A register's qubit knows its number, which saves a lookup."""
+    n = data.num_qubits
+    if data.global_phase or not BASIC_GATES.issuperset(data.count_ops()):
+        return None
+    data.replace_bits(qubits=_numbered_qubits(n))
+    return Circuit(n, [(g.name, (on := g.qubits)[0]._index, on[-1]._index) for g in data[:]])
+
+
+def _by_public_means(circuit: QuantumCircuit) -> Circuit:
+    places = [[circuit.find_bit(qubit).index for qubit in gate.qubits] for gate in circuit.data]
+    gates = [(gate.name, on[0], on[-1]) for gate, on in zip(circuit.data, places, strict=True)]
+    return Circuit(circuit.num_qubits, gates, remainder=circuit.global_phase)
 
 
 @cache
@@ -48,7 +56,7 @@ def _compiled_routine(n: int) -> Callable[[Any], Any] | None:
         routine: Callable[[Any], Any] = (
             module.synth_clifford_bm if n <= 3 else module.synth_clifford_greedy
         )
-        agrees = all(_basic(routine(p.tableau)) == _basic(p.to_circuit()) for p in probes)
+        agrees = all(_basic(routine(p.tableau)) == _by_public_means(p.to_circuit()) for p in probes)
     except (ImportError, AttributeError, TypeError):
         return None
     return routine if agrees else None
