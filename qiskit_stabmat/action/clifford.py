@@ -3,7 +3,7 @@
 | Its qubits | Way |
 |---|---|
 | A few | Its matrix times each block of the data: one pass |
-| As many as a block holds | Its factors on each block: one pass |
+| As many as a block holds, or all the data is one block | Its factors on each block: one pass |
 | More | Its factors on each whole vector: two or three passes, or one without Hadamards |
 """
 
@@ -46,18 +46,18 @@ class CliffordAction:
             rising = sorted(range(n), key=places.__getitem__)
             matrix = matrix.relabelled([*rising, *(n + j for j in rising)])
         self._matrix, self._has_hadamards = matrix, bool(matrix.free & bits.mask(n))
-        self._ways: dict[np.dtype[Any], _Way] = {}
+        self._ways: dict[tuple[np.dtype[Any], bool], _Way] = {}
 
     def apply(self, source: NDArray[Any], target: Dense, workers: int | None) -> None:
         """Write the result into ``target``, which is ``source`` itself or does not overlap it."""
         dtype = target.dtype
-        if dtype not in self._ways:
+        is_wide = len(self._places) > BLOCK_QUBITS and target.size > blocks.BLOCK_ENTRIES
+        if (key := (dtype, is_wide)) not in self._ways:
             check_magnitude(abs(shrink(self._matrix.scale, self._matrix.halvings)), dtype)
-            is_wide = len(self._places) > BLOCK_QUBITS
-            self._ways[dtype] = self._by_vectors(dtype) if is_wide else self._by_blocks(dtype)
+            self._ways[key] = self._by_vectors(dtype) if is_wide else self._by_blocks(dtype)
         if target.size:
             cost = _TRANSFORM_COST if self._has_hadamards else 2
-            self._ways[dtype](source, target, threads.worth(cost * target.nbytes, workers))
+            self._ways[key](source, target, threads.worth(cost * target.nbytes, workers))
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the plans out of a pickle: they hold closures, and are soon made again."""
@@ -131,16 +131,22 @@ def _all_hadamards(block: Dense, spare: Dense) -> Dense:
 
 
 class _Shuffle:
-    """A :class:`.Monomial` on the rows of a block, with its indices and phases written out."""
+    """A :class:`.Monomial` on the rows of a block, with its indices written out."""
 
     def __init__(self, monomial: Monomial, dtype: np.dtype[Any]) -> None:
         size = 1 << len(monomial.sources)
         self._rows = None if monomial.moves_nothing() else span(monomial.sources, monomial.offset)
-        self._phases = np.empty((size, 1), dtype)
-        monomial.phases(dtype, size).fill(self._phases.reshape(-1), 0)
+        self._kernel, self._phases = monomial.phases(dtype, size), None
+        if size <= (1 << BLOCK_QUBITS):  # Fresh memory for more would cost more than writing anew.
+            self._phases = np.empty((size, 1), dtype)
+            self._kernel.fill(self._phases.reshape(-1), 0)
 
     def __call__(self, block: Dense, spare: Dense) -> tuple[Dense, Dense]:
         if self._rows is not None:
             block, spare = block.take(self._rows, 0, spare, "clip"), block
-        block *= self._phases
+        phases = self._phases
+        if phases is None:
+            phases = spare.reshape(-1, 1)[: len(block)]
+            self._kernel.fill(phases.reshape(-1), 0)
+        block *= phases
         return block, spare

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ..action.blocks import BLOCK_ENTRIES
 from ..action.clifford import BLOCK_QUBITS, CliffordAction
 from ..adapters.inputs import AnyInput, read
 from ..adapters.qiskit.values import qargs_of
@@ -102,7 +103,7 @@ def apply_clifford(
 def _is_short_vector(data: object, source: AnyInput) -> bool:
     return (
         type(data) is np.ndarray
-        and source.size <= BLOCK_QUBITS
+        and data.size <= BLOCK_ENTRIES
         and data.shape == (1 << source.size,)
         and data.dtype.char in "Ddl"
         and source.radix == 2

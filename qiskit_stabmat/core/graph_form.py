@@ -84,7 +84,7 @@ def one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
     def pauli(q: int, is_x: bool) -> None:
         """Apply X, or Z. A Hadamard exchanges the two."""
         nonlocal negative, eighths
-        if is_x == (marked >> q) & 1:
+        if is_x == ((marked >> q) & 1):
             negative ^= 1 << q
         else:
             eighths += 2 * ((odd >> q) & 1) + 4 * ((negative >> q) & 1)
