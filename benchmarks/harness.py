@@ -7,7 +7,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -16,11 +16,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from qiskit_stabmat.machine import threads
+
 Call = Callable[[Any], Any]
 Check = Callable[[Any, Any], None]
 MIB = 2**20
-FLOOR_COLUMNS = ("Floor", "Floor on two threads", "`workers=1`", "Default")
-_SECOND_THREAD = ThreadPoolExecutor(1)
+FLOOR_COLUMNS = ("Floor", "`workers=1`", "Default", "Default, over a fill on as many threads")
+_HELPERS = ThreadPoolExecutor(threads.usable_cpus())
 
 
 def fill(size: int, dtype: DTypeLike = np.complex128) -> Call:
@@ -28,14 +30,16 @@ def fill(size: int, dtype: DTypeLike = np.complex128) -> Call:
     return lambda _: np.empty(size, dtype).fill(1j)
 
 
-def fill_in_halves(size: int, dtype: DTypeLike = np.complex128) -> Call:
-    """Return the floor on two threads, which shows what a second CPU is worth at the moment."""
+def fill_on_threads(size: int, dtype: DTypeLike = np.complex128) -> Call:
+    """Return the floor on as many threads as we use, since CPUs come and go on a shared host."""
+    count = threads.worth(size * np.dtype(dtype).itemsize)
 
     def call(_: object) -> None:
-        array = np.empty(size, dtype)
-        other = _SECOND_THREAD.submit(array[size // 2 :].fill, 1j)
-        array[: size // 2].fill(1j)
-        other.result()
+        first, *others = np.array_split(np.empty(size, dtype), count)
+        jobs = [_HELPERS.submit(part.fill, 1j) for part in others]
+        first.fill(1j)
+        for job in jobs:
+            job.result()
 
     return call
 
@@ -89,7 +93,7 @@ class Bench:
 
     quick: bool
     met: int = 0
-    missed: int = 0
+    misses: list[str] = field(default_factory=list)
     printed: str = ""
 
     def time(
@@ -140,14 +144,18 @@ class Bench:
         """Return the cells of :data:`FLOOR_COLUMNS` for a conversion that takes ``workers``."""
         calls: dict[str, Call] = {
             "floor": fill(size, dtype),
-            "halves": fill_in_halves(size, dtype),
+            "threaded": fill_on_threads(size, dtype),
             "one": partial(convert, workers=1),
             "default": convert,
         }
         # A virtual machine can take seconds over memory that it has not touched lately.
-        floor, halves, one, default = self.time(make, calls, check, patience=60).values()
-        ratios = self.at_most(one / floor, targets[0]), self.at_most(default / floor, targets[1])
-        return [duration(floor), number(halves / floor), *ratios]
+        floor, threaded, one, default = self.time(make, calls, check, patience=60).values()
+        return [
+            duration(floor),
+            self.at_most(one / floor, targets[0]),
+            self.at_most(default / floor, targets[1]),
+            self.at_most(default / threaded, targets[0]),
+        ]
 
     def at_most(self, value: float, limit: float | None, unit: str = "") -> str:
         """Write a figure with its upper target, if it has one."""
@@ -161,7 +169,6 @@ class Bench:
         if limit is None:
             return number(value) + unit
         self.met += met
-        self.missed += not met
         text = f"{number(value)}{unit} ({sign} {limit:.4g})"
         return text if met else f"**{text}**"
 
@@ -176,4 +183,5 @@ class Bench:
         """Print one row."""
         line = f"| {' | '.join(map(str, cells))} |"
         self.printed += line + "\n"
+        self.misses += [line] * ("**" in line)
         print(line, flush=True)

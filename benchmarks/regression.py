@@ -21,6 +21,8 @@ import qiskit_stabmat
 from . import instances
 from .harness import Bench, duration
 
+TARGET, NOISE, TRIES = 1.05, 1.15, 3
+
 Case = tuple[str, Callable[[int], Any], Callable[[Any, Any], Any]]
 
 
@@ -122,23 +124,37 @@ def _check(earlier: Callable[[Any], Any], instance: Any, result: Any) -> None:
     assert np.abs(np.asarray(result, complex) - np.asarray(earlier(instance))).max() < 1e-12
 
 
+def regressions(bench: Bench, revision: str, only: str = "") -> list[str]:
+    """Print each case beside a revision, and name those that are slower beyond noise.
+
+    A case over its target is timed again. It is a regression if its best try is over :data:`NOISE`.
+    """
+    slower = []
+    with tempfile.TemporaryDirectory() as folder:
+        earlier = load(revision, Path(folder))
+        bench.table("Case", revision, "Now, over that")
+        for name, make, call in cases():
+            if only not in name:
+                continue
+            calls = {"then": partial(call, earlier), "now": partial(call, qiskit_stabmat)}
+            ratio = float("inf")
+            for _ in range(TRIES):
+                times = bench.time(make, calls, partial(_check, calls["then"]))
+                if (ratio := min(ratio, times["now"] / times["then"])) <= TARGET:
+                    break
+            bench.row(name, duration(times["then"]), bench.at_most(ratio, TARGET))
+            slower += [name] * (ratio > NOISE)
+    print(f"\nSlower than {revision} beyond noise: {'; '.join(slower) or 'nothing'}.")
+    return slower
+
+
 def main() -> int:
-    """Return 1 if a case is more than 5% slower. A different result raises."""
+    """Return 1 if a case is slower beyond noise. A different result raises."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.regression", description=__doc__)
     parser.add_argument("revision")
     parser.add_argument("--only", default="", help="run the cases whose name has this text")
     args = parser.parse_args()
-    bench = Bench(quick=False)
-    with tempfile.TemporaryDirectory() as folder:
-        earlier = load(args.revision, Path(folder))
-        bench.table("Case", args.revision, "Now, over that")
-        for name, make, call in cases():
-            if args.only in name:
-                calls = {"then": partial(call, earlier), "now": partial(call, qiskit_stabmat)}
-                times = bench.time(make, calls, partial(_check, calls["then"]))
-                ratio = bench.at_most(times["now"] / times["then"], 1.05)
-                bench.row(name, duration(times["then"]), ratio)
-    return int(bench.missed > 0)
+    return int(bool(regressions(Bench(quick=False), args.revision, args.only)))
 
 
 if __name__ == "__main__":

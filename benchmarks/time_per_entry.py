@@ -1,4 +1,4 @@
-"""The time of one matrix as n grows, with Qiskit's phase and `workers=1`."""
+"""The time of one matrix, seen for the first time, with Qiskit's phase and `workers=1`."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import qiskit_stabmat as sm
+from qiskit_stabmat.api import dense
 
 from . import instances
 from .harness import Bench, Call, duration, fill, number
@@ -19,7 +20,7 @@ def run(bench: Bench) -> None:
     for n in range(1, 9 if bench.quick else 15):
         calls: dict[str, Call] = {
             "Floor": fill(4**n),
-            "qiskit-stabmat": lambda pair: sm.to_matrix(pair[0], workers=1),
+            "qiskit-stabmat": _first_call,
         }
         if n <= 10:
             calls["Qiskit"] = lambda pair: pair[0].to_matrix()
@@ -27,6 +28,11 @@ def run(bench: Bench) -> None:
         times = bench.time(partial(_both, n), calls, _check, 3)
         cells = [duration(times[name]) if name in times else "" for name in COLUMNS]
         bench.row(n, *cells, f"{number(times['qiskit-stabmat'] * 1e9 / 4**n)} ns")
+
+
+def _first_call(pair: tuple[Any, Any]) -> Any:
+    dense._small_matrices.clear()
+    return sm.to_matrix(pair[0], workers=1)
 
 
 def _both(n: int, seed: int) -> tuple[object, object]:

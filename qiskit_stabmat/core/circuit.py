@@ -49,7 +49,10 @@ class Circuit:
 
     def extend(self, other: Circuit, qubits: Sequence[int]) -> None:
         """Append another circuit, whose qubit ``j`` is ``qubits[j]``."""
-        self.gates += [(name, qubits[a], qubits[b]) for name, a, b in other.gates]
+        if qubits == range(other.num_qubits):
+            self.gates += other.gates
+        else:
+            self.gates += [(name, qubits[a], qubits[b]) for name, a, b in other.gates]
         self.eighths += other.eighths
         self.error += other.error
         self.round_off += other.round_off

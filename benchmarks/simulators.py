@@ -1,0 +1,132 @@
+"""A Clifford applied on one thread, beside the fastest simulators, and what Qiskit's phase adds."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from statistics import median
+from typing import Any, NamedTuple
+
+import cirq
+import numpy as np
+import qiskit
+import qsimcirq
+import qulacs
+from qulacs.circuit import QuantumCircuitOptimizer
+from threadpoolctl import threadpool_limits
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.adapters.inputs import read
+
+from . import instances
+from .harness import Bench, Call, duration
+
+QULACS_TARGETS = {10: None, 12: 1.2, 14: 2, 16: 4, 20: 17}
+_QULACS_NAMES = {"cx": "CNOT", "sdg": "Sdag"}
+_GREEDY = qiskit._accelerate.synthesis.clifford.synth_clifford_greedy
+
+
+class Case(NamedTuple):
+    """A Clifford, a vector, and a peer's runs of its circuit: one for each of some settings."""
+
+    clifford: Any
+    vector: Any
+    runs: list[Any]
+
+
+def _gates(clifford: Any) -> list[tuple[str, list[int]]]:
+    circuit = clifford.to_circuit()
+    return [(g.name, [circuit.find_bit(q).index for q in g.qubits]) for g in circuit.data]
+
+
+def _vector(n: int, dtype: Any) -> Any:
+    vector = np.random.default_rng(n).normal(size=2 ** (n + 1)).view(complex)
+    return (vector / np.linalg.norm(vector)).astype(dtype)
+
+
+def _with_qulacs(n: int, seed: int) -> Case:
+    """Build the circuit as it is, and with the gates on each qubit merged. Wider fusion is slower.
+
+    Qulacs works in place on a state that is loaded already, which spares it a new result.
+    """
+    clifford, vector = instances.clifford(n, seed), _vector(n, complex)
+    plain = qulacs.QuantumCircuit(n)
+    for name, qubits in _gates(clifford):
+        getattr(plain, f"add_{_QULACS_NAMES.get(name, name.upper())}_gate")(*qubits)
+    merged, state = plain.copy(), qulacs.QuantumState(n)
+    QuantumCircuitOptimizer().optimize(merged, 1)
+    state.load(vector)
+    merged.update_quantum_state(state)
+    instances.assert_close(state.get_vector(), sm.apply_clifford(clifford, vector), 1e-12)
+    return Case(clifford, vector, [partial(c.update_quantum_state, state) for c in (plain, merged)])
+
+
+def _with_qsim(n: int, seed: int) -> Case:
+    """Prepare simulators that fuse 2, 3 and 4 qubits. Each keeps the circuit, once translated."""
+    clifford, vector = instances.clifford(n, seed), _vector(n, np.complex64)
+    line = cirq.LineQubit.range(n)[::-1]
+    circuit = qsimcirq.QSimCircuit(
+        cirq.Circuit(
+            getattr(cirq, name.upper())(*[line[q] for q in qubits])
+            for name, qubits in _gates(clifford)
+        )
+    )
+    runs = []
+    for size in (2, 3, 4):
+        options = qsimcirq.QSimOptions(max_fused_gate_size=size, cpu_threads=1)
+        simulator = qsimcirq.QSimSimulator(options, circuit_memoization_size=1)
+        runs.append(partial(simulator.simulate, circuit, initial_state=vector))
+    result = runs[-1]().final_state_vector
+    instances.assert_close(result, sm.apply_clifford(clifford, vector), 1e-6)
+    return Case(clifford, vector, runs)
+
+
+def _ours(case: Case) -> Any:
+    return sm.apply_clifford(case.clifford, case.vector, phase="canonical", workers=1)
+
+
+def _peer(setting: int, case: Case) -> None:
+    case.runs[setting]()
+
+
+def _check(case: Case, result: Any) -> None:
+    rows = sm.to_rows(case.clifford, [1, 2], phase="canonical")
+    instances.assert_close(result[1:3], rows @ case.vector, 1e3 * np.finfo(result.dtype).eps)
+
+
+def run(bench: Bench) -> None:
+    """Compare with each peer's best setting, with the canonical phase."""
+    bench.table("Qubits", "Peer", "Its time", "Ours", "Speed-up")
+    rows = [(n, "Qulacs", _with_qulacs, 2, target) for n, target in QULACS_TARGETS.items()]
+    rows.append((20, "qsim, single precision", _with_qsim, 3, 9))
+    with threadpool_limits(1):
+        for n, peer, make, settings, target in rows:
+            calls: dict[str, Call] = {"ours": _ours}
+            calls |= {f"setting {j}": partial(_peer, j) for j in range(settings)}
+            ours, *theirs = bench.time(partial(make, n), calls, _check, 3 if n > 16 else 7).values()
+            ratio = bench.at_least(min(theirs) / ours, target)
+            bench.row(n, peer, duration(min(theirs)), duration(ours), ratio)
+
+    bench.table("Qubits", "Qiskit's synthesis, and reading it", "What the phase adds", "Ratio")
+    for n in range(6, 15, 2):
+        cliffords = [instances.clifford(n, seed) for seed in range(20)]
+        loops: list[Call] = [_synthesis, partial(_reduce, "source"), partial(_reduce, "canonical")]
+        turns = [[_per_item(call, cliffords) for call in loops] for _ in range(25)]
+        bare, added = median(t[0] for t in turns), median(t[1] - t[2] for t in turns)
+        bench.row(n, duration(bare), duration(added), bench.at_most(added / bare, 3))
+
+
+def _synthesis(clifford: Any) -> Any:
+    return [(gate.name, gate.qubits) for gate in _GREEDY(clifford.tableau)]
+
+
+def _reduce(phase: Any, clifford: Any) -> Any:
+    """Do the only step of a call that depends on its ``phase``."""
+    return read(clifford).reduce(True, phase)
+
+
+def _per_item(call: Call, items: list[Any]) -> float:
+    start = time.perf_counter()
+    for item in items:
+        call(item)
+    return (time.perf_counter() - start) / len(items)
