@@ -57,9 +57,9 @@ def change_blocks(
     """
     n = len(places)
     if target.size == 2**n:  # A single short vector is its own block.
-        block, spare = (a.reshape(-1, 1) for a in scratch.arrays(2, target.size, target.dtype))
-        block[...] = source.reshape(-1, 1)
-        target[...] = change(block, spare).reshape(-1)
+        block, spare = scratch.arrays(2, target.size, target.dtype)
+        block[...] = source.reshape(-1)
+        target[...] = change(block.reshape(-1, 1), spare.reshape(-1, 1)).reshape(-1)
         return
     source, target = _split(source, places), _split(target, places)
     others, extents = _layout(target, n, max(_LEAST_COLUMNS, BLOCK_ENTRIES >> n))

@@ -93,18 +93,21 @@ def factor(matrix: ReducedState) -> Factors:
     column_qubits = bits.mask(n)
     hadamards = matrix.free & column_qubits
 
+    # This hot loop unpacks rows itself. Below its X part, a row has its Z part and its phase.
+    x_at, z_at = pauli.x_position(0, 2 * n), pauli.z_position(0)
+    below_row_z = (column_qubits << z_at) | pauli.PHASE
+    own_x = 1 << pauli.x_position(0, n)
+
     in_sources, in_generators, out_sources, out_generators = [], [], [], []
-    for j in range(n):
-        x, z, exponent = pauli.decode(matrix.rows[j], 2 * n)
-        if not x:  # A column qubit that is not free passes through.
-            x, z, exponent = 1 << j, 0, 0
-        in_sources.append(x)
-        in_generators.append(pauli.encode(1 << j, z & column_qubits, exponent, n))
+    for j, (column, row) in enumerate(zip(matrix.rows, matrix.rows[n:], strict=False)):
+        x = column >> x_at  # A column qubit that is not free has no X, and passes through.
+        in_sources.append(x or (1 << j))
+        in_generators.append((own_x << j) | ((column & below_row_z) if x else 0))
 
         # On the column qubits, Z is a row of M, and X says which of the others follow this one.
-        x, z, exponent = pauli.decode(matrix.rows[n + j], 2 * n)
-        out_sources.append((x | z) & column_qubits)
-        out_generators.append(pauli.encode(1 << j, z >> n, exponent, n))
+        out_sources.append(((row >> x_at) | (row >> z_at)) & column_qubits)
+        row_z = (row >> n) & (column_qubits << z_at)
+        out_generators.append((own_x << j) | row_z | (row & pauli.PHASE))
 
     first = shrink(matrix.scale, matrix.halvings)
     return Factors(

@@ -17,4 +17,4 @@ def arrays(count: int, size: int, dtype: np.dtype[Any]) -> list[Dense]:
     memory = getattr(_own, "memory", None)
     if memory is None or len(memory) < needed:
         memory = _own.memory = allocate((needed,), np.dtype(np.uint8))
-    return list(memory[:needed].view(dtype).reshape(count, size))
+    return [np.ndarray(size, dtype, memory, j * size * dtype.itemsize) for j in range(count)]

@@ -77,9 +77,9 @@ def apply_clifford(
     """
     source = read(clifford, matrix=True)
     qubits = qargs_of(clifford) if qubits is None else qubits
-    is_plain = qubits is None and out is None and workers is None and axis == -1
+    is_plain = qubits is None and out is None and axis == -1
     if is_plain and _is_short_vector(data, source):
-        return _apply_to_short_vector(source, data, inverse, phase, endian)
+        return _apply_to_short_vector(source, data, inverse, phase, endian, workers)
 
     check_options(phase, endian, complex, workers)
     operand = Operand(data, axis)
@@ -111,15 +111,20 @@ def _is_short_vector(data: object, source: AnyInput) -> bool:
 
 
 def _apply_to_short_vector(
-    source: AnyInput, vector: NDArray[Any], inverse: bool, phase: Phase, endian: Endian
+    source: AnyInput,
+    vector: NDArray[Any],
+    inverse: bool,
+    phase: Phase,
+    endian: Endian,
+    workers: int | None,
 ) -> Any:
     """Serve the most common small call, for which the general checks would be much of the time."""
     n = source.size
-    if n <= WHOLE_MATRIX_QUBITS:
+    if n <= WHOLE_MATRIX_QUBITS and workers is None:  # BLAS may share this product out.
         matrix = expand(source, 2, phase, endian)
         return (matrix.conj().T if inverse else matrix).dot(vector)
-    result = np.empty(len(vector), check_options(phase, endian, complex, None))
-    _action(_reduce(source, inverse, phase, endian), range(n), n).apply(vector, result, None)
+    result = np.empty(len(vector), check_options(phase, endian, complex, workers))
+    _action(_reduce(source, inverse, phase, endian), range(n), n).apply(vector, result, workers)
     return result
 
 

@@ -7,16 +7,19 @@ from numpy.typing import NDArray
 
 from . import bits
 
-_LISTED_VECTORS = 5  # For more, NumPy is quicker than a list.
+_LISTED_VECTORS = 7  # For more, NumPy is quicker than one long int.
+_LANE_BITS = 64
+# Entry j has a 1 at the start of each of 2**j lanes.
+_LANES = [bits.mask(_LANE_BITS << j) // bits.mask(_LANE_BITS) for j in range(_LISTED_VECTORS)]
 
 
 def span(vectors: Sequence[int], origin: int = 0) -> NDArray[np.intp]:
     """Return ``origin`` plus the sum of each subset of the vectors, in counting order."""
     if len(vectors) <= _LISTED_VECTORS:
-        sums = [origin]
-        for vector in vectors:
-            sums += [vector ^ earlier for earlier in sums]
-        return np.array(sums, np.intp)
+        sums = origin  # They lie side by side in one int, a lane each.
+        for j, vector in enumerate(vectors):
+            sums |= (sums ^ (vector * _LANES[j])) << (_LANE_BITS << j)
+        return np.frombuffer(sums.to_bytes(8 << len(vectors), "little"), "<i8").astype(np.intp)
     half = len(vectors) // 2
     return (span(vectors[half:], origin)[:, None] ^ span(vectors[:half])).reshape(-1)
 
