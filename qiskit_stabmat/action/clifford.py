@@ -136,17 +136,18 @@ class _Shuffle:
     def __init__(self, monomial: Monomial, dtype: np.dtype[Any]) -> None:
         size = 1 << len(monomial.sources)
         self._rows = None if monomial.moves_nothing() else span(monomial.sources, monomial.offset)
-        self._kernel, self._phases = monomial.phases(dtype, size), None
-        if size <= (1 << BLOCK_QUBITS):  # Fresh memory for more would cost more than writing anew.
-            self._phases = np.empty((size, 1), dtype)
-            self._kernel.fill(self._phases.reshape(-1), 0)
+        self._kernel, self._is_used = monomial.phases(dtype, size), False
+        self._phases: Dense | None = None
 
     def __call__(self, block: Dense, spare: Dense) -> tuple[Dense, Dense]:
         if self._rows is not None:
             block, spare = block.take(self._rows, 0, spare, "clip"), block
         phases = self._phases
-        if phases is None:
+        if phases is None:  # Fresh memory pays only if they are needed more than once.
+            keeps, self._is_used = self._is_used, True
             phases = spare.reshape(-1, 1)[: len(block)]
             self._kernel.fill(phases.reshape(-1), 0)
+            if keeps:
+                self._phases = phases.copy()
         block *= phases
         return block, spare
