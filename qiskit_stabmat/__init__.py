@@ -29,7 +29,7 @@ from .formats.tableau_array import TableauArray
 from .readers.files import load
 from .validation import Report, cross_check
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 keep_former_paths()
 

@@ -28,7 +28,8 @@ def _logical_paulis(name: str, operators: Any, n: int) -> list[SizedPauli]:
     """Read one Pauli, a check matrix, rows of bits with X first, or a list of any of these."""
     if isinstance(operators, CheckMatrix):
         return [SizedPauli(row, operators.num_qubits) for row in operators._rows]
-    if is_pauli(operators) or not isinstance(operators, Iterable):
+    is_collection = isinstance(operators, Iterable) or hasattr(operators, "__getitem__")
+    if is_pauli(operators) or not is_collection:
         return [read_pauli(operators)]
     items = list(operators.toarray() if hasattr(operators, "toarray") else operators)
     if not items or not isinstance(items[0], Real | np.bool_):

@@ -107,7 +107,12 @@ def _is_header(cells: list[str]) -> bool:
     names = cells[1:] if cells[0] == "" else cells
     if names == list(map(str, range(len(names)))):
         return len(cells) > 2
-    return len(names) > 1 and all(name[:1].isalpha() and not _BIT.fullmatch(name) for name in names)
+    return len(names) > 1 and all(map(_is_name, names))
+
+
+def _is_name(cell: str) -> bool:
+    is_label = len(cell) > 1 and not cell.strip("IXYZ")
+    return cell[:1].isalpha() and not is_label and not _BIT.fullmatch(cell)
 
 
 def _check_header(path: Path, line: int, names: list[str], layout: Layout) -> None:

@@ -2,7 +2,7 @@ from functools import reduce
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import DensityMatrix, Pauli, Statevector, random_clifford
+from qiskit.quantum_info import DensityMatrix, Pauli, PauliList, Statevector, random_clifford
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.cli import main
@@ -100,6 +100,7 @@ def test_logical_operators_may_be_bits():
     expected = sm.logical_basis(code, logical_x=xs, logical_z=zs)
     x, z = map(sm.CheckMatrix.from_labels, (xs, zs))
     assert np.array_equal(sm.logical_basis(code, logical_x=x, logical_z=z), expected)
+    assert np.array_equal(sm.logical_basis(code, logical_x=PauliList(xs), logical_z=z), expected)
     bits = {"logical_x": np.hstack([x.x, x.z]), "logical_z": np.hstack([z.x, z.z]).tolist()}
     assert np.array_equal(sm.logical_basis(code, **bits), expected)
     with pytest.raises(sm.StabmatError, match="logical_x"):

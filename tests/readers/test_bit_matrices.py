@@ -56,6 +56,7 @@ def test_tables(tmp_path, text):
         (ROWS + "1,0,0,0", "line 3: .*4 bits"),
         ("#DIV/0!,1,0,0,1,0\n" + ROWS, "line 1: .*spreadsheet"),
         ("XX\n#NAME?", "line 2: .*spreadsheet"),
+        ("XX,ZZ\n1,0", "line 1"),
         ("1 0 1", "even"),
         ("XXI\n" + ROWS, "line 1"),
     ],
