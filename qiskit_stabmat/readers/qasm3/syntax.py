@@ -26,6 +26,8 @@ _ELSE = re.compile(r"\s*else\b")
 _SET_OPENS = re.compile(r"(?:\bin|[\[=(])\s*\Z")
 _CALL = re.compile(r"(\w+(?:\s*\([^;{}]*\)|\s))([\s\w$\[\],]+);")
 _OPERAND = re.compile(r"\s*([^\W\d]\w*|\$[0-9]+)\s*(?:\[\s*([0-9]{1,9})\s*\]\s*)?")
+# Qiskit 2.0 writes a loop over integers with no type, as drafts of the specification did.
+_UNTYPED_LOOP = re.compile(r"\bfor(?=\s+\w+\s+in\s*(?:\[|\{[-0-9,\s]*\}))")
 _VERSION = re.compile(r"OPENQASM\s+3(?:\.[0-9]+)?\s*;")
 _SIGNS = re.compile(rf"(?:[-~!]\s*){{{limits.NESTING + 1}}}")
 _OPERATOR = re.compile(r"[-+*/%^&|<>@]+")
@@ -63,7 +65,7 @@ def _cut(text: str) -> Iterator[str]:
 def trees_of(code: str, line: int) -> list[Any]:
     """Parse a piece that starts on a line. The lines in its trees count from that one as 1."""
     try:
-        return _plain_call(code) or parse(code)
+        return _plain_call(code) or parse(_UNTYPED_LOOP.sub("for int", code))
     except ProgramError as error:
         raise ProgramError(str(error), line + (error.line or 1) - 1) from None
 

@@ -205,7 +205,8 @@ def test_round_trips_through_three_exporters(seed, read):
     circuit = cirq.Circuit(cirq.H.on_each(qubits)) + cirq.testing.random_circuit(
         qubits, 8, 1, domain, seed
     )
-    circuit += [cirq.measure(a, key="m"), cirq.Y(b).with_classical_controls("m"), cirq.reset(c)]
+    circuit += cirq.Moment(cirq.measure(a, key="m"))
+    circuit += cirq.Moment(cirq.Y(b).with_classical_controls("m"), cirq.reset(c))
     text = circuit.to_qasm(version="3.0")
     assert_close(sm.to_density_matrix(read(text, "")), sm.to_density_matrix(circuit))
 
