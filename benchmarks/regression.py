@@ -59,7 +59,7 @@ def cases() -> Iterator[Case]:
         yield f"Stim circuit with resets, n = {n}", resets, lambda sm, c: sm.to_check_matrix(c).x
         yield f"Its density matrix, n = {n}", resets, lambda sm, c: sm.to_density_matrix(c, [0, 1])
     yield "Qiskit circuit with feedback", _with_feedback, lambda sm, c: sm.to_vector(c)
-    for n in (4, 8, 12, 16, 20):
+    for n in (2, 4, 8, 12, 16, 20):
         yield f"apply_clifford, n = {n}", partial(instances.clifford, n), _applied
     yield (
         "density matrix, n = 4",

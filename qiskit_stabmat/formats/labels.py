@@ -63,6 +63,8 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
 
 def tidy(label: str) -> str:
     """Bring a label as people type it, such as ``g1 = - x z``, to its plain spelling."""
+    if not label.strip("+-IXYZ_"):
+        return label
     label = " ".join(label.translate(_PLAIN).split())
     if name := _NAME.match(label):
         label = label[name.end() :].strip() or label

@@ -18,6 +18,8 @@ from .pauli_layouts import Listing
 from .text import FileError
 from .typed_lines import Entry
 
+_NUMBERED = re.compile("[A-Z_][0-9]")
+
 
 def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> CheckMatrix | Tableau:
     """Read a file of Paulis. ``order`` holds for labels unless the text itself tells theirs."""
@@ -85,7 +87,7 @@ def _warn_of_counting_from_one(path: Path, entries: list[Entry]) -> None:
 
 def _parse(path: Path, entry: Entry, order: Order) -> SizedPauli:
     label = tidy(entry.label)
-    is_sparse = re.search("[A-Z_][0-9]", label) is not None
+    is_sparse = _NUMBERED.search(label) is not None
     if not is_sparse and len(label.lstrip("+-")) > limits.QUBITS:
         raise texts.too_wide(path, entry.line)
     if "_" in label and not is_sparse and order != "stim" and not label.strip("+-IXYZ_"):

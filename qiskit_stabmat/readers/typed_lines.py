@@ -9,6 +9,7 @@ from .text import FileError
 TITLE_LINES = 10
 _LONGEST_TITLE = 300
 _WORD = re.compile(r"[^\W_]+")
+_PUNCTUATION = re.compile("[,;\"']")
 _RULE = re.compile(r"[-=*~]{3,}")
 # What only data has: a sign first, a gap, a product, a bar, or the start of a printed object.
 _DATA = re.compile(
@@ -81,7 +82,7 @@ def labels_on(path: Path, lines: list[Entry]) -> list[Entry]:
     """Split each line at its commas or semicolons, and take off quotes."""
     entries = []
     for entry in lines:
-        if not any(mark in entry.label for mark in ",;\"'"):
+        if not _PUNCTUATION.search(entry.label):
             entries.append(entry)
             continue
         pieces = [piece.strip(" \"'") for piece in re.split("[,;]", entry.label)]

@@ -56,7 +56,8 @@ def is_channel(value: object) -> bool:
 
 def qargs_of(value: object) -> Any:
     """Return the qubits that a call such as ``clifford([1, 0])`` has given an operator, or None."""
-    return getattr(value, "qargs", None) if is_operator(value) else None
+    qargs = getattr(value, "qargs", None)
+    return qargs if qargs is not None and is_operator(value) else None
 
 
 def unwrapped(value: Any) -> Any:
