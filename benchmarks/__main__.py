@@ -18,9 +18,9 @@ GROUPS = [
     "floor",
     "repeated_matrices",
     "distinct_matrices",
+    "noise",
     "applying",
     "simulators",
-    "noise",
     "tableau_arrays",
     "lists_of_cliffords",
     "patch_speedups",
@@ -33,7 +33,7 @@ GROUPS = [
     "time_per_entry",
 ]
 LAST_RELEASE = "218f7ad"
-HEADLINE = ["distinct_matrices", "simulators", "noise", "tableau_arrays", "patch_speedups"]
+HEADLINE = ["distinct_matrices", "noise", "simulators", "tableau_arrays", "patch_speedups"]
 
 
 def main() -> int:

@@ -57,10 +57,12 @@ def run(bench: Bench) -> None:
     def row(work: str, peer: float, cells: list[str]) -> None:
         bench.row(work, duration(peer), *cells)
 
-    calls = {"floor": fill(4**12), **ours}
+    # A fill can land on memory that the host must first provide, so the floor has two turns.
+    calls = {"floor": fill(4**12), "again": fill(4**12), **ours}
     times = bench.time(partial(_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60)
-    ratios = [bench.at_most(times[name] / times["floor"], 2.5) for name in libraries]
-    row("12 qubits, 500 gates, over the floor", times["floor"], ratios)
+    floor = min(times["floor"], times["again"])
+    ratios = [bench.at_most(times[name] / floor, 2.5) for name in libraries]
+    row("12 qubits, 500 gates, over the floor", floor, ratios)
 
     for n, length, target in [(6, 100, 5)] + [(10, 500, 400)] * (not bench.quick):
         calls = {"fused": partial(_aer, True), "plain": partial(_aer, False), **ours}
