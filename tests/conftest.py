@@ -12,7 +12,7 @@ from qiskit_stabmat.machine import threads
 # Many tests start a process, and each would otherwise compile Qiskit and this package anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 

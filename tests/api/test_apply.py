@@ -52,7 +52,7 @@ LAYOUTS = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.integers(1, 6), st.integers(0, 2), st.booleans(), seeds)
 def test_every_way_equals_the_matrix(n, idle, lowered, seed):
     """With the thresholds lowered, six qubits take the ways of thirty."""

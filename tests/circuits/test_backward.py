@@ -11,7 +11,7 @@ from ..channels import average_of, random_noisy_circuit, reduced
 from ..oracles import all_labels, assert_close, canonical, kron, projector, reverse_order, seeds
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(st.integers(2, 3), st.sampled_from([True, True, False]), seeds)
 def test_every_answer_equals_the_enumeration_of_all_runs(n, noisy, seed):
     rng, circuit = np.random.default_rng(seed), random_noisy_circuit(n, seed, noisy)

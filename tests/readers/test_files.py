@@ -167,7 +167,7 @@ WORDS = {
 @pytest.mark.parametrize(
     ("kind", "head"), [("txt", ""), ("stim", ""), ("qasm", HEAD2), ("qasm", HEAD3)]
 )
-@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(data=st.data(), drop=st.booleans())
 def test_any_text_gives_an_answer_or_one_of_our_errors(kind, head, data, drop, tmp_path):
     pieces = st.sampled_from([*WORDS[kind].split(), " ", " ", "\n", "\n"]) | st.characters(

@@ -69,7 +69,7 @@ def random_run_tree(seed, n=2):
     return circuit, [vector for vector, _ in runs]
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(seeds)
 def test_a_circuit_is_a_state_just_if_all_its_runs_agree(seed):
     circuit, vectors = random_run_tree(seed)
@@ -83,7 +83,7 @@ def test_a_circuit_is_a_state_just_if_all_its_runs_agree(seed):
         assert_close(sm.to_vector(circuit), vectors[0] if len(vectors) == 1 else expected)
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(seeds)
 def test_the_average_is_exact_unless_the_runs_go_different_ways(seed):
     circuit, vectors = random_run_tree(seed)

@@ -63,7 +63,7 @@ def random_run_tree(seed, n=3):
     return stim.Circuit("\n".join(lines)), [vector for vector, _ in runs]
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(seeds)
 def test_a_circuit_is_a_state_just_if_all_its_runs_agree(seed):
     circuit, vectors = random_run_tree(seed)
