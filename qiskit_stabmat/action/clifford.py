@@ -23,9 +23,9 @@ from ..gf2 import bits
 from ..gf2.spans import span
 from ..keywords import Dense
 from ..machine import threads
-from . import blocks, hadamard, products, tiles
+from . import blocks, hadamard, products
 from .factors import Factors, Monomial, factor
-from .tiles import Tiling
+from .vectors import Passes
 
 PRODUCT_QUBITS = 4
 """Up to here a matrix product is quicker than the factors."""
@@ -74,42 +74,10 @@ class CliffordAction:
         return partial(blocks.change_blocks, change, self._places)
 
     def _by_vectors(self, dtype: np.dtype[Any]) -> _Way:
-        """Run the factors of the transpose backward, so that only the first moves entries far."""
         factors = factor(self._matrix.transposed())
         if len(self._places) < self._total:
             factors = factors.spread(self._places, self._total)
-        # The first pass has room for a few of the high Hadamards, and the last takes the low ones.
-        high = [qubit for qubit in bits.ones(factors.hadamards) if qubit >= tiles.TILE_BITS]
-        early = sum(1 << qubit for qubit in high[: tiles.TILE_BITS // 4])
-        first = Tiling(factors.after, dtype, early)
-        last = Tiling(factors.before, dtype) if factors.hadamards else None
-        return partial(_on_vectors, first, factors.hadamards ^ early, last)
-
-
-def _on_vectors(
-    first: Tiling,
-    hadamards: int,
-    last: Tiling | None,
-    source: NDArray[Any],
-    target: Dense,
-    count: int,
-) -> None:
-    vectors, is_in_place = list(np.ndindex(target.shape[:-1])), np.may_share_memory(source, target)
-    # Many vectors are shared among the threads whole, and a few are each shared.
-    outer, inner = (count, 1) if len(vectors) >= 4 * count else (1, count)
-    high = [qubit for qubit in bits.ones(hadamards) if qubit >= first.bits]
-    passes = -(-len(high) // (BLOCK_QUBITS - 1))
-
-    def apply_to(number: int) -> None:
-        data, result = source[vectors[number]], target[vectors[number]]
-        first.apply(data.copy() if is_in_place else data, result, inner)
-        for j in range(passes):
-            places = high[len(high) * j // passes : len(high) * (j + 1) // passes]
-            blocks.change_blocks(_all_hadamards, places, result, result, inner)
-        if last is not None:
-            last.apply_in_place(result, hadamards & bits.mask(last.bits), inner)
-
-    threads.for_each(apply_to, range(len(vectors)), outer)
+        return Passes(factors, dtype)
 
 
 def _factored(factors: Factors, dtype: np.dtype[Any]) -> blocks.Change:
@@ -124,10 +92,6 @@ def _factored(factors: Factors, dtype: np.dtype[Any]) -> blocks.Change:
         return last(block, spare)[0]
 
     return change
-
-
-def _all_hadamards(block: Dense, spare: Dense) -> Dense:
-    return hadamard.transform(block, spare, len(block) - 1, block.shape[1])[0]
 
 
 class _Shuffle:

@@ -36,6 +36,10 @@ class Monomial(NamedTuple):
     generators: list[int]
     first: complex
 
+    def source_of(self, index: int) -> int:
+        """Return where one index of the result leads in the data."""
+        return self.offset ^ combination(self.sources, index)
+
     def moves_nothing(self) -> bool:
         """Tell whether it is diagonal."""
         return not self.offset and self.sources == [1 << j for j in range(len(self.sources))]
@@ -44,18 +48,21 @@ class Monomial(NamedTuple):
         """Prepare to write the phases, in the order in which a basis counts through the indices."""
         n, generators = len(self.sources), self.generators
         if basis is not None:
-            generators = [self._generator_along(basis, j) for j in range(n)]
+            generators = self._generators_along(basis)
         values = [self.first, -self.first, self.first * 1j, self.first * -1j]
         return Expansion(generators, bits.mask(n), 0, values, dtype, size)
 
-    def _generator_along(self, basis: list[int], j: int) -> int:
-        """Return the generator that shifts by ``basis[j]``, in the coordinates of the basis."""
-        n, product = len(basis), 0
-        for qubit in bits.ones(basis[j]):
-            product = pauli.multiply(product, self.generators[qubit], n)
-        _, z, exponent = pauli.decode(product, n)
-        new_z = bits.from_flags([bits.parity(z & vector) for vector in basis])
-        return pauli.encode(1 << j, new_z, exponent, n)
+    def _generators_along(self, basis: list[int]) -> list[int]:
+        """Return the generators that shift by each vector of a basis, in its coordinates."""
+        n, results = len(basis), []
+        columns = bits.transpose(basis, n)
+        for j, vector in enumerate(basis):
+            product = 0
+            for qubit in bits.ones(vector):
+                product = pauli.multiply(product, self.generators[qubit], n)
+            _, z, exponent = pauli.decode(product, n)
+            results.append(pauli.encode(1 << j, combination(columns, z), exponent, n))
+        return results
 
     def spread(self, places: Sequence[int], total: int) -> Monomial:
         """Return the same map on some of ``total`` qubits; its qubit ``j`` is ``places[j]``."""

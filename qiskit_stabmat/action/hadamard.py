@@ -48,8 +48,11 @@ def _rotating(matrix: NDArray[Any], size: int, reals: NDArray[Any], out: NDArray
 
 
 def _group_size(width: int) -> int:
-    """Choose the qubits of the next product. Three cost least, but one left over is dear."""
-    return 4 if width % 3 and width >= 4 and width != 5 else min(3, width)
+    """Choose the qubits of the next product. Three cost least, but one left over is dear.
+
+    Pairs come first, since the first product may wait for memory, and four streams wait least.
+    """
+    return min(2, width) if width % 3 else 3
 
 
 def _products_in_place(qubits: int, run: int, real: str) -> list[_Product]:

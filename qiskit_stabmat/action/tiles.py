@@ -29,10 +29,10 @@ class Tiling:
     All that does not depend on the data is worked out here, once.
     """
 
-    def __init__(self, monomial: Monomial, dtype: np.dtype[Any], hadamards: int = 0) -> None:
+    def __init__(self, monomial: Monomial, dtype: np.dtype[Any], hadamards: int) -> None:
         """Prepare the map, and after it Hadamards on a mask of a few qubits above a tile's size."""
         leads, n = monomial.sources, len(monomial.sources)
-        self.bits = size = min(n, TILE_BITS)
+        self._bits = size = min(n, TILE_BITS)
         units = [1 << j for j in range(n)]
         preimage = Basis(leads).coordinates
         transformed = [units[qubit] for qubit in bits.ones(hadamards)]
@@ -55,27 +55,13 @@ class Tiling:
         images = Basis(combination(leads, vector) for vector in read.vectors)
         written = Basis([*own_units, *(image & ~self._own for image in images.vectors)])
         self._origin_of = images.coordinates
-        self._shuffle = span(list(map(images.coordinates, written.vectors)))
+        self._order = span(list(map(images.coordinates, written.vectors)))
         self._runs_read = span([vector >> run for vector in read.vectors[run:]])
         self._runs_written = span([vector >> run for vector in written.vectors[run:]])
 
         read.extend(units)  # The further vectors number the tiles.
-        self._corners = read.vectors[size:]
-        self._corner_leads = [combination(leads, corner) for corner in self._corners]
-        self._offset = monomial.offset
+        self._corners, self._monomial = read.vectors[size:], monomial
         self._phases = monomial.phases(dtype, 1 << size, read.vectors)
-
-    def _destination(self, number: int) -> tuple[int, int]:
-        """Return the first run that a tile goes to, and the own bits of its first entry there."""
-        index = self._offset ^ combination(self._corner_leads, number)
-        return (index & ~self._own) >> self._run, index & self._own
-
-    def _shuffled(self, tile: Dense, own_bits: int, out: Dense) -> Dense:
-        """Put a tile's entries in the order of the runs that they go to."""
-        order = self._shuffle
-        if own_bits:
-            order = order ^ self._origin_of(own_bits)
-        return tile.take(order, None, out, "clip")
 
     def apply(self, source: NDArray[Any], target: Dense, count: int) -> None:
         """Write the result into a vector that does not overlap the source."""
@@ -84,54 +70,70 @@ class Tiling:
         can_take = source.dtype == target.dtype and _is_plain(source)
 
         def move_tile(number: int) -> None:
-            tile, spare = scratch.arrays(2, 1 << self.bits, target.dtype)
-            runs = self._runs_read ^ (combination(self._corners, number) >> self._run)
+            tile, spare, indices = scratch.arrays(3, 1 << self._bits, target.dtype)
+            corner = combination(self._corners, number)
+            runs = self._runs_read ^ (corner >> self._run)
             if can_take:
                 source_runs.take(runs, 0, tile.reshape(-1, length), "clip")
             else:
                 tile.reshape(-1, length)[...] = source_runs[runs]
-            self._phases.fill(spare, number << self.bits)
+            self._phases.fill(spare, number << self._bits)
             tile *= spare
-            first_run, own_bits = self._destination(number)
-            result = self._shuffled(tile, own_bits, spare)
-            result, _ = hadamard.transform(result, tile, self._hadamards, length)
+
+            goal = self._monomial.source_of(corner)
+            _shuffle(tile, self._order, self._origin_of(goal & self._own), indices, spare)
+            result, _ = hadamard.transform(spare, tile, self._hadamards, length)
+            first_run = (goal & ~self._own) >> self._run
             target_runs[self._runs_written ^ first_run] = result.reshape(-1, length)
 
-        threads.for_each(move_tile, range(len(source) >> self.bits), count)
+        threads.for_each(move_tile, range(len(source) >> self._bits), count)
 
-    def apply_in_place(self, vector: Dense, hadamards: int, count: int) -> None:
-        """Transform some qubits within each tile, and then apply a map that is its own inverse.
 
-        The map must add to each bit only higher ones. Then each tile is one run, which stays where
-        it is or changes places with one other.
-        """
-        tiles, is_plain = vector.reshape(-1, 1 << self.bits), _is_plain(vector)
+class InPlace:
+    """Hadamards within each stretch of a tile's size, and then a :class:`.Monomial`.
 
-        def transformed(number: int, first: Dense, second: Dense) -> tuple[Dense, Dense]:
-            data = tiles[number]
-            if not (is_plain and hadamards):
-                first[...], data = data, first
-            result, spare = hadamard.transform(first, second, hadamards, source=data)
-            self._phases.fill(spare, number << self.bits)
-            result *= spare
-            return result, spare
+    That map must leave each stretch where it is, or exchange it with one other.
+    """
+
+    def __init__(self, monomial: Monomial, dtype: np.dtype[Any], hadamards: int) -> None:
+        self._bits = size = min(len(monomial.sources), TILE_BITS)
+        self._monomial, self._hadamards = monomial, hadamards & bits.mask(size)
+        self._order = span(monomial.sources[:size])
+        self._phases = monomial.phases(dtype, 1 << size)
+
+    def apply(self, vector: Dense, count: int) -> None:
+        """Change a vector."""
+        size = 1 << self._bits
+        tiles = vector.reshape(-1, size)
+        reads_directly = self._hadamards and _is_plain(vector)
+
+        def write(goal: int, data: Dense, shift: int, arrays: list[Dense]) -> None:
+            tile, spare, indices = arrays
+            if not reads_directly:
+                tile[...], data = data, tile
+            tile, spare = hadamard.transform(tile, spare, self._hadamards, source=data)
+            _shuffle(tile, self._order, shift, indices, spare)
+            self._phases.fill(tile, goal << self._bits)
+            np.multiply(spare, tile, out=tiles[goal])
 
         def exchange(number: int) -> None:
-            partner, _ = self._destination(number)
-            if partner < number:
-                return
-            arrays = scratch.arrays(4, 1 << self.bits, vector.dtype)
-            results = {number: transformed(number, arrays[0], arrays[1])}
-            if partner != number:
-                results[partner] = transformed(partner, arrays[2], arrays[3])
-            for origin, (result, spare) in results.items():
-                goal, own_bits = self._destination(origin)
-                if is_plain:
-                    self._shuffled(result, own_bits, tiles[goal])
-                else:
-                    tiles[goal] = self._shuffled(result, own_bits, spare)
+            partner, shift = divmod(self._monomial.source_of(number * size), size)
+            *arrays, saved = scratch.arrays(4, size, vector.dtype)
+            if partner == number:
+                write(number, tiles[number], shift, arrays)
+            elif partner > number:
+                saved[...] = tiles[number]
+                write(number, tiles[partner], shift, arrays)
+                write(partner, saved, self._monomial.source_of(partner * size) % size, arrays)
 
         threads.for_each(exchange, range(len(tiles)), count)
+
+
+def _shuffle(tile: Dense, order: NDArray[np.intp], shift: int, spare: Dense, out: Dense) -> None:
+    """Write ``tile[order ^ shift]`` into ``out``, without asking for fresh memory."""
+    if shift:
+        order = np.bitwise_xor(order, shift, out=spare.view(np.intp)[: len(order)])
+    tile.take(order, None, out, "wrap")  # Of the modes that write directly, this is the quicker.
 
 
 def _is_plain(vector: NDArray[Any]) -> bool:
