@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..gf2 import bits
 from ..keywords import Dense
-from .products import multiply
+from .products import multiply, piece_width
 
 # With fewer entries than this below its qubits, a product from the left is many tiny products.
 _SHORT_RUN = 5
@@ -40,11 +40,13 @@ def _from_right(matrix: NDArray[Any], reals: NDArray[Any], out: NDArray[Any]) ->
     multiply(matrix, reals.reshape(-1, len(matrix)).T, out.reshape(-1, len(matrix)).T)
 
 
-def _rotating(matrix: NDArray[Any], size: int, reals: NDArray[Any], out: NDArray[Any]) -> None:
-    """Act on the highest bits of an index into ``size`` reals, and make them the lowest."""
-    rest = size // len(matrix)
-    into = out.reshape(-1, rest, len(matrix)).swapaxes(1, 2)
-    multiply(matrix, reals.reshape(-1, len(matrix), rest), into)
+def _rotating(
+    matrix: NDArray[Any], pieces: int, width: int, reals: NDArray[Any], out: NDArray[Any]
+) -> None:
+    """Act on the highest bits of an index of reals, and make them the lowest."""
+    size = len(matrix)
+    columns = reals.reshape(-1, size, pieces, width).swapaxes(1, 2)
+    np.matmul(matrix, columns, out=out.reshape(-1, pieces, width, size).swapaxes(2, 3))
 
 
 def _group_size(width: int) -> int:
@@ -84,7 +86,9 @@ def _products_in_rotation(of_reals: int, real: str) -> list[_Product]:
         size = _group_size(left)
         left -= size
         matrix = _matrix((of_reals >> left) & bits.mask(size), size, 1, real)
-        products.append(partial(_rotating, matrix, 1 << width))
+        columns = 1 << (width - size)
+        piece = min(columns, piece_width(matrix))
+        products.append(partial(_rotating, matrix, columns // piece, piece))
     return products
 
 

@@ -13,9 +13,14 @@ from numpy.typing import NDArray
 _UNSHARED = {"f": 1 << 18, "c": 1 << 15}
 
 
+def piece_width(matrix: NDArray[Any]) -> int:
+    """Return how many columns to multiply by a matrix at once."""
+    return _UNSHARED[matrix.dtype.kind] // matrix.size
+
+
 def multiply(matrix: NDArray[Any], columns: NDArray[Any], out: NDArray[Any]) -> NDArray[Any]:
     """Write ``matrix @ columns`` into ``out``, for arrays of any strides that BLAS takes."""
-    width, count = _UNSHARED[out.dtype.kind] // matrix.size, out.shape[-1]
+    width, count = piece_width(matrix), out.shape[-1]
     whole = count - count % width if count > width else 0
     if whole:
         shape = (*out.shape[:-1], -1, width)

@@ -8,11 +8,13 @@ Wisniewski on BMMC permutations). No array of indices is longer than a tile.
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.expansion import Expansion
 from ..gf2 import bits
 from ..gf2.spans import Basis, combination, span
 from ..keywords import Dense
@@ -20,7 +22,7 @@ from ..machine import threads
 from . import hadamard, scratch
 from .factors import Monomial
 
-TILE_BITS = 16
+TILE_BITS = 17
 
 
 class Tiling:
@@ -55,13 +57,13 @@ class Tiling:
         images = Basis(combination(leads, vector) for vector in read.vectors)
         written = Basis([*own_units, *(image & ~self._own for image in images.vectors)])
         self._origin_of = images.coordinates
-        self._order = span(list(map(images.coordinates, written.vectors)))
+        self._shuffle = _Shuffle(list(map(images.coordinates, written.vectors)))
         self._runs_read = span([vector >> run for vector in read.vectors[run:]])
         self._runs_written = span([vector >> run for vector in written.vectors[run:]])
 
         read.extend(units)  # The further vectors number the tiles.
         self._corners, self._monomial = read.vectors[size:], monomial
-        self._phases = monomial.phases(dtype, 1 << size, read.vectors)
+        self._phases = _Phases(monomial.phases(dtype, 1 << n, read.vectors))
 
     def apply(self, source: NDArray[Any], target: Dense, count: int) -> None:
         """Write the result into a vector that does not overlap the source."""
@@ -81,7 +83,7 @@ class Tiling:
             tile *= spare
 
             goal = self._monomial.source_of(corner)
-            _shuffle(tile, self._order, self._origin_of(goal & self._own), indices, spare)
+            self._shuffle(tile, self._origin_of(goal & self._own), indices, spare)
             result, _ = hadamard.transform(spare, tile, self._hadamards, length)
             first_run = (goal & ~self._own) >> self._run
             target_runs[self._runs_written ^ first_run] = result.reshape(-1, length)
@@ -96,10 +98,11 @@ class InPlace:
     """
 
     def __init__(self, monomial: Monomial, dtype: np.dtype[Any], hadamards: int) -> None:
-        self._bits = size = min(len(monomial.sources), TILE_BITS)
+        n = len(monomial.sources)
+        self._bits = size = min(n, TILE_BITS)
         self._monomial, self._hadamards = monomial, hadamards & bits.mask(size)
-        self._order = span(monomial.sources[:size])
-        self._phases = monomial.phases(dtype, 1 << size)
+        self._shuffle = _Shuffle(monomial.sources[:size])
+        self._phases = _Phases(monomial.phases(dtype, 1 << n))
 
     def apply(self, vector: Dense, count: int) -> None:
         """Change a vector."""
@@ -112,7 +115,7 @@ class InPlace:
             if not reads_directly:
                 tile[...], data = data, tile
             tile, spare = hadamard.transform(tile, spare, self._hadamards, source=data)
-            _shuffle(tile, self._order, shift, indices, spare)
+            self._shuffle(tile, shift, indices, spare)
             self._phases.fill(tile, goal << self._bits)
             np.multiply(spare, tile, out=tiles[goal])
 
@@ -129,11 +132,32 @@ class InPlace:
         threads.for_each(exchange, range(len(tiles)), count)
 
 
-def _shuffle(tile: Dense, order: NDArray[np.intp], shift: int, spare: Dense, out: Dense) -> None:
-    """Write ``tile[order ^ shift]`` into ``out``, without asking for fresh memory."""
-    if shift:
-        order = np.bitwise_xor(order, shift, out=spare.view(np.intp)[: len(order)])
-    tile.take(order, None, out, "wrap")  # Of the modes that write directly, this is the quicker.
+class _Shuffle:
+    """A linear map of the indices within a tile."""
+
+    def __init__(self, sources: list[int]) -> None:
+        # Two short tables stay in cache, where one as long as the tile would crowd it out.
+        inner = 3 * len(sources) // 4
+        self._inner, self._outer = span(sources[:inner]), span(sources[inner:])[:, None]
+
+    def __call__(self, tile: Dense, shift: int, spare: Dense, out: Dense) -> None:
+        """Write ``out[i] = tile[shift ^ combination(sources, i)]``."""
+        order = np.ndarray((len(self._outer), len(self._inner)), np.intp, spare.data)
+        np.bitwise_xor(self._outer ^ shift, self._inner, out=order)
+        # Of the modes that write straight into `out`, this is the quicker.
+        tile.take(order, None, out.reshape(order.shape), "wrap")
+
+
+class _Phases:
+    """The phases of each tile. The kernel's codes are worked out for a whole slab of tiles."""
+
+    def __init__(self, kernel: Expansion) -> None:
+        self._kernel = kernel
+        self._codes = lru_cache(threads.usable_cpus() + 1)(kernel.codes)
+
+    def fill(self, tile: Dense, start: int) -> None:
+        offset = start % self._kernel.slab
+        self._kernel.fill_part(tile, self._codes(start - offset), offset)
 
 
 def _is_plain(vector: NDArray[Any]) -> bool:

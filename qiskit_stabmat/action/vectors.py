@@ -20,6 +20,8 @@ from ..machine import threads
 from . import blocks, hadamard, tiles
 from .factors import Factors, Monomial
 
+FIRST_QUBITS = 6
+"""The most Hadamards of the first pass. Each makes its runs shorter."""
 MIDDLE_QUBITS = 12
 """The most Hadamards of one middle pass."""
 
@@ -31,8 +33,7 @@ class Passes:
         """Take the factors of the Clifford's transpose."""
         hadamards = transpose.hadamards
         high = [qubit for qubit in bits.ones(hadamards) if qubit >= tiles.TILE_BITS]
-        room = tiles.TILE_BITS // 4  # Each Hadamard of the first pass halves its runs.
-        early, late = high[:room], high[room:]
+        early, late = high[:FIRST_QUBITS], high[FIRST_QUBITS:]
         passes = -(-len(late) // MIDDLE_QUBITS)
         self._middle = [
             late[len(late) * j // passes : len(late) * (j + 1) // passes] for j in range(passes)

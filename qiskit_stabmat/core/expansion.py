@@ -151,6 +151,19 @@ class Expansion:
             self._table.take(codes[number], 0, runs[number], "clip")
             yield number
 
+    def codes(self, start: int) -> NDArray[Any]:
+        """Return the code of each run of a slab that is not all zero, for :meth:`fill_part`."""
+        word = self._first_word(start)
+        assert word is not None
+        if self._bits <= WALKED_BITS:
+            return self._walk(word, 0, self._bits)
+        return self._codes(word).reshape(-1)
+
+    def fill_part(self, out: Dense, codes: NDArray[Any], offset: int) -> None:
+        """Write whole runs of a slab into the flat ``out``, from entry ``offset`` of it on."""
+        run = self.slab // len(codes)
+        copy_runs(self._table, codes[offset // run : (offset + len(out)) // run], out, 1)
+
     def _first_word(self, start: int) -> int | None:
         """Return the word of a slab's first index, or None if the whole slab is zero."""
         word, free = self._origin, self._free

@@ -80,6 +80,7 @@ def test_every_way_equals_the_matrix(n, idle, lowered, seed):
         if lowered:
             patch.setattr(clifford, "PRODUCT_QUBITS", 1)
             patch.setattr(clifford, "BLOCK_QUBITS", 3)
+            patch.setattr(vectors, "FIRST_QUBITS", int(rng.integers(3)))
             patch.setattr(vectors, "MIDDLE_QUBITS", 2)
             patch.setattr(tiles, "TILE_BITS", int(rng.integers(2, 7)))
             patch.setattr(blocks, "BLOCK_ENTRIES", 16)
