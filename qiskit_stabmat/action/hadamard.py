@@ -98,7 +98,8 @@ def _products(qubits: int, run: int, real: str) -> list[_Product]:
     if run > 1 or qubits.bit_length() < 6:
         return in_place
     in_rotation = _products_in_rotation(qubits << 1, real)  # Bit 0 tells real from imaginary.
-    return in_rotation if len(in_rotation) <= len(in_place) else in_place
+    # A product in place is the dearer, by about one in all.
+    return in_rotation if len(in_rotation) <= len(in_place) + 1 else in_place
 
 
 def transform(
