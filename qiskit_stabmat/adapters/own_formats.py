@@ -12,7 +12,7 @@ from ..core.reduction import Anchor, ReducedState, reduce_matrix
 from ..dense.output import reversal
 from ..formats import QuadraticForm, Tableau
 from ..formats.check_matrix import independent_generators
-from ..formats.labels import SizedPauli, common_size, generator_rows
+from ..formats.labels import SizedPauli, common_size, generator_rows, refuse_file_name
 from ..gf2 import pauli
 from ..keywords import Endian, Phase
 from ..qudit import reduction
@@ -95,6 +95,7 @@ class GeneratorsInput(StateInput):
         """Return the length of the first, unless the others may be longer."""
         if not len(self.source):
             return getattr(self.source, "num_qubits", 0)
+        refuse_file_name(self.source[0])
         self._first = first = read_pauli(self.source[0])
         if not first.open_ended:
             return first.size

@@ -52,6 +52,7 @@ def _as_clifford(source: StateInput) -> StateInput:
 
 
 def _as_any_state(source: StateInput) -> StateInput:
+    """Raise now what the check would raise, while an error can still be given its line."""
     if is_mixed(source):
         source.mixture(range(source.size))
     return source
@@ -148,8 +149,11 @@ def codewords(args: Namespace) -> int:
     return 0
 
 
-def _is_density_matrix(square: Dense) -> bool:
-    """Tell a state, whose squared entries add up to 1 at most, from a unitary: 2 at least."""
+def _resembles_a_state(square: Dense) -> bool:
+    """Tell a density matrix from a unitary, with no source to go by.
+
+    The squared entries of the one add up to 1 at most, and those of the other to 2 at least.
+    """
     return bool(abs(np.trace(square) - 1) < 0.25 and np.linalg.norm(square) ** 2 < 1.5)
 
 
@@ -162,7 +166,7 @@ def identify(args: Namespace) -> int:
             print(display.generators(to_check_matrix(form), form.scale, args.order))
         elif array.shape[0] != array.shape[1]:
             print(display.generators(from_codewords(array, **options), None, args.order))
-        elif _is_density_matrix(array):
+        elif _resembles_a_state(array):
             print(display.generators(from_density_matrix(array, **options), None, args.order))
         else:
             tableau = from_matrix(array, **options)

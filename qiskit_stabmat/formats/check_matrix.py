@@ -15,7 +15,16 @@ from ..keywords import check_choice, check_count
 from . import listings
 from .arguments import halves, read_bits
 from .immutable import refuse_comparison, same_norm
-from .labels import ORDERS, Order, common_size, generator_rows, parse, spell
+from .labels import (
+    ORDERS,
+    Order,
+    common_size,
+    generator_rows,
+    is_file_name,
+    parse,
+    refuse_file_name,
+    spell,
+)
 from .pauli_rows import PauliRows, read_rows
 from .printing import Listing
 
@@ -83,8 +92,12 @@ class CheckMatrix(PauliRows, StabilizerGroup):
         """
         check_choice("order", order, ORDERS)
         if isinstance(labels, str):
+            if is_file_name(labels):
+                raise TypeError("labels must be a list. Read a file with qiskit_stabmat.load.")
             raise TypeError(f"labels must be a list of strings, such as [{labels!r}].")
-        paulis = [parse(label, order) for label in labels]
+        listed = list(labels)
+        refuse_file_name(listed[0] if listed else None)
+        paulis = [parse(label, order) for label in listed]
         n = common_size(paulis) if num_qubits is None else check_count("num_qubits", num_qubits)
         rows = generator_rows(paulis, n)
         return cls._trusted(num_qubits=n, _rows=independent_generators(rows, n))

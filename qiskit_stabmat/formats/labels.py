@@ -81,6 +81,15 @@ def is_file_name(text: str) -> bool:
     return _FILE_NAME.search(text[-300:]) is not None
 
 
+def refuse_file_name(generator: object) -> None:
+    """Point to ``load`` if a path was given in place of generators."""
+    if isinstance(generator, str) and is_file_name(generator):
+        raise StabmatError(
+            f"{_short(generator)!r} is no label such as '-XIZ' or 'X0*Z3'. If it names a file, "
+            "read that with qiskit_stabmat.load."
+        )
+
+
 def _parse_sparse(typed: str) -> SizedPauli:
     """Multiply the factors from left to right, as Stim does if a qubit is named twice."""
     label = tidy(typed)
@@ -100,7 +109,6 @@ def _parse_sparse(typed: str) -> SizedPauli:
         raise StabmatError(
             "A label is an optional sign, then the letters I, X, Y and Z, or factors with their "
             f"qubits as in X0*Z3; got {_short(typed)!r}."
-            + (" To read a file, pass load(path)." if is_file_name(typed) else "")
         )
     x, z, exponent = pauli.from_letters(factors)
     exponent += 2 * (start[1] == "-") + len(start[2])

@@ -96,7 +96,7 @@ def _parse(path: Path, entry: Entry, order: Order) -> SizedPauli:
     try:
         result = parse(label, order)
     except StabmatError as error:
-        cause = str(error).replace(" To read a file, pass load(path).", "")
+        cause = str(error)
         if re.search("[A-Za-z]{3}", entry.label):
             cause += " If the line is a remark, start it with #."
         raise FileError(path, entry.line, cause) from None

@@ -100,7 +100,7 @@ def _against_codewords(
     try:
         theirs = read_qubits(from_codewords(words, endian=endian, atol=atol))
     except NotStabilizerError as error:
-        return Verdict("candidate", "different", "t" + str(error)[1:-1])
+        return _unrecognized("candidate", error)
     return mixed.against_compact(ours, theirs, atol)
 
 
@@ -110,6 +110,12 @@ def _is_density_matrix(candidate: object, array: NDArray[Any], ours: StateInput)
         return wrapper == "DensityMatrix"
     # The squares of a unitary's entries add up to its side, and those of a state's to 1 at most.
     return not ours.has_matrix() and not np.isclose(np.linalg.norm(array) ** 2, max(2, len(array)))
+
+
+def _unrecognized(name: str, error: StabmatError) -> Verdict:
+    """Turn the sentence that refuses a dense array into the cause of a mismatch."""
+    sentence = str(error)
+    return Verdict(name, "different", sentence[0].lower() + sentence[1:].removesuffix("."))
 
 
 def _report(ours: StateInput, kind: str, *rows: Verdict) -> Report:
@@ -154,7 +160,7 @@ def _against_dense(
             (from_matrix if matrix else from_vector)(array, endian=endian, atol=atol)
         )
     except (NotCliffordError, NotStabilizerError) as error:
-        return Verdict(name, "different", "t" + str(error)[1:-1])
+        return _unrecognized(name, error)
     if cause := _difference(ours, theirs, matrix):
         return Verdict(name, "different", cause)
     ratio = (

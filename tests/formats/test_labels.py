@@ -34,3 +34,21 @@ def test_open_ended_paulis_are_padded():
 def test_bad_sparse_labels(labels, size, message):
     with pytest.raises(sm.StabmatError, match=message):
         sm.CheckMatrix.from_labels(labels, num_qubits=size)
+
+
+def test_a_path_in_place_of_generators_points_to_load(tmp_path):
+    path = tmp_path / "bell.txt"
+    path.write_text("XX\nZZ\n")
+    from_labels = sm.CheckMatrix.from_labels
+    for call, argument in [
+        (sm.to_vector, [str(path)]),
+        (from_labels, [str(path)]),
+        (from_labels, str(path)),
+    ]:
+        with pytest.raises((sm.StabmatError, TypeError), match=r"qiskit_stabmat\.load"):
+            call(argument)
+    assert sm.load(str(path)) == from_labels(["XX", "ZZ"])
+
+    with pytest.raises(sm.StabmatError) as error:  # No file holds a single operator.
+        sm.apply_pauli(str(path), np.ones(4))
+    assert "load" not in str(error.value).replace(str(tmp_path), "")
