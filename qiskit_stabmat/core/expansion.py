@@ -34,7 +34,7 @@ FIRST_FLAG = 1 << FLAGS_AT
 
 SLAB_BITS = 20
 WALKED_BITS = 9
-"""The most index bits in one walk. A slab of no more is written from its words directly."""
+"""The most index bits in one walk. If one covers a slab's runs, their words are their codes."""
 
 _Codes = NDArray[np.uint16]
 _Words = NDArray[np.uint32]
@@ -64,9 +64,9 @@ def run_starts(run: int, free: int) -> NDArray[np.intp]:
 
 def run_bits(slab_bits: int, itemsize: int) -> int:
     """Choose the length of a run: long ones copy faster, but their table must stay in cache."""
-    if slab_bits < 12:
+    if slab_bits <= WALKED_BITS:
         return 0
-    return (3 if slab_bits < 16 else 4) + (itemsize == 8)
+    return (3 if slab_bits < 13 else 4) + (itemsize == 8)
 
 
 def _steps(rows: Sequence[int], free: int) -> list[int]:
@@ -116,11 +116,10 @@ class Expansion:
 
         # `take` clips any code past the table's end to its last row, which is zero.
         self._table = entries = np.array([*values, 0], dtype)
-        if slab_bits <= WALKED_BITS:
-            return
         self._run = run = run_bits(slab_bits, dtype.itemsize)
-        self._middle = middle = min(slab_bits - 3, run + 8)
-        self._inner = self._walk(0, run, middle).astype(np.uint16)
+        if slab_bits - run > WALKED_BITS:
+            self._middle = middle = min(slab_bits - 3, run + 8)
+            self._inner = self._walk(0, run, middle).astype(np.uint16)
         if run:
             codes = run_starts(run, free & bits.mask(run)) ^ self._walk(0, 0, run)
             self._table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
@@ -130,7 +129,7 @@ class Expansion:
         word = self._first_word(start)
         if word is None:
             out.view(np.uint8).fill(0)
-        elif self._bits <= WALKED_BITS:
+        elif not self._run:
             self._table.take(self._walk(word, 0, self._bits), None, out, "clip")
         else:
             copy_runs(self._table, self._codes(word), out, count)
@@ -155,8 +154,6 @@ class Expansion:
         """Return the code of each run of a slab that is not all zero, for :meth:`fill_part`."""
         word = self._first_word(start)
         assert word is not None
-        if self._bits <= WALKED_BITS:
-            return self._walk(word, 0, self._bits)
         return self._codes(word).reshape(-1)
 
     def fill_part(self, out: Dense, codes: NDArray[Any], offset: int) -> None:
@@ -197,12 +194,14 @@ class Expansion:
         num_bytes = (_LANE_BITS // 8) << (high - low)
         return np.frombuffer(words.to_bytes(num_bytes, "little"), "<u4")
 
-    def _codes(self, word: int) -> _Codes:
+    def _codes(self, word: int) -> _Codes | _Words:
         """Return the code of each run of the slab whose first word is given.
 
         A short walk over the outer bits is continued by the one over the inner bits. Their words
         add by XOR, except for a sign: the outer parities that the inner index selects.
         """
+        if self._bits - self._run <= WALKED_BITS:
+            return self._walk(word, self._run, self._bits)
         low, high = self._run, self._middle
         outer = self._walk(word, high, self._bits)
         inner_qubits = (1 << high) - (1 << low)
