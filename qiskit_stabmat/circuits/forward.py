@@ -44,7 +44,7 @@ _DEPENDS = (
     "and the final state depends on a random outcome of it. Use to_density_matrix for the average "
     "over all runs, or to_vector with qubits= for a part that is the same in all"
 )
-_PLAIN_FEEDBACK = "Make the feedback Paulis that depend on parities of outcomes"
+_PLAIN_FEEDBACK = "Let feedback apply only Paulis, each on a parity of outcomes"
 
 
 def one_state(program: Program, reference: Reference) -> tuple[list[int], Anchor]:
@@ -82,7 +82,10 @@ def straightened(
         return Program(program.n, walk.history)
     if isinstance(rows := _common_generators(families, qubits), list):
         return rows
-    predicate = "is feedback that is no Pauli or depends on no parity, and the runs differ in it"
+    predicate = (
+        "acts in some runs and not in others. It applies more than a Pauli, or its condition is "
+        "not a parity of outcomes"
+    )
     raise walk.first_split(UndecidedError, f"{predicate}. {_PLAIN_FEEDBACK}")
 
 

@@ -80,7 +80,7 @@ class Assign(NamedTuple):
 
 
 class Compute(NamedTuple):
-    """Store a function that is no parity, though it may be one of the bits that prove random."""
+    """Store a function that is not a parity. It may become one once its certain bits are known."""
 
     keys: Sequence[int]
     logic: Logic

@@ -88,7 +88,7 @@ def labels_on(path: Path, lines: list[Entry]) -> list[Entry]:
         pieces = [piece.strip(" \"'") for piece in re.split("[,;]", entry.label)]
         labels = [piece for piece in pieces if piece]
         if len(labels) > 1 and any(len(label.strip("+- ")) == 1 for label in labels):
-            cause = "Commas part whole generators. Write the letters of one without, as in XZZXI."
+            cause = "Commas separate generators. Write each one without them, as in XZZXI."
             raise FileError(path, entry.line, cause)
         entries += [Entry(entry.line, label) for label in labels]
     return entries
