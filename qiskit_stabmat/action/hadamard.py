@@ -50,11 +50,8 @@ def _rotating(
 
 
 def _group_size(width: int) -> int:
-    """Choose the qubits of the next product. Three cost least, but one left over is dear.
-
-    Pairs come first, since the first product may wait for memory, and four streams wait least.
-    """
-    return min(2, width) if width % 3 else 3
+    """Choose the qubits of the next product. Three cost least, but one left over is dear."""
+    return 4 if width % 3 and width >= 4 and width != 5 else min(3, width)
 
 
 def _products_in_place(qubits: int, run: int, real: str) -> list[_Product]:
@@ -83,7 +80,8 @@ def _products_in_rotation(of_reals: int, real: str) -> list[_Product]:
     products: list[_Product] = []
     width = left = of_reals.bit_length()
     while left:
-        size = _group_size(left)
+        # Pairs come first: the first product may wait for memory, and four streams wait least.
+        size = min(2, left) if left % 3 else 3
         left -= size
         matrix = _matrix((of_reals >> left) & bits.mask(size), size, 1, real)
         columns = 1 << (width - size)
@@ -98,7 +96,7 @@ def _products(qubits: int, run: int, real: str) -> list[_Product]:
     if run > 1 or qubits.bit_length() < 6:
         return in_place
     in_rotation = _products_in_rotation(qubits << 1, real)  # Bit 0 tells real from imaginary.
-    # A product in place is the dearer, by about one in all.
+    # The products of a rotation are quicker, so it may have one more of them.
     return in_rotation if len(in_rotation) <= len(in_place) + 1 else in_place
 
 

@@ -4,6 +4,8 @@ A *tile* is a coset of a subspace of the data's indices. That subspace holds the
 data's index, and also whatever leads to the low bits of the result's. So a tile consists of runs of
 neighbouring entries on both sides, and all shuffling happens in cache (after Cormen, Sundquist and
 Wisniewski on BMMC permutations). No array of indices is longer than a tile.
+
+A map that moves entries only a short way needs no second array. Its tiles are whole stretches.
 """
 
 from __future__ import annotations
@@ -23,6 +25,7 @@ from . import hadamard, scratch
 from .factors import Monomial
 
 TILE_BITS = 17
+_INNER_BITS = 14
 
 
 class Tiling:
@@ -57,7 +60,7 @@ class Tiling:
         images = Basis(combination(leads, vector) for vector in read.vectors)
         written = Basis([*own_units, *(image & ~self._own for image in images.vectors)])
         self._origin_of = images.coordinates
-        self._shuffle = _Shuffle(list(map(images.coordinates, written.vectors)))
+        self._reorder = _Reordering(list(map(images.coordinates, written.vectors)))
         self._runs_read = span([vector >> run for vector in read.vectors[run:]])
         self._runs_written = span([vector >> run for vector in written.vectors[run:]])
 
@@ -83,7 +86,7 @@ class Tiling:
             tile *= spare
 
             goal = self._monomial.source_of(corner)
-            self._shuffle(tile, self._origin_of(goal & self._own), indices, spare)
+            self._reorder(tile, self._origin_of(goal & self._own), indices, spare)
             result, _ = hadamard.transform(spare, tile, self._hadamards, length)
             first_run = (goal & ~self._own) >> self._run
             target_runs[self._runs_written ^ first_run] = result.reshape(-1, length)
@@ -101,7 +104,7 @@ class InPlace:
         n = len(monomial.sources)
         self._bits = size = min(n, TILE_BITS)
         self._monomial, self._hadamards = monomial, hadamards & bits.mask(size)
-        self._shuffle = _Shuffle(monomial.sources[:size])
+        self._reorder = _Reordering(monomial.sources[:size])
         self._phases = _Phases(monomial.phases(dtype, 1 << n))
 
     def apply(self, vector: Dense, count: int) -> None:
@@ -115,7 +118,7 @@ class InPlace:
             if not reads_directly:
                 tile[...], data = data, tile
             tile, spare = hadamard.transform(tile, spare, self._hadamards, source=data)
-            self._shuffle(tile, shift, indices, spare)
+            self._reorder(tile, shift, indices, spare)
             self._phases.fill(tile, goal << self._bits)
             np.multiply(spare, tile, out=tiles[goal])
 
@@ -132,18 +135,20 @@ class InPlace:
         threads.for_each(exchange, range(len(tiles)), count)
 
 
-class _Shuffle:
+class _Reordering:
     """A linear map of the indices within a tile."""
 
     def __init__(self, sources: list[int]) -> None:
         # Two short tables stay in cache, where one as long as the tile would crowd it out.
-        inner = 3 * len(sources) // 4
-        self._inner, self._outer = span(sources[:inner]), span(sources[inner:])[:, None]
+        self._inner = span(sources[:_INNER_BITS])
+        self._outer = span(sources[_INNER_BITS:])[:, None]
 
     def __call__(self, tile: Dense, shift: int, spare: Dense, out: Dense) -> None:
         """Write ``out[i] = tile[shift ^ combination(sources, i)]``."""
-        order = np.ndarray((len(self._outer), len(self._inner)), np.intp, spare.data)
-        np.bitwise_xor(self._outer ^ shift, self._inner, out=order)
+        order = self._inner
+        if shift or len(order) < len(tile):
+            order = np.ndarray((len(self._outer), len(order)), np.intp, spare.data)
+            np.bitwise_xor(self._outer ^ shift, self._inner, out=order)
         # Of the modes that write straight into `out`, this is the quicker.
         tile.take(order, None, out.reshape(order.shape), "wrap")
 

@@ -82,10 +82,7 @@ def straightened(
         return Program(program.n, walk.history)
     if isinstance(rows := _common_generators(families, qubits), list):
         return rows
-    predicate = (
-        "acts in some runs and not in others. It applies more than a Pauli, or its condition is "
-        "not a parity of outcomes"
-    )
+    predicate = "makes the runs differ, and is not a Pauli on a parity of outcomes"
     raise walk.first_split(UndecidedError, f"{predicate}. {_PLAIN_FEEDBACK}")
 
 

@@ -18,6 +18,7 @@ def test_the_passes_equal_qiskit_at_every_rank(k, tile, first, slab, monkeypatch
     monkeypatch.setattr(clifford, "BLOCK_QUBITS", 3)
     monkeypatch.setattr(blocks, "BLOCK_ENTRIES", 16)
     monkeypatch.setattr(tiles, "TILE_BITS", tile)
+    monkeypatch.setattr(tiles, "_INNER_BITS", 5)
     monkeypatch.setattr(vectors, "FIRST_QUBITS", first)
     monkeypatch.setattr(vectors, "MIDDLE_QUBITS", 3)
     monkeypatch.setattr(expansion, "SLAB_BITS", slab)
