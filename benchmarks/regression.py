@@ -61,6 +61,9 @@ def cases() -> Iterator[Case]:
     yield "Qiskit circuit with feedback", _with_feedback, lambda sm, c: sm.to_vector(c)
     for n in (2, 4, 8, 12, 16, 20):
         yield f"apply_clifford, n = {n}", partial(instances.clifford, n), _applied
+    for n, count in ((5, 2), (10, 256), (14, 16)):
+        name = f"apply_clifford, {count} vectors, n = {n}"
+        yield name, partial(instances.clifford, n), partial(_applied, stack=(count,))
     yield (
         "density matrix, n = 4",
         partial(instances.clifford, 4),
@@ -103,8 +106,8 @@ def _with_feedback(seed: int) -> Any:
     return circuit.compose(instances.circuit(8, 100, seed + 1))
 
 
-def _applied(sm: Any, clifford: Any) -> Any:
-    return sm.apply_clifford(clifford, np.ones(2**clifford.num_qubits, complex))
+def _applied(sm: Any, clifford: Any, stack: tuple[int, ...] = ()) -> Any:
+    return sm.apply_clifford(clifford, np.ones((*stack, 2**clifford.num_qubits), complex))
 
 
 def _labels(seed: int) -> Any:

@@ -33,8 +33,8 @@ def _split(array: NDArray[Any], places: Sequence[int]) -> NDArray[Any]:
         below = place + 1
     shape.append(array.shape[-1] >> below)
     view = array.reshape(*array.shape[:-1], *reversed(shape))
-    chosen = range(array.ndim, view.ndim, 2)
-    return np.moveaxis(view, chosen, range(len(places)))
+    chosen, gaps = range(array.ndim, view.ndim, 2), range(array.ndim - 1, view.ndim, 2)
+    return view.transpose([*chosen, *range(array.ndim - 1), *gaps])
 
 
 def _layout(target: NDArray[Any], n: int, columns: int) -> tuple[list[int], list[int]]:

@@ -84,7 +84,7 @@ class Operand:
 
     def overlaps(self, out: Any) -> bool:
         """Tell whether ``out`` may share memory with the data."""
-        return may_overlap(self.array, unwrapped(out))
+        return out is not None and may_overlap(self.array, unwrapped(out))
 
     def target(self, out: Any, working_entries: int) -> Dense:
         """Return the array to write into, once it and the working memory are known to fit."""
