@@ -19,10 +19,10 @@ import qiskit_stabmat as sm
 from qiskit_stabmat.adapters.inputs import read
 
 from . import instances
-from .harness import Bench, Call, duration
+from .harness import Bench, Call, duration, number
 
 QULACS_TARGETS = {10: None, 12: 1.2, 14: 2, 16: 4, 20: 17}
-_QULACS_NAMES = {"cx": "CNOT", "sdg": "Sdag"}
+_QULACS_NAMES = {"cx": "CNOT", "sdg": "Sdag", "sx": "sqrtX"}
 _GREEDY = qiskit._accelerate.synthesis.clifford.synth_clifford_greedy
 
 
@@ -35,7 +35,7 @@ class Case(NamedTuple):
 
 
 def _gates(clifford: Any) -> list[tuple[str, list[int]]]:
-    circuit = clifford.to_circuit()
+    circuit = clifford if isinstance(clifford, qiskit.QuantumCircuit) else clifford.to_circuit()
     return [(g.name, [circuit.find_bit(q).index for q in g.qubits]) for g in circuit.data]
 
 
@@ -44,13 +44,14 @@ def _vector(n: int, dtype: Any) -> Any:
     return (vector / np.linalg.norm(vector)).astype(dtype)
 
 
-def _with_qulacs(n: int, seed: int) -> Case:
+def _with_qulacs(n: int, seed: int, length: int = 0) -> Case:
     """Build the circuit as it is, and with the gates on each qubit merged. Wider fusion is slower.
 
-    Qulacs works in place on a state that is loaded already, which spares it a new result.
+    Qulacs works in place on a state that is loaded already, which spares it a new result. With a
+    ``length``, the Clifford is a circuit of so many gates.
     """
-    clifford, vector = instances.clifford(n, seed), _vector(n, complex)
-    plain = qulacs.QuantumCircuit(n)
+    clifford = instances.circuit(n, length, seed) if length else instances.clifford(n, seed)
+    plain, vector = qulacs.QuantumCircuit(n), _vector(n, complex)
     for name, qubits in _gates(clifford):
         getattr(plain, f"add_{_QULACS_NAMES.get(name, name.upper())}_gate")(*qubits)
     merged, state = plain.copy(), qulacs.QuantumState(n)
@@ -85,6 +86,11 @@ def _ours(case: Case) -> Any:
     return sm.apply_clifford(case.clifford, case.vector, phase="canonical", workers=1)
 
 
+def _with_its_phase(case: Case) -> None:
+    """Make the default call, whose result the makers of the cases have checked."""
+    sm.apply_clifford(case.clifford, case.vector, workers=1)
+
+
 def _peer(setting: int, case: Case) -> None:
     case.runs[setting]()
 
@@ -95,17 +101,22 @@ def _check(case: Case, result: Any) -> None:
 
 
 def run(bench: Bench) -> None:
-    """Compare with each peer's best setting, with the canonical phase."""
-    bench.table("Qubits", "Peer", "Its time", "Ours", "Speed-up")
-    rows = [(n, "Qulacs", _with_qulacs, 2, target) for n, target in QULACS_TARGETS.items()]
+    """Compare with each peer's best setting. The targets are for the canonical phase."""
+    bench.table("Qubits", "Peer", "Its time", "Ours", "Speed-up", "With Qiskit's phase")
+    rows: list[Any] = [(n, "Qulacs", _with_qulacs, 2, goal) for n, goal in QULACS_TARGETS.items()]
     rows.append((20, "qsim, single precision", _with_qsim, 3, 9))
+    rows.append((20, "Qulacs, only 4 gates", partial(_with_qulacs, length=4), 2, None))
     with threadpool_limits(1):
         for n, peer, make, settings, target in rows:
-            calls: dict[str, Call] = {"ours": _ours}
-            calls |= {f"setting {j}": partial(_peer, j) for j in range(settings)}
-            ours, *theirs = bench.time(partial(make, n), calls, _check, 3 if n > 16 else 7).values()
-            ratio = bench.at_least(min(theirs) / ours, target)
-            bench.row(n, peer, duration(min(theirs)), duration(ours), ratio)
+            first, *others = (partial(_peer, j) for j in range(settings))
+            # Each of our calls follows one of the peer's, so neither warms the other's caches.
+            order: list[Call] = [_ours, first, _with_its_phase, *others]
+            calls = {str(j): call for j, call in enumerate(order)}
+            times = bench.time(partial(make, n), calls, _check, 3 if n > 16 else 7)
+            ours, theirs, phased, *more = times.values()
+            theirs = min(theirs, *more)
+            ratios = bench.at_least(theirs / ours, target), number(theirs / phased)
+            bench.row(n, peer, duration(theirs), duration(ours), *ratios)
 
     bench.table("Qubits", "Qiskit's synthesis, and reading it", "What the phase adds", "Ratio")
     for n in range(6, 15, 2):
