@@ -132,18 +132,22 @@ class Declarations(QuantumStatements):
             self._write(target, self._result(node))
 
     def _write(self, target: Thing, source: Thing) -> None:
+        """Read all of the source before any of the target is written: the two may overlap."""
         if isinstance(source, Array):
-            pairs = _paired(target, source.elements)
+            pairs = _paired_entries(target, source)
             self.budget.spend(len(pairs))
-            for element, value in [(a, b if isinstance(b, Array) else b.read()) for a, b in pairs]:
-                self._write(element, value)
+            for entry, value in [(a, self._copied(b.read())) for a, b in pairs]:
+                self._write(entry, value)
             return
         if not isinstance(target, Variable | Bits):
             raise ProgramError("Only a classical variable can be assigned to. Declare one.")
         value = self.value_of(source)
-        if isinstance(target, Bits) and value.pending is not None and not target.is_scalar:
-            value = self._new_variable("", value.type, value).read()  # The two may share bits.
-        target.write(value)
+        is_bit_by_bit = isinstance(target, Bits) and not target.is_scalar
+        target.write(self._copied(value) if is_bit_by_bit else value)
+
+    def _copied(self, value: Value) -> Value:
+        """Return a value that stays as it is when the bits that it came from are written."""
+        return value if value.pending is None else self._new_variable("", value.type, value).read()
 
     def _new_variable(self, name: str, kind: values.Type, value: Value) -> Variable:
         variable = Variable(self.output, name, kind)
@@ -159,3 +163,10 @@ def _paired(target: Thing, sources: Sequence[Any]) -> list[tuple[Any, Any]]:
     if not isinstance(target, Array) or len(target.elements) != len(sources):
         raise ProgramError("The two sides differ in shape. Give them the same.")
     return list(zip(target.elements, sources, strict=True))
+
+
+def _paired_entries(target: Thing, source: Variable | Array) -> list[tuple[Thing, Variable]]:
+    """Pair the entries of two arrays of any number of axes."""
+    if isinstance(source, Variable):
+        return [(target, source)]
+    return [pair for a, b in _paired(target, source.elements) for pair in _paired_entries(a, b)]

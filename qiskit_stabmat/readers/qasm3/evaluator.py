@@ -160,6 +160,7 @@ class Evaluator(Declarations):
                 )
             return Quantum(qubits[0] if parameter.size is None else qubits)
         if type(parameter.type) is ast.ArrayReferenceType and isinstance(argument, Array):
+            self.arrays_lent += parameter.access is ast.AccessControl.mutable
             return argument
         return self._new_variable(name, self.scalar_type(parameter.type), self.value_of(argument))
 

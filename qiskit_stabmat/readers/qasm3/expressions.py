@@ -66,6 +66,7 @@ class Expressions:
         subroutines: The program's own, by name.
         warnings: The lines and the remarks so far.
         is_fixed: Whether the present statement would do the same if it were written again.
+        arrays_lent: How often a subroutine has been given an array that it may change.
     """
 
     def __init__(self) -> None:
@@ -75,6 +76,7 @@ class Expressions:
         self.subroutines: dict[str, Any] = {}
         self.warnings: dict[tuple[int, str], None] = {}
         self.is_fixed = False
+        self.arrays_lent = 0
 
     def call(self, node: ast.FunctionCall) -> Value | None:
         """Call a function other than a built-in one."""
@@ -201,12 +203,26 @@ class Expressions:
             terms = [result, *(self.value(operand) for _, operand in reversed(links))]
             return self._folded("^", terms)
         for symbol, operand in reversed(links):
-            is_decided = symbol in ("&&", "||") and result.pending is None
-            if is_decided and bool(values.number_of(result)) == (symbol == "||"):
-                result = converted(result, BOOL)
+            if symbol in ("&&", "||"):
+                result = self._logical(symbol, result, operand, line)
             else:
                 result = operators.binary(symbol, result, self.value(operand), line)
         return result
+
+    def _logical(self, symbol: str, left: Value, operand: Any, line: int) -> Value:
+        """Evaluate the right side only if the left one leaves the answer open, as in C."""
+        if left.pending is None and bool(values.number_of(left)) == (symbol == "||"):
+            return converted(left, BOOL)
+        start, lent = self.output.position(), self.arrays_lent
+        right = self.value(operand)
+        if left.pending is not None and (
+            self.arrays_lent > lent or self.output.uses_qubits_since(start)
+        ):
+            raise ProgramError(
+                f"Depending on an outcome, '{symbol}' may skip a call that acts on qubits or on a "
+                "mutable array. Make that call in a statement before this one, or under an if."
+            )
+        return operators.binary(symbol, left, right, line)
 
     def _folded(self, symbol: str, terms: Sequence[Value]) -> Value:
         """Combine terms in pairs, which keeps Qiskit's expression shallow."""

@@ -73,6 +73,17 @@ class Output:
         self.blocks[depth].items.append(item)
         self.blocks[depth].lines.append(self.line)
 
+    def position(self) -> int:
+        """Count the items of the innermost block."""
+        return len(self.blocks[-1].items)
+
+    def uses_qubits_since(self, position: int) -> bool:
+        """Tell whether any item from a position on acts on a qubit."""
+        qubits: dict[int, None] = {}
+        for item in self.blocks[-1].items[position:]:
+            _note_operands(item, qubits, {})
+        return bool(qubits)
+
     def new_qubits(self, name: str, count: int) -> range:
         """Declare a register."""
         if self.num_qubits and not self._quantum:

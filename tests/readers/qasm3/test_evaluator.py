@@ -17,6 +17,7 @@ from ...oracles import assert_close, embed, random_circuit, seeds
 from .programs import N, averaged, random_program
 
 pytestmark = pytest.mark.filterwarnings("error::qiskit_stabmat.readers.text.FileWarning")
+FLIP = "def flip(qubit a) -> bit { x a; return measure a; }"
 with_files = functools.partial(
     settings, suppress_health_check=[HealthCheck.function_scoped_fixture]
 )
@@ -68,6 +69,19 @@ def test_random_programs_mean_what_their_generator_says(seed, has_bits, read):
         ),
         ("x q[0]; c[0] = measure q[0]; uint[2] k = 2; if (c[0]) k += 1; if (k == 3) x q[1];", 3),
         ('x q[0]; c = measure q; c[0:1] = c[{1, 0}]; if (rotl(c, 1) == "100") x q[2];', 5),
+        ("array[int, 2, 1] m = {{0}, {2}}; m[{1, 0}] = m; x q[m[0, 0]]; x q[m[1, 0]];", 5),
+        (
+            "array[bit, 2] z; x q[0]; z[0] = measure q[0]; z[1] = measure q[1];"
+            "z[1:-1:0] = z; if (z[0]) x q[1]; if (z[1]) x q[2];",
+            5,
+        ),
+        (
+            "def f(bit a) -> bit { bit b; if (!a) b = 1; return b; }"
+            "x q[0]; c = measure q; if (c[0] && f(c[1])) x q[2];",
+            5,
+        ),
+        (f"{FLIP} c[0] = measure q[0]; if (c[0]) c[1] = flip(q[1]); else x q[2];", 4),
+        (f"{FLIP} c[0] = measure q[0]; c[1] = flip(q[1]); if (c[0] || c[1]) x q[2];", 6),
         ("c[0] = measure q[0]; bool b = true; if (c[0]) b = false; if (b) x q[1];", 2),
         ("gate x a { z a; } gate y a { h a; x a; h a; } y q[0]; x q[1];", 1),
         ("@my.note a; b\nx q[0]; pragma my.note { x q[1];\n#pragma braket result state_vector", 1),
@@ -110,6 +124,13 @@ def test_physical_qubits(read):
             "break depends on a measurement",
         ),
         ("c = measure q; if (int[3](c) == 7) x q;", "never is 7. Cast to uint"),
+        (f"{FLIP} c = measure q; c[1] = c[0] && flip(q[1]);", "'&&' may skip a call"),
+        (f"{FLIP} c = measure q; if (c[0] || !flip(q[1])) x q;", r"'\|\|' may skip a call"),
+        (
+            "def f(mutable array[int, 1] a) -> bit { a[0] = 1; return 1; }"
+            "array[int, 1] a; c = measure q; c[1] = c[0] && f(a);",
+            "'&&' may skip a call",
+        ),
         ("while (true) x q;", "This while loop is not read"),
         ("extern f(int) -> int;", "This extern declaration is not read"),
         ("defcal x $0 { }", "This calibration definition is not read"),
