@@ -166,12 +166,19 @@ def _on_outcomes(symbol: str, left: Value, right: Value) -> Value:
     if symbol in ("+", "*"):
         width, build = (max(widths) + 1, expr.add) if symbol == "+" else (sum(widths), expr.mul)
         values.require_bits(width)
-        return Value(Type("uint", width), 0, build(as_uint(left, width), as_uint(right, width)))
+        return _unbounded(build(as_uint(left, width), as_uint(right, width)))
     if symbol in ("/", "%") and right.pending is None and right.number.bit_count() == 1:
+        left = _unbounded(as_uint(left, widths[0]))
         if symbol == "/":
             return _bitwise(">>", left, Value(INT, right.number.bit_length() - 1))
         return _bitwise("&", left, Value(INT, right.number - 1))
     raise ProgramError(f"On outcomes, {symbol} is not read. Use logic, +, *, or a power of two.")
+
+
+def _unbounded(pending: Any) -> Value:
+    """Return a result of arithmetic on outcomes. Like a known one, it has room for more bits."""
+    width = pending.type.width
+    return Value(INT if width < INT.width else Type("int", width + 1), 0, pending)
 
 
 def _require_integers(*operands: Value) -> None:
@@ -227,10 +234,9 @@ def _bitwise(symbol: str, left: Value, right: Value) -> Value:
     if kind.kind in ("bool", "bit"):
         return Value(kind, 0, on_outcomes(as_bool(left), as_bool(right)))
     width = max(width_of(left), width_of(right))
-    if is_shift:
-        width = min(kind.width, width_of(left) + right.number * (symbol == "<<"))
-    return Value(
-        kind,
-        0,
-        on_outcomes(as_uint(left, width), as_uint(right, width_of(right) if is_shift else width)),
-    )
+    if not is_shift:
+        return Value(kind, 0, on_outcomes(as_uint(left, width), as_uint(right, width)))
+    width = width_of(left) + right.number * (symbol == "<<")
+    width = width if kind == INT else min(kind.width, width)
+    shifted = on_outcomes(as_uint(left, width), as_uint(right, width_of(right)))
+    return _unbounded(shifted) if kind == INT else Value(kind, 0, shifted)
