@@ -1,7 +1,6 @@
 """What circuits of all libraries share: each is a unitary, one state, or an average over runs."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property
 
 from ..circuits import backward, forward
@@ -18,13 +17,16 @@ TABLEAU_QUBITS = 1024
 """The state of some qubits of a wider circuit is found without a tableau, even if it is unitary."""
 
 
-@contextmanager
-def _within_the_stack() -> Iterator[None]:
-    try:
-        yield
-    except RecursionError:
-        message = "The circuit nests too deeply; 100 levels always work. Flatten it first."
-        raise UndecidedError(message) from None
+class _WithinTheStack:
+    """Explains a ``RecursionError``. A generator would add 2% to the time of a small circuit."""
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        if isinstance(error, RecursionError):
+            message = "The circuit nests too deeply; 100 levels always work. Flatten it first."
+            raise UndecidedError(message) from None
 
 
 class CircuitInput(CliffordInput):
@@ -56,7 +58,7 @@ class CircuitInput(CliffordInput):
     def _objection(self) -> NotUnitaryError | None:
         memory.require_tableau(self.size)
         try:
-            with _within_the_stack():
+            with _WithinTheStack():
                 try:
                     self.multiply()
                 except MaybeUnitaryError:
@@ -67,12 +69,12 @@ class CircuitInput(CliffordInput):
 
     @cached_property
     def _prepared(self) -> tuple[Sequence[int], Anchor]:
-        with _within_the_stack():
+        with _WithinTheStack():
             return forward.one_state(self._program, self.reference())
 
     def straight_program(self, qubits: Sequence[int]) -> Program | list[int]:
         """Return what :func:`.straightened` does, without a run if there is no need."""
-        with _within_the_stack():
+        with _WithinTheStack():
             program = self._program
             program.require_readable()
             if forward.is_straight(program.steps):
