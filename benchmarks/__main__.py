@@ -18,6 +18,7 @@ GROUPS = [
     "floor",
     "repeated_matrices",
     "distinct_matrices",
+    "matrix_peers",
     "noise",
     "applying",
     "simulators",
@@ -33,7 +34,14 @@ GROUPS = [
     "time_per_entry",
 ]
 LAST_RELEASE = "218f7ad"
-HEADLINE = ["distinct_matrices", "noise", "simulators", "tableau_arrays", "patch_speedups"]
+HEADLINE = [
+    "distinct_matrices",
+    "matrix_peers",
+    "noise",
+    "simulators",
+    "tableau_arrays",
+    "patch_speedups",
+]
 
 
 def main() -> int:

@@ -42,6 +42,12 @@ def circuit(n: int, length: int, seed: int) -> QuantumCircuit:
     return result
 
 
+def gates_of(source: Any) -> list[tuple[str, list[int]]]:
+    """List the names and the qubits of a circuit's gates, or of those of a Clifford's circuit."""
+    whole = source if isinstance(source, QuantumCircuit) else source.to_circuit()
+    return [(g.name, [whole.find_bit(q).index for q in g.qubits]) for g in whole.data]
+
+
 def structured(kind: str, n: int, seed: int) -> Clifford:
     """Return a Clifford of a special shape."""
     rng, result = np.random.default_rng(seed), QuantumCircuit(n)

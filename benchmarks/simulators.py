@@ -34,11 +34,6 @@ class Case(NamedTuple):
     runs: list[Any]
 
 
-def _gates(clifford: Any) -> list[tuple[str, list[int]]]:
-    circuit = clifford if isinstance(clifford, qiskit.QuantumCircuit) else clifford.to_circuit()
-    return [(g.name, [circuit.find_bit(q).index for q in g.qubits]) for g in circuit.data]
-
-
 def _vector(n: int, dtype: Any) -> Any:
     vector = np.random.default_rng(n).normal(size=2 ** (n + 1)).view(complex)
     return (vector / np.linalg.norm(vector)).astype(dtype)
@@ -52,7 +47,7 @@ def _with_qulacs(n: int, seed: int, length: int = 0) -> Case:
     """
     clifford = instances.circuit(n, length, seed) if length else instances.clifford(n, seed)
     plain, vector = qulacs.QuantumCircuit(n), _vector(n, complex)
-    for name, qubits in _gates(clifford):
+    for name, qubits in instances.gates_of(clifford):
         getattr(plain, f"add_{_QULACS_NAMES.get(name, name.upper())}_gate")(*qubits)
     merged, state = plain.copy(), qulacs.QuantumState(n)
     QuantumCircuitOptimizer().optimize(merged, 1)
@@ -69,7 +64,7 @@ def _with_qsim(n: int, seed: int) -> Case:
     circuit = qsimcirq.QSimCircuit(
         cirq.Circuit(
             getattr(cirq, name.upper())(*[line[q] for q in qubits])
-            for name, qubits in _gates(clifford)
+            for name, qubits in instances.gates_of(clifford)
         )
     )
     runs = []
