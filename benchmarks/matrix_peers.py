@@ -1,4 +1,4 @@
-"""One matrix of 10 qubits on one thread, beside the fastest other ways to it."""
+"""One matrix on one thread, beside the fastest other ways to it."""
 
 from __future__ import annotations
 
@@ -14,7 +14,11 @@ import qiskit_stabmat as sm
 from . import instances
 from .harness import Bench, Call, duration, number
 
-QUBITS = 10
+_INPUTS = [
+    ("Clifford", "A Qiskit `Clifford`", (4, 6, 8, 10)),
+    ("tableau", "A `stim.Tableau`", (4, 6, 8, 10)),
+    ("circuit", "A circuit of 200 gates", (10,)),
+]
 # Each gate as mmgroup's calls: the method, and what follows the masks of the qubits.
 _H, _S, _Z, _X = ("gate_h",), ("gate_phi", 1), ("gate_phi", 2), ("gate_not",)
 _MMGROUP_CALLS: dict[str, list[tuple[Any, ...]]] = {
@@ -39,17 +43,17 @@ class Case(NamedTuple):
     mmgroup_object: Any
 
 
-def _case(kind: str, seed: int) -> Case:
+def _case(kind: str, n: int, seed: int) -> Case:
     if kind == "circuit":
-        source = circuit = instances.circuit(QUBITS, 200, seed)
+        source = circuit = instances.circuit(n, 200, seed)
     else:
-        source = instances.clifford(QUBITS, seed)
+        source = instances.clifford(n, seed)
         circuit = source.to_circuit()
     calls = []
     for name, qubits in instances.gates_of(circuit.decompose(["swap"])):
-        row_bits = [1 << (QUBITS + qubit) for qubit in qubits]
+        row_bits = [1 << (n + qubit) for qubit in qubits]
         calls += [(method, (*row_bits, *rest)) for method, *rest in _MMGROUP_CALLS[name]]
-    for_aer, product = circuit.copy(), _multiplied(calls)
+    for_aer, product = circuit.copy(), _multiplied(n, calls)
     for_aer.save_unitary()
     if kind == "tableau":
         source = sm.to_tableau(source).to_stim()
@@ -57,15 +61,17 @@ def _case(kind: str, seed: int) -> Case:
     return Case(source, for_aer, calls if kind == "circuit" else [], product)
 
 
-def _multiplied(calls: list[tuple[str, tuple[int, ...]]]) -> Any:
-    product = qs_unit_matrix(QUBITS)
+def _multiplied(n: int, calls: list[tuple[str, tuple[int, ...]]]) -> Any:
+    product = qs_unit_matrix(n)
     for method, arguments in calls:
         product = getattr(product, method)(*arguments)
     return product
 
 
 def _mmgroup(case: Case) -> Any:
-    return (_multiplied(case.mmgroup_calls) if case.mmgroup_calls else case.mmgroup_object).matrix()
+    if case.mmgroup_calls:
+        return _multiplied(case.source.num_qubits, case.mmgroup_calls).matrix()
+    return case.mmgroup_object.matrix()
 
 
 def _aer(fusion: bool, case: Case) -> Any:
@@ -83,19 +89,17 @@ def _check(case: Case, matrix: Any) -> None:
 
 def run(bench: Bench) -> None:
     """Time Aer's unitary simulator and mmgroup, whose inputs are converted beforehand."""
-    bench.table("Input", "Ours", "Aer", "Speed-up", "mmgroup", "Speed-up")
+    bench.table("Input", "Qubits", "Ours", "Aer", "Speed-up", "mmgroup", "Speed-up")
     calls: dict[str, Call] = {
         "ours": lambda case: sm.to_matrix(case.source, workers=1),
         "fused": partial(_aer, True),
         "mmgroup": _mmgroup,
         "plain": partial(_aer, False),
     }
-    for kind, name in [
-        ("Clifford", "A Qiskit `Clifford`"),
-        ("tableau", "A `stim.Tableau`"),
-        ("circuit", "A circuit of 200 gates"),
-    ]:
-        ours, fused, mmgroup, plain = bench.time(partial(_case, kind), calls, _check).values()
-        peers = min(fused, plain), mmgroup
-        cells = [cell for peer in peers for cell in (duration(peer), number(peer / ours))]
-        bench.row(name, duration(ours), *cells)
+    for kind, name, sizes in _INPUTS:
+        for n in sizes:
+            times = bench.time(partial(_case, kind, n), calls, _check)
+            ours, fused, mmgroup, plain = times.values()
+            peers = min(fused, plain), mmgroup
+            cells = [cell for peer in peers for cell in (duration(peer), number(peer / ours))]
+            bench.row(name, n, duration(ours), *cells)

@@ -21,7 +21,7 @@ from qiskit_stabmat.adapters.inputs import read
 from . import instances
 from .harness import Bench, Call, duration, number
 
-QULACS_TARGETS = {10: None, 12: 1.2, 14: 2, 16: 4, 20: 17}
+QULACS_TARGETS = {6: None, 10: None, 12: 1.2, 14: 2, 16: 4, 20: 17}
 _QULACS_NAMES = {"cx": "CNOT", "sdg": "Sdag", "sx": "sqrtX"}
 _GREEDY = qiskit._accelerate.synthesis.clifford.synth_clifford_greedy
 
