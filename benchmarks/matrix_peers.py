@@ -56,7 +56,7 @@ def _case(kind: str, n: int, seed: int) -> Case:
     for_aer, product = circuit.copy(), _multiplied(n, calls)
     for_aer.save_unitary()
     if kind == "tableau":
-        source = sm.to_tableau(source).to_stim()
+        source = instances.as_stim(source)
     # A circuit is the one input that mmgroup has no object for.
     return Case(source, for_aer, calls if kind == "circuit" else [], product)
 
