@@ -1,10 +1,16 @@
-"""Pickles that releases wrote: 0.1.0 (commit a99878f) and 0.2.0 (218f7ad). Never rewrite them."""
+"""Pickles that releases wrote: 0.1.0 (commit a99878f), 0.2.0 (218f7ad) and 0.3.0 (ef4b767).
+
+Never rewrite them.
+"""
 
 import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
+import stim
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
 
 import qiskit_stabmat as sm
 
@@ -53,3 +59,22 @@ def test_the_formats_that_came_with_the_second_release_load():
     fourier = np.fft.ifft(np.eye(3), norm="ortho")
     assert_close(sm.to_matrix(load("qudit_tableau", "0.2.0")), 2j * fourier)
     assert load("exact_value", "0.2.0") == sm.ExactValue(-1j, -1.5)
+
+
+def test_the_linear_operators_that_came_with_the_third_release_load():
+    circuit = QuantumCircuit(2, global_phase=0.3)
+    circuit.h(0)
+    circuit.cy(0, 1)
+    circuit.s(0)
+    fourier = np.fft.ifft(np.eye(3), norm="ortho")
+    for name, matrix in (("", Operator(circuit).data), ("qudit_", fourier)):
+        operator = load(f"{name}linear_operator", "0.3.0")
+        assert_close(operator @ np.eye(len(matrix)), matrix)
+        assert_close(operator.H @ np.eye(len(matrix)), matrix.conj().T)
+
+    wide = load("wide_linear_operator", "0.3.0")
+    state = stim.Circuit("H 0 13\nCX 0 1 13 2\nS 1\nY 5").to_tableau().to_state_vector()
+    columns = wide @ np.eye(2**14, 5, dtype=np.complex64)
+    assert columns.dtype == np.complex64
+    assert_close(abs(np.vdot(state, columns[:, 0])), 1, 1e-6)
+    assert_close(wide.H @ columns, np.eye(2**14, 5), 1e-6)
