@@ -64,6 +64,7 @@ def apply_clifford(
         phase: The global phase, as for :func:`to_matrix`.
         endian: Whether the data's qubit 0 is the lowest or the highest bit of its index.
         out: Where to write the result. It may be ``data`` itself, which is otherwise not modified.
+            An interrupt leaves it partly written, so that in place the data is then lost.
         workers: The most threads to use, those of BLAS included.
 
     Raises:

@@ -76,7 +76,7 @@ def to_vector(
             (``"big"``, as in Cirq).
         dtype: ``complex128`` or ``complex64``.
         out: A C-contiguous array of the result's shape and dtype to write into; an ``np.memmap``
-            will do. On an error it is left as it was.
+            will do. Bad input leaves it as it was, and an interrupt partly written.
         workers: The most threads to use; by default one per usable CPU. Small results use one.
 
     Raises:

@@ -18,7 +18,9 @@ def run(argv: list[str], is_module: bool) -> int:
     """Run a script, a folder, a zip file or a module as ``__main__``, which it then stays."""
     patch()
     main = ModuleType("__main__")
-    vars(main).update(__builtins__=builtins, __annotations__={})
+    vars(main).update(__builtins__=builtins)
+    if sys.version_info < (3, 14):  # From then on, a module gets its annotations on demand.
+        vars(main).update(__annotations__={})
     _launchers.append(sys.modules["__main__"])
     sys.modules["__main__"] = main
 

@@ -7,10 +7,10 @@ import io
 import os
 import secrets
 import shutil
-import sys
+import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -19,10 +19,14 @@ import numpy as np
 
 from ..errors import StabmatError
 from ..machine import memory, threads
+from ..machine.progress import bar
 from .output import Writable, allocate
 
 # Entries written at once: the buffer is still in cache when the system copies it.
 _BUFFER_ENTRIES = 1 << 17
+_KILLS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+]
 
 
 def check_target(path: str | os.PathLike[str], itemsize: int, radix: int, digits: int) -> Path:
@@ -65,56 +69,62 @@ def save(
     def write_slabs() -> None:
         """Compute slabs while another thread writes, and take turns at the file."""
         buffer = allocate((kernel.slab,), dtype)
-        try:
-            for start in starts:
-                slab = buffer[: size - start]
-                kernel.fill(slab, start)
-                with writing:
-                    file.seek(header.tell() + start * dtype.itemsize)
-                    file.write(slab.data)
-                    advance(slab.nbytes)
-        finally:
-            deque(starts, maxlen=0)  # After a failure or an interrupt, this stops the others.
+        for start in starts:
+            slab = buffer[: size - start]
+            kernel.fill(slab, start)
+            with writing:
+                file.seek(header.tell() + start * dtype.itemsize)
+                file.write(slab.data)
+                advance(slab.nbytes)
 
     # The file takes one writer at a time, so more than two threads would only wait.
     count = min(2, threads.worth(size * dtype.itemsize, workers))
-    with _bar(target.name, size * dtype.itemsize, progress) as advance, _replacing(target) as file:
-        threads.run([write_slabs] * count)
+    shown = bar(target.name, size * dtype.itemsize, progress, unit="B", unit_divisor=1024)
+    with shown as advance, _replacing(target) as file:
+        threads.run([write_slabs] * count, stop=lambda: deque(starts, maxlen=0))
         # The header goes in last, so the partial file that a kill leaves is no .npy file at all.
         file.seek(0)
         file.write(header.getvalue())
 
 
 @contextmanager
-def _bar(name: str, num_bytes: int, progress: bool | None) -> Iterator[Callable[[int], object]]:
-    """Yield a function that advances a progress bar, if one is wanted and can be shown."""
-    stream = sys.stderr
-    if stream is None or getattr(stream, "closed", False) or progress is False:
-        yield lambda _: None
-        return
-    from tqdm import tqdm
+def _removed_at_the_end(path: Path) -> Iterator[None]:
+    """Remove a file after this block, or before a signal ends the process within it.
 
-    # With an interval, tqdm starts a thread that outlives the bar.
-    unmonitored = type("Bar", (tqdm,), {"monitor_interval": 0})
-    units = {"unit": "B", "unit_scale": True, "unit_divisor": 1024}
-    disable = None if progress is None else not progress
-    with unmonitored(desc=name, total=num_bytes, disable=disable, **units) as bar:
-        yield bar.update
+    Only a signal that nobody handles is caught, and it then ends the process as it would have.
+    """
+
+    def remove_and_die(number: int, _frame: object) -> None:
+        with suppress(OSError):
+            path.unlink()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    is_main = threading.current_thread() is threading.main_thread()  # No other may set a handler.
+    caught = [kill for kill in _KILLS if is_main and signal.getsignal(kill) is signal.SIG_DFL]
+    try:
+        for kill in caught:
+            signal.signal(kill, remove_and_die)
+        yield
+    finally:
+        try:
+            path.unlink(missing_ok=True)
+        finally:
+            for kill in caught:
+                signal.signal(kill, signal.SIG_DFL)
 
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     """Open a file beside the target. If all goes well, sync it and rename it to the target."""
     partial = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.partial")
-    try:
+    with _removed_at_the_end(partial):
         with partial.open("xb") as file:
             _inherit(target, partial)
             yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
     with suppress(OSError):  # Not every system can sync a folder, which makes the new name last.
         folder = os.open(target.parent, os.O_RDONLY)
         try:

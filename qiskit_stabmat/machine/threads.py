@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
-from threading import Lock, Thread
+from threading import Lock, RLock, Thread
 
 BYTES_PER_THREAD = 1 << 23
 """The least output that pays for waking a helper."""
@@ -79,9 +79,13 @@ def worth(num_bytes: int, workers: int | None = None) -> int:
     return min(count, int(workers or usable_cpus())) if count > 1 else 1
 
 
-def run(jobs: list[Callable[[], object] | None]) -> None:
-    """Run each job once, emptying the list: the first here, the others on helpers if they come."""
-    claims = [Lock() for _ in jobs]
+def run(jobs: list[Callable[[], object] | None], stop: Callable[[], object] = lambda: None) -> None:
+    """Run each job once, emptying the list: the first here, the others on helpers if they come.
+
+    Once it has returned or raised, no job runs. After a failure or an interrupt it calls ``stop``,
+    which should make the running jobs end soon.
+    """
+    claims = [RLock() for _ in jobs]
     failures: list[BaseException] = []
 
     def attempt(index: int) -> None:
@@ -92,11 +96,23 @@ def run(jobs: list[Callable[[], object] | None]) -> None:
                     job()
             except BaseException as failure:
                 failures.append(failure)
+                stop()
 
-    if len(jobs) > 1:
-        _helpers.offer([partial(attempt, index) for index in range(1, len(jobs))])
-    for index in range(len(jobs)):
-        attempt(index)
+    # Taking a claim waits for the helper that holds it. An interrupt may come at any line, also
+    # during that wait, so all claims are taken again until that has been done undisturbed.
+    while True:
+        try:
+            if failures:
+                stop()
+            elif len(jobs) > 1:
+                _helpers.offer([partial(attempt, index) for index in range(1, len(jobs))])
+            for index in range(len(jobs)):
+                attempt(index)
+            break
+        except BaseException as interrupt:
+            failures.append(interrupt)
+            if isinstance(interrupt, RecursionError):  # Another try would meet it again.
+                break
     if failures:
         raise failures[0]
 
@@ -109,16 +125,16 @@ def for_each(task: Callable[[int], object], items: Sequence[int], count: int) ->
     queues = [deque(items[size * j // count : size * (j + 1) // count]) for j in range(count)]
 
     def work(own: deque[int]) -> None:
-        try:
-            for queue in (own, *queues):
-                while queue:
-                    try:
-                        item = queue.popleft() if queue is own else queue.pop()
-                    except IndexError:  # Another thread was quicker.
-                        break
-                    task(item)
-        finally:
-            for queue in queues:  # After a failure or an interrupt, this stops the others.
-                queue.clear()
+        for queue in (own, *queues):
+            while queue:
+                try:
+                    item = queue.popleft() if queue is own else queue.pop()
+                except IndexError:  # Another thread was quicker.
+                    break
+                task(item)
 
-    run([partial(work, queue) for queue in queues])
+    def drop_the_rest() -> None:
+        for queue in queues:
+            queue.clear()
+
+    run([partial(work, queue) for queue in queues], drop_the_rest)

@@ -1,6 +1,7 @@
 import errno
 import os
 import shutil
+import signal
 import stat
 import sys
 
@@ -103,3 +104,23 @@ def test_workers_bounds_the_threads(tmp_path):
         "    print(threading.active_count(), same)"
     )
     assert run_python("-c", script, cwd=tmp_path).stdout == "1 True\n2 True\n"
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="no such signal")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_polite_kill_ends_the_process_and_leaves_no_file(name, tmp_path):
+    script = (
+        "import signal, qiskit_stabmat as sm\n"
+        f"signal.signal(signal.{name}, signal.SIG_DFL)\n"
+        f"sm.core.expansion.Expansion.fill = lambda *_: signal.raise_signal(signal.{name})\n"
+        "sm.save_vector(['X'], 'state.npy')"
+    )
+    assert run_python("-c", script, cwd=tmp_path).returncode == -getattr(signal, name)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("handler", [signal.SIG_DFL, signal.SIG_IGN, print])
+def test_saving_leaves_the_handlers_of_signals_as_they_were(handler, tmp_path):
+    before = signal.signal(signal.SIGTERM, handler)
+    sm.save_vector(["X"], tmp_path / "a.npy")
+    assert signal.signal(signal.SIGTERM, before) == handler

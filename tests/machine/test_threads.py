@@ -1,4 +1,6 @@
 import multiprocessing
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -46,3 +48,34 @@ def test_a_forked_child_after_the_parent_has_used_threads():
         "print(os.waitstatus_to_exitcode(os.wait()[1]))",
     )
     assert result.stdout == "7\n"
+
+
+@pytest.mark.parametrize("interrupts", [1, 3])
+def test_nothing_runs_once_an_interrupt_outside_a_job_has_been_raised(interrupts, monkeypatch):
+    offer, started, done, stops = threads._helpers.offer, threading.Event(), [], []
+
+    def interrupted_offer(jobs):
+        offer(jobs)
+        started.wait(5)
+        raise KeyboardInterrupt
+
+    def stop():
+        stops.append(None)
+        if len(stops) < interrupts:
+            raise KeyboardInterrupt
+
+    def slow(item=0):
+        started.set()
+        time.sleep(0.05)
+        done.append(item)
+
+    monkeypatch.setattr(threads._helpers, "offer", interrupted_offer)
+    with pytest.raises(KeyboardInterrupt):
+        threads.run([slow, slow], stop)
+    assert len(done) == 1
+    started.clear()
+    with pytest.raises(KeyboardInterrupt):
+        threads.for_each(slow, range(1000), 2)
+    count = len(done)
+    time.sleep(0.1)
+    assert 1 < count == len(done) < 100
