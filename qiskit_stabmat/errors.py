@@ -1,5 +1,7 @@
 """The exceptions of the package."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -52,6 +54,18 @@ class MaybeUnitaryError(NotUnitaryError):
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):
     """A circuit whose runs end in different states."""
+
+
+class InputWarning(UserWarning):
+    """An input that is read as it is written, where its writer may have meant something else."""
+
+
+def warn(remark: str, kind: type[InputWarning] = InputWarning) -> None:
+    """Give a warning at the line of the user's code that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(remark, kind, stacklevel=level)
 
 
 def too_many_operations() -> TooLargeError:

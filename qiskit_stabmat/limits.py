@@ -1,4 +1,4 @@
-"""The limits on input files, which keep a small file from taking the process down."""
+"""The limits on inputs, which keep a small one from taking the process down."""
 
 NESTING = 100
 """Levels of blocks, brackets, includes, or gates defined by other gates."""
@@ -14,3 +14,6 @@ OPERATIONS = 10**7
 
 EXPRESSION_OPERATORS = 10_000
 """Operators in one statement of a gate's definition; Qiskit's parser recurses on each."""
+
+SWEEP_WORK = 10**11
+"""Additions in the exact sum over all errors that meet some conditions: a few minutes."""

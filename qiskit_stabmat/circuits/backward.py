@@ -16,15 +16,15 @@ products never average to zero: the stabilizer group. A second pass, with the ge
 group, finds their signs and the syndromes of the noise.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from ..gf2.spans import Basis
-from ..mixed.channels import Channel
-from ..mixed.damping import Damping
+from ..mixed.damping import Damping, Hit
 from ..mixed.mixture import Mixture
+from ..mixed.signs import Signs, Window
 from .logic import Parity
 from .program import (
     Assign,
@@ -36,6 +36,7 @@ from .program import (
     Noise,
     Program,
     Reset,
+    Spoil,
     Step,
     unrolled,
 )
@@ -53,10 +54,8 @@ def average(program: Program, qubits: Sequence[int]) -> Mixture:
         pauli.negated_if(row, bits.bit(generators.negated, j))
         for j, row in enumerate(pauli.from_vectors(vectors, k))
     ]
-    for channel, counter in generators.hits.items():
-        del counter[(0,) * channel.width]
-    hits = {channel: counter for channel, counter in generators.hits.items() if counter}
-    return Mixture(rows, k, Damping(len(rows), hits))
+    hits = {hit: times for hit, times in generators.hits.items() if any(hit[1])}
+    return Mixture(rows, k, Signs(len(rows), [Window(Damping(len(rows), hits))]))
 
 
 class _Observables:
@@ -79,7 +78,7 @@ class _Observables:
         self._with_noise = with_noise
         self.negated = 0
         self.zeroed: set[int] = set()
-        self.hits: dict[Channel, Counter[tuple[int, ...]]] = defaultdict(Counter)
+        self.hits: dict[Hit, int] = defaultdict(int)
         self._carry(program.steps)
         self.zeroed.update(self._x)
 
@@ -105,6 +104,9 @@ class _Observables:
                 all_readers = [reads.pop(key + offset, 0) for key in step.keys]
                 for readers, parity in zip(all_readers, step.parities, strict=True):
                     self._depend(readers, parity, offset)
+            elif type(step) is Spoil:
+                if any(reads.get(key + offset) for key in step.keys):
+                    raise step.error
             else:
                 assert type(step) is Branch, "The program is straight."
                 self._carry(step.otherwise)
@@ -132,8 +134,6 @@ class _Observables:
         syndromes = [part[qubit] for qubit in noise.qubits for part in (self._z, self._x)]
         for key in noise.keys:
             syndromes.append(self._reads.get(key + offset, 0))
-        counter, width = self.hits[noise.channel], noise.channel.width
-        if len(syndromes) == width:
-            counter[tuple(syndromes)] += 1
-        else:
-            counter.update(zip(*[iter(syndromes)] * width, strict=True))
+        channel = noise.channel
+        for start in range(0, len(syndromes), channel.width):
+            self.hits[channel, tuple(syndromes[start : start + channel.width])] += 1

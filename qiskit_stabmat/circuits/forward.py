@@ -29,6 +29,7 @@ from .program import (
     Refusal,
     Repeat,
     Reset,
+    Spoil,
     Step,
     flips_of,
     groups_of,
@@ -82,6 +83,9 @@ def straightened(
         return Program(program.n, walk.history)
     if isinstance(rows := _common_generators(families, qubits), list):
         return rows
+    if walk.has_conditional_noise:
+        predicate = "holds noise, which only some runs meet. Move the noise out of the block"
+        raise walk.first_split(UndecidedError, predicate)
     predicate = "makes the runs differ, and is not a Pauli on a parity of outcomes"
     raise walk.first_split(UndecidedError, f"{predicate}. {_PLAIN_FEEDBACK}")
 
@@ -108,7 +112,7 @@ def unitary_of(program: Program) -> Circuit:
                     result.gates += [(name, q, q) for name, q in letters if read(parity, offset)]
                 case Branch():
                     follow(step.then if read(step.parity) else step.otherwise)
-                case Refusal(error):
+                case Refusal(error) | Spoil(_, error):
                     raise error
                 case Noise():
                     raise step.origin(NotUnitaryError, NOISE)
@@ -157,6 +161,7 @@ class _Walk:
         self.history: list[Step] = []
         self.trace = Circuit(program.n)
         self.first_split: Origin | None = None
+        self.has_conditional_noise = False
 
     def follow(self, families: list[Runs], steps: Sequence[Step]) -> list[Runs]:
         """Return the families after the steps."""
@@ -187,6 +192,8 @@ class _Walk:
                     self._store(family, key + offset, value)
             elif type(step) is Noise:
                 self._disturb(family, step)
+            elif type(step) is Spoil:
+                family.spoiled |= dict.fromkeys(step.keys, step.error)
             elif type(step) is Refusal:
                 raise step.error
         if self._keeps_history and self.first_split is None:
@@ -196,6 +203,7 @@ class _Walk:
 
     def _store(self, family: Runs, key: int, bit: Bit) -> None:
         family.record[key] = bit
+        family.spoiled.pop(key, None)
         if self._lookback is not None and key >= 0:
             family.record.pop(key - self._lookback, None)
 
@@ -224,7 +232,7 @@ class _Walk:
         done = []
         while families:
             family = families.pop()
-            stored = {key: family.record.get(key, ZERO) for key in step.logic.reads}
+            stored = {key: family.read(Parity((key,))) for key in step.logic.reads}
             known = {key: bit.value for key, bit in stored.items() if not bit.flips}
             if (parities := _parities(step, known)) is None:
                 random = next(bit for bit in stored.values() if bit.flips)
@@ -247,5 +255,8 @@ class _Walk:
                 self._take([family], Feedback(step.parity, step.difference))
                 passed.append(family)
             else:
+                if self.first_split is None:
+                    ways = (*step.then, *step.otherwise)
+                    self.has_conditional_noise = any(type(inner) is Noise for inner in ways)
                 families += self._split(family, truth, step.origin)
         return self.follow(taken, step.then) + self.follow(passed, step.otherwise)

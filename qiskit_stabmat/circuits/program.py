@@ -111,7 +111,26 @@ class Refusal(NamedTuple):
     error: NotCliffordError
 
 
-Step = Gates | Measure | Reset | Noise | Feedback | Assign | Compute | Branch | Repeat | Refusal
+class Spoil(NamedTuple):
+    """Give bits values that cannot be followed. That is an error only if they are read."""
+
+    keys: Sequence[int]
+    error: NotCliffordError
+
+
+Step = (
+    Gates
+    | Measure
+    | Reset
+    | Noise
+    | Feedback
+    | Assign
+    | Spoil
+    | Compute
+    | Branch
+    | Repeat
+    | Refusal
+)
 
 
 class Program(NamedTuple):

@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from ..core.subsystem import local_generators
+from ..errors import NotCliffordError
 from ..gf2 import bits, linalg, pauli
 from .logic import ZERO, Bit, Parity
 from .program import Gates, Letters, Measure, Noise, Reset
@@ -53,6 +54,7 @@ class Runs:
 
     Attributes:
         record: The classical bits that may still be read, by any key.
+        spoiled: The bits that cannot be read, each with the error for doing so.
         by_chance: Whether any outcome so far was random.
         splits: The cause of the frame, and the side taken, each time that the family was split.
     """
@@ -64,6 +66,7 @@ class Runs:
         self._x, self._z = [0] * n, [0] * n
         self._causes: list[Cause] = []
         self.record: dict[int, Bit] = {}
+        self.spoiled: dict[int, NotCliffordError] = {}
         self.by_chance = False
         self.splits: list[tuple[Cause, int]] = []
 
@@ -114,6 +117,8 @@ class Runs:
         """Return a parity of the record."""
         total = Bit(parity.constant)
         for key in parity.keys:
+            if key + offset in self.spoiled:
+                raise self.spoiled[key + offset]
             total ^= self.record.get(key + offset, ZERO)
         return total
 
@@ -122,7 +127,7 @@ class Runs:
         chosen = bits.ones(bit.flips)[-1]
         other = copy.copy(self)
         other._reference, other._causes = self._reference.copy(), self._causes.copy()
-        other._x, other._z = self._x.copy(), self._z.copy()
+        other._x, other._z, other.spoiled = self._x.copy(), self._z.copy(), self.spoiled.copy()
         # The other reference run is the one that the chosen frame leads to.
         for qubit in range(self.num_qubits):
             other.apply_if(Bit(bits.bit(self._x[qubit], chosen)), [("x", qubit)])

@@ -25,7 +25,7 @@ Matrix = NDArray[np.complex128]
 Step = tuple[Matrix, list[int]]
 
 
-def _apply(matrix: Matrix, qubits: Sequence[int], columns: Matrix) -> Matrix:
+def apply_matrix(matrix: Matrix, qubits: Sequence[int], columns: Matrix) -> Matrix:
     """Multiply each column by a matrix that acts on some of its qubits."""
     n = len(columns).bit_length() - 1
     front = [n - 1 - qubit for qubit in reversed(qubits)]
@@ -46,7 +46,7 @@ def _merged(steps: Iterable[Step]) -> Iterator[Step]:
         new = [qubit for qubit in qubits if qubit not in held]
         if new:
             block, held = np.kron(np.eye(2 ** len(new)), block), held + new
-        block = _apply(matrix, [held.index(qubit) for qubit in qubits], block)
+        block = apply_matrix(matrix, [held.index(qubit) for qubit in qubits], block)
     yield block, held
 
 
@@ -54,7 +54,7 @@ def evolve(steps: Iterable[Step], n: int, columns: Matrix | None = None) -> Matr
     """Apply steps to each column, by default of the identity."""
     columns = np.eye(2**n, dtype=complex) if columns is None else columns
     for matrix, qubits in _merged(steps):
-        columns = _apply(matrix, qubits, columns)
+        columns = apply_matrix(matrix, qubits, columns)
     return columns
 
 

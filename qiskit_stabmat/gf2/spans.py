@@ -50,8 +50,10 @@ class Basis:
     def extend(self, vectors: Iterable[int], limit: int | None = None) -> None:
         """Add each vector that is no sum of earlier ones, until there are ``limit``."""
         for vector in vectors:
+            if len(self.vectors) == limit:
+                break
             rest, members = self._reduce(vector)
-            if rest and len(self.vectors) != limit:
+            if rest:
                 self._echelon[rest.bit_length()] = rest, members | (1 << len(self.vectors))
                 self.vectors.append(vector)
 
@@ -62,6 +64,10 @@ class Basis:
     def holds(self, vector: int) -> bool:
         """Tell whether a vector lies in the span."""
         return not self._reduce(vector)[0]
+
+    def echelon(self) -> list[int]:
+        """Return another basis of the span, in which the highest bits differ and rise."""
+        return sorted(vector for vector, _ in self._echelon.values())
 
     def pivots(self) -> list[int]:
         """List bits, as many as the vectors, whose values tell all of the span apart."""

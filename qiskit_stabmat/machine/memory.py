@@ -30,6 +30,11 @@ def require(
     require_within(available(), "of memory", itemsize, radix, digits, cure)
 
 
+def fits(num_bytes: int) -> bool:
+    """Tell whether there is room for so many bytes."""
+    return num_bytes <= UNCHECKED_BYTES or num_bytes <= available()
+
+
 def require_within(room: int, what: str, itemsize: int, radix: int, digits: int, cure: str) -> None:
     """Refuse a result of ``itemsize * radix**digits`` bytes if it is larger than ``room``."""
     if digits >= 128:

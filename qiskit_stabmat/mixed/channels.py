@@ -69,10 +69,21 @@ def channel(width: int, cases: tuple[tuple[int, float], ...], is_whole: bool = F
     if abs(total - 1) > _TRACE_ATOL if is_whole else total > 1 + ROUND_OFF:
         bound = "1" if is_whole else "at most 1"
         raise ProbabilityError(f"has probabilities that add up to {total}. Make that {bound}")
-    if not is_whole and total < 1 - ROUND_OFF:
+    is_a_sum = sum(map(bool, merged.values())) > 1  # A single probability has no round-off.
+    if not is_whole and total < 1 - ROUND_OFF * is_a_sum:
         merged[0], total = merged.get(0, 0) + (1 - total), 1
     kept = {pattern: value / total for pattern, value in sorted(merged.items()) if value}
     return Channel(width, tuple(kept), tuple(kept.values()))
+
+
+def in_paulis(matrices: Sequence[NDArray[Any]], n: int) -> NDArray[np.complex128]:
+    """Write each matrix as a sum of Paulis, and return their weights by pattern."""
+    # Pair each qubit's row bit with its column bit, and turn each pair into a pattern.
+    paired = [0, *(axis for qubit in range(1, n + 1) for axis in (qubit, n + qubit))]
+    weights = np.array(matrices, complex).reshape(-1, *(2,) * (2 * n)).transpose(paired)
+    for qubit in range(n):
+        weights = _TO_PAULIS @ weights.reshape(-1, 4, 4**qubit)
+    return weights.reshape(-1, 4**n)
 
 
 def from_kraus(operators: Sequence[NDArray[Any]], n: int) -> Channel | None:
@@ -82,18 +93,20 @@ def from_kraus(operators: Sequence[NDArray[Any]], n: int) -> Channel | None:
     just if ``chi`` is diagonal, whichever operators were chosen for it.
     """
     memory.require(48, 4, 2 * n, "That is to judge one channel. Write it as smaller ones.")
-    # Pair each qubit's row bit with its column bit, and turn each pair into a pattern.
-    paired = [0, *(axis for qubit in range(1, n + 1) for axis in (qubit, n + qubit))]
-    weights = np.array(operators, complex).reshape(-1, *(2,) * (2 * n)).transpose(paired)
-    for qubit in range(n):
-        weights = _TO_PAULIS @ weights.reshape(-1, 4, 4**qubit)
-    weights = weights.reshape(-1, 4**n)
+    weights = in_paulis(operators, n)
     chi = weights.T @ weights.conj()
-    diagonal = chi.diagonal().real
-    if np.abs(chi - np.diag(diagonal)).max() > ROUND_OFF:
-        return None
-    probabilities = np.where(diagonal < ROUND_OFF**2, 0, diagonal)
-    return channel(2 * n, tuple(enumerate(probabilities.tolist())), is_whole=True)
+    np.fill_diagonal(chi, 0)
+    return twirled(weights) if np.abs(chi).max() <= ROUND_OFF else None
+
+
+def twirled(weights: NDArray[np.complex128]) -> Channel:
+    """Return the diagonal of ``chi``, from what :func:`in_paulis` makes of Kraus operators."""
+    # A weight that is tiny beside the others of its operator is round-off.
+    sizes = np.abs(weights)
+    sizes[sizes < ROUND_OFF * sizes.max(axis=1, keepdims=True)] = 0
+    probabilities = (sizes**2).sum(axis=0).tolist()
+    wires = len(probabilities).bit_length() - 1
+    return channel(wires, tuple(enumerate(probabilities)), is_whole=True)
 
 
 def from_confusion(matrix: NDArray[Any]) -> Channel | None:

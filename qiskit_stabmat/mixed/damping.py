@@ -7,8 +7,8 @@ negates an element with probability ``q`` brings the factor ``1 - 2q``.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
@@ -26,6 +26,10 @@ Reals = NDArray[np.float64]
 
 EXPANDED_WIRES = 8
 """Up to here a channel's logarithm is expanded in parities. A wider one gets its own transform."""
+TABLE_BYTES = 64
+"""The memory that the factors of a group take while they are made, for each element."""
+# Terms whose sizes add up to less than this lose a few ulp at most when they cancel.
+_HARMLESS_LOGARITHM = 4
 # It stands for the logarithm of zero, since its exponential is exactly zero.
 _LOG_OF_ZERO = -800.0
 # Multiples of this add up without rounding, in any circuit within the limit on operations.
@@ -34,108 +38,132 @@ _COARSE_STEP = 2.0**-10
 _BATCH = 1 << 18
 
 
+Hit = tuple[Channel, tuple[int, ...]]
+"""A channel, and the syndrome of each of its wires."""
+
+
 class Damping(NamedTuple):
-    """The noise on a group of ``count`` generators.
+    """The noise on a group.
 
     Attributes:
-        count: The number of generators.
-        hits: For each channel, how often its wires had each tuple of syndromes.
+        generators: The number of the group's generators.
+        hits: How often each hit occurs, from the end of the circuit to its start.
     """
 
-    count: int  # type: ignore[assignment]
-    hits: Mapping[Channel, Counter[tuple[int, ...]]]
-
-    def _each(self) -> Iterator[tuple[Channel, tuple[int, ...], int]]:
-        for channel, counter in self.hits.items():
-            for syndromes, times in counter.items():
-                yield channel, syndromes, times
+    generators: int
+    hits: Mapping[Hit, int]
 
     def on(self, elements: Sequence[int]) -> Damping:
         """Return the noise on the subgroup that some elements generate."""
-        distinct = list({s for _, syndromes, _ in self._each() for s in syndromes})
-        new = dict(zip(distinct, linalg.dots(distinct, elements, self.count), strict=True))
-        hits: dict[Channel, Counter[tuple[int, ...]]] = defaultdict(Counter)
-        for channel, syndromes, times in self._each():
+        if list(elements) == [1 << j for j in range(self.generators)]:
+            return self
+        distinct = list({syndrome for _, syndromes in self.hits for syndrome in syndromes})
+        new = dict(zip(distinct, linalg.dots(distinct, elements, self.generators), strict=True))
+        hits: dict[Hit, int] = defaultdict(int)
+        for (channel, syndromes), times in self.hits.items():
             if any(renamed := tuple(map(new.__getitem__, syndromes))):
-                hits[channel][renamed] += times
+                hits[channel, renamed] += times
         return Damping(len(elements), hits)
 
     def support(self) -> tuple[int, Basis]:
         """Return one syndrome that a whole run can have, and the differences to all others."""
-        first, differences = 0, Basis()
-        for channel, syndromes, times in self._each():
-            first ^= combination(syndromes, channel.patterns[0]) * (times % 2)
-            differences.extend(combination(syndromes, move) for move in channel.moves)
+        first, moves = 0, set[int]()
+        for (channel, syndromes), times in self.hits.items():
+            if times % 2:  # The same flip twice does nothing.
+                first ^= combination(syndromes, channel.patterns[0])
+            if len(channel.moves) == channel.width:  # Each wire can flip alone.
+                moves.update(syndromes)
+            else:
+                moves.update(combination(syndromes, move) for move in channel.moves)
+        differences = Basis()
+        differences.extend(moves, limit=self.generators)
         return first, differences
 
     def coin_flips(self) -> Basis:
         """Return the differences that some channel makes entirely at random, like a measurement."""
         result = Basis()
-        for channel, syndromes, _ in self._each():
-            chances: dict[int, float] = defaultdict(float)
-            for pattern, probability in zip(channel.patterns, channel.probabilities, strict=True):
-                chances[combination(syndromes, pattern)] += probability
+        for channel, syndromes in self.hits:
+            chances = chances_of(channel, syndromes).values()
             moves = Basis(combination(syndromes, move) for move in channel.moves).vectors
-            if all(abs(chance - 0.5 ** len(moves)) <= ROUND_OFF for chance in chances.values()):
+            if all(abs(chance - 0.5 ** len(moves)) <= ROUND_OFF for chance in chances):
                 result.extend(moves)
         return result
 
     def generator_factors(self) -> Reals:
         """Return the factor of each generator, in polynomial time."""
-        total = np.zeros((2, self.count))
-        for channel, counter in self.hits.items():
-            items = list(counter.items())
-            step = 1 + _BATCH // (1 + self.count * (channel.width + len(channel.patterns)))
-            for start in range(0, len(items), step):
-                syndromes, times = zip(*items[start : start + step], strict=True)
-                wires = bits.unpack(list(chain(*syndromes)), self.count)
-                wires = wires.reshape(len(times), channel.width, self.count).swapaxes(1, 2)
+        count, total = self.generators, np.zeros((2, self.generators))
+        by_channel = defaultdict(list)
+        for (channel, syndromes), times in self.hits.items():
+            by_channel[channel].append((syndromes, times))
+        for channel, uses in by_channel.items():
+            step = 1 + _BATCH // (1 + count * (channel.width + len(channel.patterns)))
+            for start in range(0, len(uses), step):
+                batch, repeats = zip(*uses[start : start + step], strict=True)
+                wires = bits.unpack(list(chain(*batch)), count)
+                wires = wires.reshape(len(batch), channel.width, count).swapaxes(1, 2)
                 parts = np.array(_logarithms(channel.flip_chances(wires)))
-                total += (parts * np.array(times)[:, None]).sum(axis=1)
-        return _signed_exponential(*total)
+                total += (parts * np.array(repeats)[:, None]).sum(axis=1)
+        logarithms, negatives = total
+        return _exponential(logarithms) * _sign(negatives)
 
     def all_factors(self) -> Reals:
-        """Return the factor of each element, in O(channels + count * 2**count) time.
+        """Return the factor of each element, in O(channels + generators * 2**generators) time.
 
         A channel's logarithm is a sum of ``c * (-1)**(syndrome @ element)``, with one term for each
         sum of its wires. All coefficients go into one table by syndrome, which one transform sums.
         Large terms may cancel there. So each logarithm is split in a coarse part, which adds up
         exactly, and a small rest. A third table counts the negative factors.
         """
-        size = 1 << self.count
-        memory.require(64, 2, self.count, "That is for the table of the noise. Keep fewer qubits.")
-        tables = np.zeros((3, size))
-        for width in {channel.width for channel in self.hits if channel.width <= EXPANDED_WIRES}:
-            self._add_coefficients(width, tables)
-        tables = transform(tables)
-        tables -= tables[:, :1].copy()  # The identity has the factor 1.
-        coarse, rest, negatives = tables
-        factors = _signed_exponential(coarse + rest, negatives)
-        for channel, syndromes, times in self._each():
+        cure = "That is for the table of the noise. Keep fewer qubits."
+        memory.require(TABLE_BYTES, 2, self.generators, cure)
+        coarse, rest, negatives = tables = np.zeros((3, 1 << self.generators))
+        largest_logarithm, has_negatives = self._add_coefficients(tables)
+        if largest_logarithm < _HARMLESS_LOGARITHM:  # Weak noise saves a transform.
+            logarithms = _summed(np.add(coarse, rest, out=rest))
+        else:
+            logarithms = _summed(coarse) + _summed(rest)
+        factors = _exponential(logarithms)
+        if has_negatives:
+            factors *= _sign(_summed(negatives))
+        for (channel, syndromes), times in self.hits.items():
             if channel.width > EXPANDED_WIRES:
-                flips = [combination(syndromes, pattern) for pattern in channel.patterns]
-                chances = np.zeros(size)
-                np.add.at(chances, flips, channel.probabilities)
-                factors *= transform(chances) ** times
+                chances, table = chances_of(channel, syndromes), np.zeros(len(factors))
+                table[list(chances)] = list(chances.values())
+                factors *= transform(table) ** times
         return factors
 
-    def _add_coefficients(self, width: int, tables: Reals) -> None:
-        channels = tuple(channel for channel in self.hits if channel.width == width)
-        coefficients = _coefficients(channels)
-        rows = [
-            (index, times, *syndromes)
-            for index, channel in enumerate(channels)
-            for syndromes, times in self.hits[channel].items()
-        ]
-        step = _BATCH >> width
-        for start in range(0, len(rows), step):
-            indices, times, *wires = np.array(rows[start : start + step]).T
-            sums = np.zeros((1 << width, len(indices)), np.intp)
-            for j, wire in enumerate(wires):
-                sums[1 << j : 2 << j] = sums[: 1 << j] ^ wire
-            terms = coefficients[:, indices].swapaxes(1, 2) * times
-            for table, part in zip(tables, terms, strict=True):
-                np.add.at(table, sums.reshape(-1), part.reshape(-1))
+    def _add_coefficients(self, tables: Reals) -> tuple[float, bool]:
+        """Fill the tables. Return the sum of all terms' sizes, and if a factor is negative."""
+        numbers: dict[int, dict[Channel, int]] = defaultdict(dict)  # Both are by width.
+        rows = defaultdict(list)
+        for (channel, syndromes), times in self.hits.items():
+            if channel.width <= EXPANDED_WIRES:
+                known = numbers[channel.width]
+                rows[channel.width].append(
+                    (known.setdefault(channel, len(known)), times, *syndromes)
+                )
+        sizes = np.zeros(3)
+        for width, uses in rows.items():
+            coefficients, step = _coefficients(tuple(numbers[width])), _BATCH >> width
+            for start in range(0, len(uses), step):
+                indices, repeats, *wires = np.array(uses[start : start + step]).T
+                sums = np.zeros((1 << width, len(indices)), np.intp)
+                for j, wire in enumerate(wires):
+                    sums[1 << j : 2 << j] = sums[: 1 << j] ^ wire
+                terms = coefficients[:, indices].swapaxes(1, 2) * repeats
+                sizes += np.abs(terms).sum(axis=(1, 2))
+                for table, part, size in zip(tables, terms, sizes, strict=True):
+                    if size:
+                        np.add.at(table, sums.reshape(-1), part.reshape(-1))
+        return float(sizes[0] + sizes[1]), bool(sizes[2])
+
+
+def chances_of(channel: Channel, syndromes: Sequence[int]) -> dict[int, float]:
+    """Return the probability of each syndrome that one use of a channel can bring."""
+    chances: dict[int, float] = defaultdict(float)
+    for pattern, probability in zip(channel.patterns, channel.probabilities, strict=True):
+        chances[combination(syndromes, pattern)] += probability
+    return chances
 
 
 @lru_cache(maxsize=16)
@@ -156,11 +184,20 @@ def _logarithms(chances: Reals) -> tuple[Reals, Reals]:
     return np.clip(logarithms, _LOG_OF_ZERO, 0), (chances > 0.5).astype(float)
 
 
-def _signed_exponential(logarithms: Reals, negatives: Reals) -> Reals:
+def _summed(coefficients: Reals) -> Reals:
+    """Return each element's sum of terms, less that of the identity, whose factor is 1."""
+    sums = transform(coefficients)
+    sums -= sums[0]
+    return sums
+
+
+def _exponential(logarithms: Reals) -> Reals:
     with np.errstate(under="ignore"):
-        result: Reals = np.exp(logarithms)
-    result[negatives % 2 == 1] *= -1
-    return result
+        return np.exp(logarithms, out=logarithms)
+
+
+def _sign(negatives: Reals) -> Reals:
+    return 1 - 2 * (negatives % 2)
 
 
 def transform(values: Reals, bit_count: int | None = None) -> Reals:

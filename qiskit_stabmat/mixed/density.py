@@ -21,12 +21,14 @@ from ..dense.output import Writable, allocate
 from ..gf2 import bits, pauli
 from ..gf2.spans import combination, span
 from ..keywords import Dense
-from .damping import transform
+from .damping import Reals, transform
 from .mixture import Mixture
+from .signs import Signs
 
 PART_BITS = 14
 """A part of a slab and its weights stay in cache between being written and being multiplied."""
 RUN_BITS = 5
+_SMALL_CHANCE = 1e-4
 
 
 def density_matrix(mixture: Mixture) -> Writable:
@@ -34,20 +36,33 @@ def density_matrix(mixture: Mixture) -> Writable:
 
     With noise, the generators must be fully reduced, and the checks must come first.
     """
-    if mixture.damping.hits:
+    if mixture.signs.is_noisy:
         return _NoisyMatrix(mixture)
     return reduce_density_matrix(mixture.rows, mixture.n)
+
+
+def _weights(signs: Signs, checks: int) -> Reals:
+    """Transform the factors over the checks. The first weights make the diagonal."""
+    weights = transform(signs.all_factors(), checks)
+    diagonal = weights[
+        : 1 << checks
+    ]  # The probability of each pattern of signs, times their count.
+    if diagonal.min() < _SMALL_CHANCE * len(diagonal):
+        # A transform is right only to 1e-16 absolute, and may even come out negative.
+        of_checks = signs.on([1 << j for j in range(checks)])
+        diagonal[:] = of_checks.within_reason().table() * len(diagonal)
+    return weights
 
 
 class _NoisyMatrix:
     radix = 2
 
     def __init__(self, mixture: Mixture) -> None:
-        rows, n, damping = mixture
+        rows, n, signs = mixture
         checks = [row for row in rows if not pauli.x_part(row, n)]
         shifts = rows[len(checks) :]
         self.digits, self.plain = 2 * n, reduce_density_matrix(shifts, n)
-        self.weights = transform(damping.all_factors(), len(checks))
+        self.weights = _weights(signs, len(checks))
 
         # What each bit of an entry's index adds to the index of its weight. The shifts are fully
         # reduced, so `x ^ y` on their pivots says which of them the product has.

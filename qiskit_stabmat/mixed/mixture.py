@@ -17,36 +17,42 @@ from typing import NamedTuple
 import numpy as np
 
 from ..gf2 import bits, linalg, pauli
-from ..gf2.spans import Basis
+from ..gf2.spans import Basis, combination
 from .channels import ROUND_OFF
-from .damping import Damping, Reals, transform
+from .damping import Reals
+from .signs import Signs
+from .sweep import Part
+
+# Up to so many generators are judged in one table. Of more, the certain ones are first set aside.
+_JOINT_GENERATORS = 12
+_EVEN_ATOL = 4 * ROUND_OFF
 
 
 class Mixture(NamedTuple):
-    """Independent generators on ``n`` qubits, and the noise on them."""
+    """Independent generators on ``n`` qubits, and what noise does to their signs."""
 
     rows: Sequence[int]
     n: int
-    damping: Damping
+    signs: Signs
 
     @classmethod
     def even(cls, rows: Sequence[int], n: int) -> Mixture:
         """Return the even mixture over a code space, or a pure state."""
-        return cls(rows, n, Damping(len(rows), {}))
+        return cls(rows, n, Signs(len(rows)))
 
     def entropy(self) -> float:
         """Return the von Neumann entropy in bits."""
-        within_a_space = self.n - len(self.rows)
-        if not self.damping.hits:
-            return float(within_a_space)
-        chances = self._chances(self.damping.support()[1])
-        chances = chances[chances > 0]
-        return within_a_space + max(0.0, -float((chances * np.log2(chances)).sum()))
+        total = float(self.n - len(self.rows))  # That of each code space.
+        if self.signs.is_noisy:
+            for part in self.signs.possible(each_entry=False).parts:
+                chances = part.table[part.table > 0]
+                total += max(0.0, -float((chances * np.log2(chances)).sum()))
+        return total
 
     def expectations(self, paulis: Sequence[int]) -> Reals:
         """Return the expectation of each Hermitian Pauli."""
         elements, signs = self._locate(paulis)
-        factors = self.damping.on(elements).generator_factors()
+        factors = self.signs.factors(elements)
         factors *= signs
         return factors
 
@@ -58,48 +64,62 @@ class Mixture(NamedTuple):
         strays = linalg.dots(list(map(pauli.vector, target)), outside, 2 * n)
         shared = linalg.products(target, linalg.dependencies(strays, len(outside)), n)
         elements, signs = self._locate(shared)
-        wanted = bits.from_flags(sign < 0 for sign in signs)
-
-        part = Mixture(shared, n, self.damping.on(elements))
-        first, differences = part.damping.support()
-        if not differences.holds(wanted ^ first):
-            return 0.0
-        index = bits.from_flags(bits.bit(wanted, pivot) for pivot in differences.pivots())
-        chance = min(1.0, max(0.0, float(part._chances(differences)[index])))
-        return math.ldexp(chance, len(shared) - len(target))
+        chance = self.signs.on(elements).chance(bits.from_flags(sign < 0 for sign in signs))
+        return math.ldexp(chance, len(shared) - len(target))  # Each other generator is a coin flip.
 
     def code(self) -> Sequence[int] | None:
         """Return the generators of the code over whose space it is even, if there is one."""
-        if not self.damping.hits:
+        if not self.signs.is_noisy:
             return self.rows
-        rest = self._unmoved_by(self.damping.coin_flips())
-        sizes = np.abs(rest.damping.generator_factors())
-        if ((sizes > ROUND_OFF) & (sizes < 1 - ROUND_OFF)).any():
+        rest, damping = self, self.signs.unconditional
+        if damping is not None:
+            rest = self._on(linalg.dual_basis(damping.coin_flips().vectors, len(self.rows))[1])
+        units = [1 << j for j in range(len(rest.rows))]
+        factors = rest.signs.factors(units)
+        if ((np.abs(factors) > _EVEN_ATOL) & (np.abs(factors) < 1 - _EVEN_ATOL)).any():
             return None
-        first, differences = rest.damping.support()
-        chances = rest._chances(differences)  # Several channels together may still be even.
-        if np.abs(chances * len(chances) - 1).max() > 4 * ROUND_OFF:
-            return None
-        signed = [pauli.negated_if(row, bits.bit(first, j)) for j, row in enumerate(rest.rows)]
-        return Mixture.even(signed, self.n)._unmoved_by(differences).rows
+        rows = []
+        if damping is None and len(units) > _JOINT_GENERATORS:
+            for row, factor in zip(rest.rows, factors.tolist(), strict=True):
+                if abs(factor) == 1:
+                    rows.append(pauli.negated_if(row, factor < 0))
+            rest = rest._on([units[j] for j in np.flatnonzero(np.abs(factors) != 1)])
 
-    def _unmoved_by(self, syndromes: Basis) -> Mixture:
-        """Keep the subgroup that none of some syndromes negates."""
-        _, elements = linalg.dual_basis(syndromes.vectors, len(self.rows))
-        rows = linalg.products(self.rows, elements, self.n)
-        return Mixture(rows, self.n, self.damping.on(elements))
+        elements, negations = list[int](), list[int]()
+        for part in rest.signs.possible().parts:  # Several channels together may still be even.
+            if (certain := _certain_if_even(part)) is None:
+                return None
+            elements += list(certain)
+            negations += certain.values()
+        products = linalg.products(rest.rows, elements, self.n)
+        return rows + list(map(pauli.negated_if, products, negations))
 
-    def _chances(self, differences: Basis) -> Reals:
-        """Return the probability of each possible pattern of signs, by the bits at the pivots."""
-        factors = self.damping.on([1 << pivot for pivot in differences.pivots()]).all_factors()
-        return transform(factors) / len(factors)
+    def _on(self, elements: Sequence[int]) -> Mixture:
+        """Keep the subgroup that some elements generate."""
+        return Mixture(
+            linalg.products(self.rows, elements, self.n), self.n, self.signs.on(elements)
+        )
 
     def _locate(self, paulis: Sequence[int]) -> tuple[list[int], list[int]]:
         """Return the element that each Pauli is, and its sign; 0 if it is none of the group."""
         duals, _ = linalg.dual_basis(list(map(pauli.vector, self.rows)), 2 * self.n)
         elements = linalg.dots(list(map(pauli.vector, paulis)), duals, 2 * self.n)
         found = linalg.products(self.rows, elements, self.n)
-        signs = [
-            (a == b) - (a == pauli.negated_if(b, 1)) for a, b in zip(paulis, found, strict=True)
-        ]
+        signs = []
+        for wanted, product in zip(paulis, found, strict=True):
+            sign_of = {product: 1, pauli.negated_if(product, 1): -1}
+            signs.append(sign_of.get(wanted, 0))
         return elements, signs
+
+
+def _certain_if_even(part: Part) -> dict[int, int] | None:
+    """Return the elements whose sign is certain, with it, if all other signs are coin flips."""
+    patterns = np.flatnonzero(part.table)
+    if np.abs(part.table[patterns] * len(patterns) - 1).max() > _EVEN_ATOL:
+        return None
+    first = int(patterns[0])
+    differences = Basis((patterns ^ first).tolist()).vectors
+    if len(patterns) != (1 << len(differences)):
+        return None
+    _, unmoved = linalg.dual_basis(differences, len(part.elements))
+    return {combination(part.elements, chosen): bits.parity(chosen & first) for chosen in unmoved}

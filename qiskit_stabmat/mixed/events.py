@@ -1,0 +1,131 @@
+"""Noise as independent *events*, each of which flips some rows of a linear system.
+
+Flips of the same rows are merged. For that, a flip of probability ``p`` has the *strength*
+``-log(1 - 2 * p)``, since the strengths of independent flips add up. A depolarizing channel equals
+one independent flip for each of its Paulis, so it merges too. Any other channel stays one event,
+whose cases exclude each other.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from ..gf2 import bits
+from ..gf2.spans import Basis, combination
+from .channels import Channel
+from .damping import Damping, chances_of
+
+_LISTED_TIMES = 8  # A channel that recurs more often is first multiplied with itself.
+
+Rows = tuple[int, ...]
+"""The numbers of some rows, rising."""
+
+
+class Event(NamedTuple):
+    """What may happen, besides the likeliest case, which is taken to flip nothing.
+
+    Attributes:
+        columns: Independent sets of rows.
+        cases: Each as the mask of the columns that it flips, and its odds against the likeliest.
+    """
+
+    columns: tuple[Rows, ...]
+    cases: tuple[tuple[int, float], ...]
+
+
+class Events:
+    """The events of a circuit, which is taken in a piece at a time.
+
+    Attributes:
+        flipped: The rows that are flipped if each event takes its likeliest case.
+    """
+
+    def __init__(self) -> None:
+        self.flipped: set[int] = set()
+        self._strengths: dict[Rows, float] = defaultdict(float)
+        self._events: dict[Rows | int, Event | None] = {}  # In order. A merged flip has None.
+
+    def add(self, damping: Damping, rows: Sequence[int]) -> Iterator[int]:
+        """Take in noise that has row ``rows[j]`` at bit ``j``. Yield the events' count so far."""
+        known: dict[int, Rows] = {}
+
+        def rows_of(syndrome: int) -> Rows:
+            if syndrome not in known:
+                known[syndrome] = tuple(sorted([rows[j] for j in bits.ones(syndrome)]))
+            return known[syndrome]
+
+        def add_flips(syndromes: Sequence[int], strength: float) -> None:
+            for syndrome in filter(None, syndromes):
+                flip = rows_of(syndrome)
+                self._strengths[flip] += strength
+                self._events[flip] = None
+
+        for (channel, syndromes), times in damping.hits.items():
+            yield len(self._events)
+            if (strength := _strength_of_each_flip(channel)) is not None:
+                sums = [0]
+                for move in channel.moves:
+                    syndrome = combination(syndromes, move)
+                    sums += [earlier ^ syndrome for earlier in sums]
+                add_flips(sums, strength * times)
+                continue
+            chances = chances_of(channel, syndromes)
+            if times > _LISTED_TIMES:
+                chances, times = _repeated(chances, times), 1
+            likeliest = max(chances, key=chances.__getitem__)
+            if times % 2:
+                self.flipped ^= set(rows_of(likeliest))
+            usual = chances.pop(likeliest)
+            odds = {syndrome ^ likeliest: chance / usual for syndrome, chance in chances.items()}
+            if len(odds) == 1:
+                (ratio,) = odds.values()
+                add_flips(list(odds), _strength(ratio / (1 + ratio)) * times)
+            elif odds:
+                basis = Basis(odds)
+                cases = tuple((basis.coordinates(move), ratio) for move, ratio in odds.items())
+                event = Event(tuple(map(rows_of, basis.vectors)), cases)
+                for _ in range(times):
+                    self._events[len(self._events)] = event
+
+    def in_time_order(self) -> list[Event]:
+        """List the events, from the start of the circuit."""
+        events = []
+        for key, event in reversed(self._events.items()):
+            if isinstance(key, tuple):
+                odds = math.tanh(self._strengths[key] / 2)  # This is p / (1 - p).
+                event = Event((key,), ((1, odds),)) if odds else None
+            if event:
+                events.append(event)
+        return events
+
+
+def _repeated(chances: dict[int, float], times: int) -> dict[int, float]:
+    """Return the chance of each syndrome after many uses of a channel, by squaring."""
+    result = {0: 1.0}
+    for bit in f"{times:b}":
+        for factor in [result, chances] if bit == "1" else [result]:
+            sums: dict[int, float] = defaultdict(float)
+            for (first, p), (second, q) in product(result.items(), factor.items()):
+                sums[first ^ second] += p * q
+            result = sums
+    return {syndrome: chance for syndrome, chance in result.items() if chance}
+
+
+def _strength(probability: float) -> float:
+    return -math.log1p(-2 * probability) if probability < 0.5 else math.inf
+
+
+@lru_cache(maxsize=1024)
+def _strength_of_each_flip(channel: Channel) -> float | None:
+    """Return the strength of the independent flips that make up a channel, if it depolarizes."""
+    size = 1 << len(channel.moves)
+    usual, *others = channel.probabilities
+    is_whole_group = channel.patterns[0] == 0 and len(channel.patterns) == size
+    if not is_whole_group or len(set(others)) != 1 or usual < others[0]:
+        return None
+    # Half of the patterns flip any one parity, and so do half of the independent flips.
+    half = size // 2
+    return _strength(others[0] * half) / half

@@ -1,0 +1,262 @@
+"""Which generators the noise negates, in the runs that meet some conditions.
+
+There are two ways to that distribution. A transform of the noise's factors is quick, but subtracts
+nearly equal numbers, so it serves only where the answer turns out not to be small. The sweep of a
+trellis is exact however rare an event is, and takes any number of conditions.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..errors import StabmatError, TooLargeError
+from ..gf2 import bits, linalg
+from ..gf2.spans import Basis, span
+from ..machine import memory
+from ..machine.progress import bar
+from . import damping as dampings
+from . import sweep as sweeps
+from .damping import Damping, Reals, transform
+from .events import Events
+from .sweep import Part
+from .trellis import Trellis, plan
+
+RELIABLE = 1e-3
+"""From this fraction of the mean factor up, a transform gives a probability to about 1e-12."""
+SPARE_WORK = 1 << 28
+"""The work, under a second, that is spent on small probabilities where they are not the point."""
+# For each hit, the plan of a trellis takes as long as a transform of this many entries.
+_ENTRIES_FOR_A_HIT = 1 << 12
+# The width is checked each time that the number of events has grown by this factor.
+_FIRST_CHECK, _CHECK_GROWTH = 1024, 8
+
+
+class Window(NamedTuple):
+    """The noise of a part of a circuit.
+
+    Attributes:
+        damping: Its lowest bits are the generators. Each higher one is a condition.
+        conditions: The number of each of those conditions.
+    """
+
+    damping: Damping
+    conditions: Sequence[int] = ()
+
+
+class Distribution(NamedTuple):
+    """The probability of the conditions, and the signs given those.
+
+    Attributes:
+        log2_probability: Its logarithm, which cannot underflow.
+        parts: Independent parts. Their elements together are a basis of the group.
+    """
+
+    log2_probability: float
+    parts: list[Part]
+
+    def table(self) -> Reals:
+        """Return the probability of each pattern of the generators' signs."""
+        elements = [element for part in self.parts for element in part.elements]
+        memory.require(
+            32, 2, len(elements), "That is for the table of the noise. Keep fewer qubits."
+        )
+        joint = np.ones(1)
+        with np.errstate(under="ignore"):
+            for part in self.parts:
+                joint = np.multiply.outer(part.table, joint).reshape(-1)
+        return joint.take(span(bits.transpose(elements, len(elements))))
+
+
+IMPOSSIBLE = Distribution(-math.inf, [])
+
+
+def impossible() -> StabmatError:
+    """Describe the state of an event that never happens."""
+    return StabmatError(
+        "No run has these outcomes: their probability is 0, so they have no state. Postselect on "
+        "others; to_probabilities shows which occur."
+    )
+
+
+class Signs(NamedTuple):
+    """The noise on some generators, and on some conditions.
+
+    Attributes:
+        generators: The number of generators.
+        windows: The noise, from the end of the circuit to its start.
+        violated: The conditions that fail unless noise flips them. The others hold unless it does.
+    """
+
+    generators: int
+    windows: Sequence[Window] = ()
+    violated: frozenset[int] = frozenset()
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether there is anything to weigh."""
+        return bool(self.violated) or any(window.damping.hits for window in self.windows)
+
+    @property
+    def unconditional(self) -> Damping | None:
+        """All of the noise, if there is no condition."""
+        if self.violated or len(self.windows) > 1:
+            return None
+        damping, conditions = self._only_window()
+        return None if conditions else damping
+
+    def _only_window(self) -> Window:
+        return self.windows[0] if self.windows else Window(Damping(self.generators, {}))
+
+    def on(self, elements: Sequence[int]) -> Signs:
+        """Return the same for the subgroup that some elements generate."""
+        windows = []
+        for damping, conditions in self.windows:
+            kept = [1 << place for place in range(self.generators, damping.generators)]
+            windows.append(Window(damping.on([*elements, *kept]), conditions))
+        return Signs(len(elements), windows, self.violated)
+
+    def all_factors(self) -> Reals:
+        """Return the mean sign of each element."""
+        if (damping := self.unconditional) is not None:
+            return damping.all_factors()
+        return transform(self.possible(each_entry=False).table())
+
+    def factors(self, elements: Sequence[int]) -> Reals:
+        """Return the mean sign of some elements."""
+        if (damping := self.unconditional) is not None:
+            return damping.on(elements).generator_factors()
+        basis = Basis(elements)
+        if (1 << len(basis.vectors)) <= 16 * len(elements):  # One table costs less than many.
+            factors = self.on(basis.vectors).all_factors()
+            return factors.take(list(map(basis.coordinates, elements)))
+        return np.array([self.on([element]).all_factors()[1] for element in elements])
+
+    def chance(self, negated: int) -> float:
+        """Return the probability that just the generators in a mask are negated."""
+        # Each generator becomes a condition, numbered before the others.
+        count = self.generators
+        violated = frozenset([*bits.ones(negated), *(count + row for row in self.violated)])
+        windows = [
+            Window(damping, [*range(count), *(count + row for row in conditions)])
+            for damping, conditions in self.windows
+        ]
+        both = Signs(0, windows, violated)
+        if self.unconditional is not None:
+            return math.pow(2, min(0, both.within_reason().log2_probability))
+        given = self.on([]).possible().log2_probability
+        return math.pow(2, min(0, both.distribution().log2_probability - given))
+
+    def possible(self, each_entry: bool = True) -> Distribution:
+        """Return :meth:`distribution`, and refuse conditions that no run meets."""
+        result = self.distribution(each_entry)
+        if result.log2_probability == -math.inf:
+            raise impossible()
+        return result
+
+    def within_reason(self) -> Distribution:
+        """Return :meth:`distribution`, but only to 1e-16 absolute if that is far less work."""
+        try:
+            return self.distribution(most_work=SPARE_WORK)
+        except TooLargeError:
+            rough = self._transformed(memory.available() // dampings.TABLE_BYTES)
+            return rough[0] if rough else self.distribution()
+
+    def distribution(self, each_entry: bool = True, most_work: int | None = None) -> Distribution:
+        """Return the distribution. Without ``each_entry``, a small entry is right only to 1e-16."""
+        hits = sum(len(window.damping.hits) for window in self.windows)
+        most_entries = _ENTRIES_FOR_A_HIT * max(1, hits)
+        if self.unconditional is not None and not each_entry:
+            most_entries = max(most_entries, 1 << 24)
+        if rough := self._transformed(most_entries):
+            result, reliable = rough
+            smallest = min(part.table.min() for part in result.parts[:1] or [_CERTAIN])
+            if 2.0 ** (result.log2_probability) * (smallest if each_entry else 1) >= reliable:
+                return result
+        return self._swept(most_work or limits.SWEEP_WORK)
+
+    def _transformed(self, most_entries: int) -> tuple[Distribution, float] | None:
+        """Return the distribution by a transform, and the least probability that it can tell."""
+        if len(self.windows) > 1:
+            return None
+        count, (damping, conditions) = self.generators, self._only_window()
+        if not self.violated.issubset(conditions):
+            return IMPOSSIBLE, 0.0
+        wanted = bits.from_flags(row in self.violated for row in conditions) << count
+        example, differences = damping.support()
+        moves = differences.echelon()
+        if (1 << len(moves)) > most_entries or not memory.fits(dampings.TABLE_BYTES << len(moves)):
+            return None
+
+        # The bits at the pivots tell all syndromes apart. Those of the conditions are the highest.
+        pivots = [1 << (move.bit_length() - 1) for move in moves]
+        free = sum(pivot < (1 << count) for pivot in pivots)
+        for move, pivot in zip(reversed(moves[free:]), reversed(pivots[free:]), strict=True):
+            if (example ^ wanted) & pivot:
+                example ^= move
+        if (example ^ wanted) >> count:
+            return IMPOSSIBLE, 0.0
+
+        factors = damping.on(pivots).all_factors()
+        reliable = RELIABLE * float(np.abs(factors).mean())
+        for pivot in reversed(pivots[free:]):  # Transform the highest bit, and keep one half.
+            without, with_it = factors.reshape(2, -1)
+            factors = without - with_it if wanted & pivot else without + with_it
+        table = np.maximum(transform(factors), 0) / (1 << len(pivots))
+        if not (total := float(table.sum())):
+            return IMPOSSIBLE, reliable
+        _, unmoved = linalg.dual_basis(moves[:free], count)
+        certain = [_certain(element, bits.parity(element & example)) for element in unmoved]
+        parts = [Part(pivots[:free], table / total), *certain]
+        return Distribution(math.log2(total), parts), reliable
+
+    def _swept(self, most_work: int) -> Distribution:
+        count, events, next_check = self.generators, Events(), _FIRST_CHECK
+        for damping, conditions in self.windows:
+            for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
+                if so_far > next_check:  # More events never make it narrower, so refuse early.
+                    _require_room(plan(events.in_time_order(), count, set()), most_work, False)
+                    next_check *= _CHECK_GROWTH
+        flipped = events.flipped ^ {count + condition for condition in self.violated}
+        trellises = plan(events.in_time_order(), count, flipped)
+        certain = [row for trellis in trellises for row in trellis.certain]
+        if any(row.value and not row.element for row in certain):
+            return IMPOSSIBLE
+        work = _require_room(trellises, most_work, True)
+
+        is_shown = None if work > SPARE_WORK else False
+        with bar(
+            "Summing over the errors", work, is_shown, unit="", delay=1, leave=False
+        ) as advance:
+            results = [sweeps.sweep(trellis, advance) for trellis in trellises]
+        parts = [part for _, part in results if part.elements]
+        parts += [_certain(row.element, row.value) for row in certain if row.element]
+        return Distribution(math.fsum(logarithm for logarithm, _ in results), parts)
+
+
+_CERTAIN = Part([], np.ones(1))
+
+
+def _certain(element: int, is_negated: int) -> Part:
+    return Part([element], np.array([1.0 - is_negated, is_negated]))
+
+
+def _require_room(trellises: list[Trellis], most_work: int, is_whole: bool) -> int:
+    """Refuse a sweep that is too wide or too long, and else return its work."""
+    width = max(trellis.width for trellis in trellises)
+    work = sum(trellis.work for trellis in trellises)
+    if not memory.fits(sweeps.TABLE_BYTES << width):
+        needs = f"tables of 2**{width} entries, which do not fit in memory"
+    elif work > most_work:
+        needs = f"{work:.1e} additions, and the limit is {most_work:.1e}"
+    else:
+        return work
+    raise TooLargeError(
+        f"The exact sum over the errors has width {width}{'' if is_whole else ' or more'}: so many "
+        f"conditions, outcomes and kept qubits overlap at one place. That takes {needs}. "
+        "Keep fewer qubits or outcomes, or estimate it with Stim's sampler."
+    )

@@ -1,0 +1,189 @@
+"""The plan for summing over all ways in which events can satisfy a linear system.
+
+It is a *syndrome trellis*. The columns of the events are put in order. A row is *open* from its
+first column to its last, and a table has one bit for each open row::
+
+    columns    a b c d e f
+    row 0      1 1 0 1            open from a to d
+    row 1        1 1              open from b to c
+    row 2            1 0 1 - - -  asked for, so open to the end
+
+The most rows that are open at once are the *width*, and the work is exponential only in that. So
+rows are added to each other until no two start at one column, and no two end at one. No basis has
+fewer rows open anywhere than this *minimal-span form*.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Set
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..gf2 import bits
+from .events import Event
+
+# Planning takes about as long for each column as the sweep takes for this many entries.
+_PLANNING_COST = 4096
+
+
+class Row(NamedTuple):
+    """An equation: the parity of some columns, plus ``value``, is the sign of ``element``.
+
+    Attributes:
+        start: Its first column.
+        columns: The mask of its columns, counted from ``start``.
+        value: Its constant.
+        element: A mask of the rows that are asked for. In a condition it is 0, as is its sign.
+    """
+
+    start: int
+    columns: int
+    value: int
+    element: int
+
+    @property
+    def end(self) -> int:
+        """Its last column."""
+        return self.start + self.columns.bit_length() - 1
+
+    def plus(self, other: Row) -> Row:
+        """Add a row that starts no earlier."""
+        columns = self.columns ^ (other.columns << (other.start - self.start))
+        lowest = columns & -columns
+        skipped = max(0, lowest.bit_length() - 1)
+        value, element = self.value ^ other.value, self.element ^ other.element
+        return Row(self.start + skipped, columns >> skipped, value, element)
+
+
+class Trellis(NamedTuple):
+    """One independent part of a system, in order and in minimal-span form.
+
+    Attributes:
+        events: The events.
+        rows: The rows that have a column.
+        certain: The rows that have none left, so that their value is their sign.
+        width: The most rows that are open at one event.
+        work: The entries that a sweep adds up.
+    """
+
+    events: list[Event]
+    rows: list[Row]
+    certain: list[Row]
+    width: int
+    work: int
+
+
+def plan(events: list[Event], asked: int, flipped: Set[int]) -> list[Trellis]:
+    """Split a system into independent parts, and find a narrow trellis for each.
+
+    Rows below ``asked`` are asked for, and the others are conditions. Those in ``flipped`` have the
+    value 1. Conditions are numbered from the end of the circuit.
+    """
+    rows_of = [sorted(set(chain(*event.columns))) for event in events]
+    conditions_of = [[row for row in rows if row >= asked] for rows in rows_of]
+
+    def orders(part: list[int]) -> Iterator[list[int]]:
+        # By the earliest condition, by the latest, in time, and by spreading from one end.
+        yield sorted(part, key=lambda event: conditions_of[event][::-1], reverse=True)
+        yield sorted(part, key=conditions_of.__getitem__, reverse=True)
+        yield sorted(part)
+        yield part
+
+    trellises = []
+    for part in _connected(rows_of, lambda row: row < asked):
+        tried = []
+        for order in orders(part):
+            tried.append(_trellis([events[event] for event in order], asked, flipped))
+            if tried[-1].work < _PLANNING_COST * len(part):
+                break
+        trellises.append(min(tried, key=lambda trellis: trellis.work))
+
+    touched = set(chain(*rows_of))
+    untouched = sorted({*range(asked), *flipped} - touched)
+    certain = [Row(0, 0, row in flipped, _element(row, asked)) for row in untouched]
+    return [*trellises, Trellis([], [], certain, 0, 0)]
+
+
+def event_of_each_column(events: list[Event]) -> list[int]:
+    """Number the event that each column belongs to."""
+    return [number for number, event in enumerate(events) for _ in event.columns]
+
+
+def _element(row: int, asked: int) -> int:
+    return 1 << row if row < asked else 0
+
+
+def _connected(rows_of: list[list[int]], is_long: Callable[[int], bool]) -> Iterator[list[int]]:
+    """Yield the events of each independent part, breadth first. Long rows are followed last."""
+    events_of = defaultdict(list)
+    for event, rows in enumerate(rows_of):
+        for row in rows:
+            events_of[row].append(event)
+    seen: set[int] = set()
+    for first in range(len(rows_of)):
+        part: list[int] = []
+        near, far = deque([first]), deque[int]()
+        while near or far:
+            if (event := (near or far).popleft()) not in seen:
+                seen.add(event)
+                part.append(event)
+                for row in rows_of[event]:
+                    (far if is_long(row) else near).extend(events_of.pop(row, ()))
+        if part:
+            yield part
+
+
+def _trellis(events: list[Event], asked: int, flipped: Set[int]) -> Trellis:
+    columns_of = defaultdict(list)
+    for column, numbers in enumerate(chain(*(event.columns for event in events))):
+        for number in numbers:
+            columns_of[number].append(column)
+    rows, certain = _shortened(
+        [
+            Row(columns[0], _mask_from_first(columns), row in flipped, _element(row, asked))
+            for row, columns in columns_of.items()
+        ]
+    )
+    event_of, changes = event_of_each_column(events), [0] * (len(events) + 1)
+    for row in rows:
+        changes[event_of[row.start]] += 1
+        if not row.element:
+            changes[event_of[row.end] + 1] -= 1
+    widths = list(accumulate(changes))
+    work = sum(len(event.cases) << width for event, width in zip(events, widths, strict=False))
+    return Trellis(events, rows, certain, max(widths), work)
+
+
+def _mask_from_first(columns: list[int]) -> int:
+    first = columns[0]
+    if len(columns) < 100:
+        return sum([1 << (column - first) for column in columns])
+    flags = np.zeros((1, columns[-1] - first + 1), np.uint8)  # That sum would take quadratic time.
+    flags[0, np.array(columns) - first] = 1
+    return bits.pack(flags)[0]
+
+
+def _shortened(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Return the rows in minimal-span form, and apart from them those that came out empty."""
+    by_start: dict[int, Row] = {}
+    empty = []
+    # Of two rows that start together, the one that ends first stays. One asked for never ends.
+    for row in sorted(rows, key=lambda row: (bool(row.element), row.end)):
+        while row.columns and row.start in by_start:
+            row = row.plus(by_start[row.start])
+        if row.columns:
+            by_start[row.start] = row
+        else:
+            empty.append(row)
+
+    # Of two that end together, the one that starts last stays, so no start moves any more.
+    by_end: dict[int, Row] = {}
+    for row in sorted(by_start.values(), reverse=True):
+        if not row.element:
+            while row.end in by_end:
+                row = row.plus(by_end[row.end])
+            by_end[row.end] = row
+    return [*by_end.values(), *(row for row in by_start.values() if row.element)], empty
