@@ -4,8 +4,11 @@ import pickle
 import re
 
 import cirq
+import networkx
 import numpy as np
 import pytest
+import qiskit
+import rustworkx
 import scipy.sparse
 import stim
 import sympy
@@ -203,3 +206,10 @@ def test_errors_cross_between_processes(tmp_path):
     for error in (FileError(tmp_path, 3, "Why."), sm.NotStabilizerError("Why.", [1, 2])):
         copy = pickle.loads(pickle.dumps(error))
         assert (type(copy), str(copy), copy.positions) == (type(error), str(error), error.positions)
+
+
+def test_graphs():
+    for graph in (networkx.path_graph(2), rustworkx.generators.path_graph(2)):
+        call = re.search(r"qiskit\.circuit.*\)", advice(sm.to_vector, graph))[0]
+        names = {"qiskit": qiskit, "networkx": networkx, "rustworkx": rustworkx, "it": graph}
+        assert_close(sm.to_vector(eval(call, names)), [0.5, 0.5, 0.5, -0.5])

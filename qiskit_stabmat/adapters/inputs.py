@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..extras import is_instance
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..formats.labels import is_file_name
 from ..formats.packed_tableaus import PackedTableaus
@@ -33,6 +34,11 @@ _RECOGNIZERS = {
     "Operator": "from_matrix",
     "DensityMatrix": "from_density_matrix",
 }
+
+_GRAPHS = (
+    ("networkx", "Graph", "networkx.to_numpy_array(it, weight=None)"),
+    ("rustworkx", "PyGraph", "rustworkx.adjacency_matrix(it)"),
+)
 
 _OWN: dict[type, type[AnyInput]] = {
     CheckMatrix: CheckMatrixInput,
@@ -114,6 +120,9 @@ def _likely_cure(source: Any, matrix: bool) -> str | None:
         if matrix:
             return "A Pauli is no tableau. Use apply_pauli, or its library's own matrix."
         return "Put generators in a list, even a single one."
+    for module, kind, matrix_of in _GRAPHS:
+        if is_instance(source, module, kind):
+            return f"For its graph state, pass qiskit.circuit.library.GraphStateGate({matrix_of})."
     if isinstance(source, PackedTableaus):
         return "Take one item, or use to_matrices, to_vectors, to_rows or to_columns."
     if isinstance(source, list | tuple) and adapter_for(source[0]) is not None:

@@ -130,7 +130,9 @@ def expectation_value(
 
     Args:
         state: Any qubit state that :func:`to_density_matrix` takes.
-        observable: A label, a Pauli of Qiskit, Stim or Cirq, or a ``SparsePauliOp``.
+        observable: A label; a Pauli of Qiskit, Stim or Cirq; a ``SparsePauliOp``, a
+            ``SparseObservable`` or a ``cirq.PauliSum``; or an ``Operator`` or a little-endian array
+            on a few qubits.
         qubits: Where the observable's qubits are in the state, like Qiskit's ``qargs``.
 
     Example:
@@ -155,8 +157,8 @@ def expectation_value(
 def fidelity(state: object, target: object, qubits: Iterable[int] | None = None) -> float:
     r"""Return the probability that a state lies in the space that ``target`` stabilizes.
 
-    For a pure target that is Qiskit's ``state_fidelity``. Without noise it takes polynomial time,
-    and with noise up to about ``2**len(qubits)`` time and memory.
+    For a pure target that is Qiskit's ``state_fidelity``. Without noise it takes polynomial time.
+    With noise it is exponential only in how many generators overlap at one place in the circuit.
 
     Args:
         state: Any qubit state that :func:`to_density_matrix` takes.

@@ -140,10 +140,8 @@ class _Rewriter:
             self.circuit.append(Gate(_name(operation), len(places), []), places)  # It is opaque.
 
     def _add_measurement(self, gate: Any, places: list[int]) -> None:
-        register = ClassicalRegister(len(places), f"m{len(self.circuit.cregs)}")
-        self.circuit.add_register(register)
-        self._outcomes.setdefault(gate.mkey, []).append(register)
-        clbits = register[::-1]  # Cirq reads the first qubit as the highest bit.
+        # Cirq reads the first qubit as the highest bit.
+        clbits = self._new_register(gate.mkey, len(places))[::-1]
         for place, clbit, inverted in zip(places, clbits, gate.full_invert_mask(), strict=True):
             if inverted:
                 self.circuit.x(place)
@@ -157,16 +155,25 @@ class _Rewriter:
             self.circuit.append(confusion, [], [clbits[j] for j in reversed(indices)])
 
     def _add_channel(self, operation: Any, places: list[int]) -> None:
-        for key in cirq.measurement_key_objs(operation):
-            self._outcomes.pop(key, None)  # Which Kraus operator acted is not kept.
-        subject = operation.gate or operation
+        subject, keys = operation.gate or operation, cirq.measurement_key_objs(operation)
         if id(subject) not in self._channels:
-            memory.require(
-                64, 4, 2 * len(places), "That is for one channel. Write it as smaller ones."
+            cure = "That is for one channel. Write it as smaller ones."
+            memory.require(64, 4, 2 * len(places), cure)
+            operators = list(cirq.kraus(operation))
+            num_bits = max(1, (len(operators) - 1).bit_length()) if keys else 0
+            self._channels[id(subject)] = (
+                subject,
+                KrausChannel(_name(operation), operators, num_bits),
             )
-            channel = KrausChannel(_name(operation), list(cirq.kraus(operation)))
-            self._channels[id(subject)] = subject, channel
-        self.circuit.append(self._channels[id(subject)][1], places[::-1], copy=False)
+        channel = self._channels[id(subject)][1]
+        clbits = self._new_register(min(keys), channel.num_clbits)[:] if keys else []
+        self.circuit.append(channel, places[::-1], clbits, copy=False)
+
+    def _new_register(self, key: Any, size: int) -> ClassicalRegister:
+        register = ClassicalRegister(size, f"m{len(self.circuit.cregs)}")
+        self.circuit.add_register(register)
+        self._outcomes.setdefault(key, []).append(register)
+        return register
 
     def _add_controlled(self, operation: Any) -> None:
         """Apply an operation if all of its conditions hold."""

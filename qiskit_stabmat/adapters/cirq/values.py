@@ -1,6 +1,8 @@
-"""Cirq's Pauli strings, read without importing Cirq."""
+"""Cirq's Pauli strings and their sums. Cirq is imported only once one has turned up."""
 
 from typing import Any
+
+import numpy as np
 
 from ...errors import StabmatError
 from ...extras import is_instance
@@ -17,10 +19,27 @@ def pauli_parts(value: Any) -> tuple[Any, Any, complex]:
     return (letters == 1) | (letters == 2), letters >= 2, value.coefficient
 
 
-def made_dense(value: Any, circuit: Any) -> Any:
-    """Spell a ``cirq.PauliString`` out on the qubits of a Cirq circuit. Leave all else as it is."""
-    if not is_instance(value, "cirq", "PauliString") or not hasattr(circuit, "all_qubits"):
-        return value
-    if strangers := set(value.qubits) - circuit.all_qubits():
-        raise StabmatError(f"The circuit has no qubit {min(strangers)}. Add cirq.I on it.")
-    return value.dense(sorted(circuit.all_qubits()))
+def is_sum(value: object) -> bool:
+    """Tell whether it is a ``cirq.PauliSum``, or a ``cirq.PauliString``, which names its qubits."""
+    return is_instance(value, "cirq", "PauliSum", "PauliString")
+
+
+def sum_parts(value: Any, state: Any, n: int) -> tuple[Any, Any, list[complex]]:
+    """Return the X parts, the Z parts and the weights, on a state's qubits or else on its own."""
+    import cirq
+
+    if state is None:
+        qubits = sorted(value.qubits)
+    elif hasattr(state, "all_qubits"):
+        qubits = sorted(state.all_qubits())
+    else:
+        qubits = cirq.LineQubit.range(n)
+    if strangers := set(value.qubits) - set(qubits):
+        cure = "Add cirq.I on it" if hasattr(state, "all_qubits") else "Place it with qubits="
+        raise StabmatError(f"The state has no qubit {min(strangers)}. {cure}.")
+    if cirq.is_parameterized(value):
+        raise StabmatError("The observable has a symbol. Bind it with cirq.resolve_parameters.")
+    terms = [pauli_parts(term.dense(qubits)) for term in cirq.PauliSum.wrap(value)]
+    x, z = (np.array([term[part] for term in terms], bool) for part in (0, 1))
+    shape = len(terms), len(qubits)
+    return x.reshape(shape), z.reshape(shape), [weight for _, _, weight in terms]

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from qiskit.circuit import Instruction
 from qiskit.circuit.library import PauliGate
 from qiskit.quantum_info import Kraus
 
 from ...circuits import synthesis
+from ...circuits.simulation import Matrix, apply_matrix
 from ...core.circuit import Circuit
 from ...errors import NotUnitaryError, UndecidedError
 from ...extras import is_instance
@@ -18,9 +20,22 @@ from ...mixed.channels import Channel, ProbabilityError, channel, pattern_of
 from .refusals import NOT_CLIFFORD, RefusedError
 
 Part = tuple[Channel, Sequence[int]]
-"""A channel, and on which of the instruction's qubits it acts."""
+"""A channel, and on which of the instruction's qubits it acts. Its further wires are the bits."""
 
 _GENERAL = "Such a circuit needs a general simulator"
+_RESET = [np.array([[1, 0], [0, 0]]), np.array([[0, 1], [0, 0]])]
+
+
+class Meaning(NamedTuple):
+    """What an instruction of noise does.
+
+    Attributes:
+        effect: Independent channels, or gates if it is unitary.
+        unreadable: Why its bits cannot be read afterward, if that is so.
+    """
+
+    effect: list[Part] | Circuit
+    unreadable: str = ""
 
 
 def subject_of(operation: Any) -> Any:
@@ -28,33 +43,87 @@ def subject_of(operation: Any) -> Any:
     return getattr(operation, "_quantum_error", operation)
 
 
-def meaning_of(operation: Any) -> list[Part] | Circuit:
-    """Return the independent channels that an instruction is, or its gates if it is unitary."""
-    error, qubits = subject_of(operation), range(operation.num_qubits)
+def meaning_of(operation: Any) -> Meaning:
+    """Judge an instruction of noise."""
     try:
         if operation.name == "roerror":
             if flips := channels.from_confusion(np.array(operation.params, float)):
-                return [(flips, ())]
-            predicate = f"is a readout error whose flips depend on the outcome. {_GENERAL}"
-            raise RefusedError(predicate, UndecidedError)
-        if is_instance(error, "qiskit_aer.noise", "PauliLindbladError"):
-            return list(map(_lindblad_term, error.generators, error.rates.tolist()))
-        if (patterns := _stated_patterns(error)) is not None:
-            cases = tuple(zip(patterns, map(float, error.probabilities), strict=True))
-            return [(channel(2 * len(qubits), cases, is_whole=True), qubits)]
-        if error is operation:
-            return _of_kraus(operation.params, len(qubits))
-        memory.require(64, 4, 2 * len(qubits), "That is for one error. Write it as smaller ones.")
-        return _of_kraus(Kraus(error).data, len(qubits))
+                return Meaning([(flips, ())])
+            what = "is a readout error whose flips depend on the outcome, on a bit that is read"
+            return Meaning([], f"{what}. {_GENERAL}")
+        if not operation.num_clbits:
+            return Meaning(_effect_of(subject_of(operation), operation.num_qubits))
+        if heralded := _heralded(operation.params, operation.num_qubits, operation.num_clbits):
+            return Meaning([(heralded, range(operation.num_qubits))])
+        what = "records which of its Kraus operators acted, and they are not all Paulis"
+        return Meaning(_of_kraus(operation.params, operation.num_qubits), f"{what}. {_GENERAL}")
     except ProbabilityError as problem:
         raise RefusedError(str(problem), UndecidedError) from None
 
 
 def is_random(operation: Any) -> bool:
     """Tell whether an instruction does different things to the qubits in different runs."""
-    meaning = meaning_of(operation)
-    parts = [] if isinstance(meaning, Circuit) else meaning
-    return any(len(part.patterns) > 1 and len(qubits) for part, qubits in parts)
+    effect = meaning_of(operation).effect
+    if isinstance(effect, Circuit):
+        return False
+    return any(len(part.patterns) > 1 and len(qubits) for part, qubits in effect)
+
+
+def _effect_of(error: Any, n: int) -> list[Part] | Circuit:
+    if is_instance(error, "qiskit_aer.noise", "PauliLindbladError"):
+        return list(map(_lindblad_term, error.generators, error.rates.tolist()))
+    if (patterns := _stated_patterns(error)) is not None:
+        cases = tuple(zip(patterns, map(float, error.probabilities), strict=True))
+        return [(channel(2 * n, cases, is_whole=True), range(n))]
+    return _of_kraus(kraus_of(error), n)
+
+
+def kraus_of(error: Any) -> list[Matrix]:
+    """Return Kraus operators for an instruction, or for one of Aer's errors.
+
+    Qiskit's ``Kraus(error)`` would drop each term whose probability is under 1e-8.
+    """
+    if isinstance(error, Instruction):
+        return list(error.params)
+    n = error.num_qubits
+    memory.require(64, 4, 2 * n, "That is for one error. Write it as smaller ones.")
+    if not is_instance(error, "qiskit_aer.noise", "QuantumError"):
+        error = error.to_quantum_error()
+    return [
+        math.sqrt(probability) * operator
+        for circuit, probability in zip(error.circuits, error.probabilities, strict=True)
+        for operator in _kraus_of_circuit(circuit, n)
+    ]
+
+
+def _kraus_of_circuit(circuit: Any, n: int) -> list[Matrix]:
+    columns = np.eye(2**n, dtype=complex)  # The operators stand side by side.
+    for instruction in circuit.data:
+        if instruction.is_standard_gate():
+            factors = [instruction.matrix]
+        elif instruction.name == "reset":
+            factors = _RESET
+        elif instruction.name == "kraus":
+            factors = instruction.params
+        else:
+            factors = Kraus(instruction.operation).data
+        qubits = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
+        columns = np.hstack([apply_matrix(factor, qubits, columns) for factor in factors])
+        if columns.shape[1] > 8**n:  # No channel needs so many, and QR keeps what they do.
+            rows = np.reshape(np.hsplit(columns, columns.shape[1] >> n), (-1, 4**n))
+            columns = np.hstack(list(np.linalg.qr(rows).R.reshape(-1, 2**n, 2**n)))
+    return list(np.hsplit(columns, columns.shape[1] >> n))
+
+
+def _heralded(operators: Sequence[Any], n: int, num_bits: int) -> Channel | None:
+    """Return a channel that writes the number of its Kraus operator, if each of them is a Pauli."""
+    cases = []
+    for number, sizes in enumerate(np.abs(channels.in_paulis(operators, n))):
+        pattern = int(sizes.argmax())
+        if np.count_nonzero(sizes > channels.ROUND_OFF * sizes[pattern]) > 1:
+            return None
+        cases.append((pattern | (number << (2 * n)), float(sizes[pattern]) ** 2))
+    return channel(2 * n + num_bits, tuple(cases), is_whole=True)
 
 
 def _of_kraus(operators: Sequence[Any], n: int) -> list[Part] | Circuit:

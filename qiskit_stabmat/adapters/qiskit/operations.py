@@ -45,7 +45,7 @@ class Kind(Enum):
 
 
 UNITARY = (Kind.IDLE, Kind.GATE, Kind.MODIFIED)
-_NOISE_NAMES = ("kraus", "quantum_channel", "roerror")
+_NOISE_NAMES = ("kraus", "roerror")
 
 
 def kind_of(operation: Any) -> Kind:
@@ -55,6 +55,8 @@ def kind_of(operation: Any) -> Kind:
     if isinstance(operation, Gate) or not isinstance(operation, qc.Instruction):
         return Kind.GATE
     if operation.name in _NOISE_NAMES or isinstance(operation, KrausChannel):
+        return Kind.NOISE
+    if noise.subject_of(operation) is not operation:  # After QPY only its definition is left.
         return Kind.NOISE
     if has_matrix_of(operation, qc.Barrier) or has_matrix_of(operation, qc.Delay):
         return Kind.IDLE
@@ -151,10 +153,13 @@ class MatrixGate(Gate):  # type: ignore[misc]
 
 
 class KrausChannel(qc.Instruction):  # type: ignore[misc]
-    """A channel that is given by its Kraus operators, under its own name."""
+    """A channel that is given by its Kraus operators, under its own name.
 
-    def __init__(self, name: str, operators: list[NDArray[Any]]) -> None:
-        super().__init__(name, len(operators[0]).bit_length() - 1, 0, operators)
+    If it has bits, it writes the number of the operator that acted into them.
+    """
+
+    def __init__(self, name: str, operators: list[NDArray[Any]], num_clbits: int = 0) -> None:
+        super().__init__(name, len(operators[0]).bit_length() - 1, num_clbits, operators)
 
 
 def require_bound(parameters: list[Any]) -> None:

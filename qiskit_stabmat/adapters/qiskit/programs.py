@@ -24,6 +24,7 @@ from ...circuits.program import (
     Refusal,
     Repeat,
     Reset,
+    Spoil,
     Step,
     steps_of,
 )
@@ -68,7 +69,7 @@ class _Builder:
         self._path: Path = ()
         self._touched: set[int] = set()
         self._sizes: dict[int, tuple[Any, blocks.Size]] = {}
-        self._noise: dict[int, tuple[Any, list[noise.Part] | Circuit]] = {}
+        self._noise: dict[int, tuple[Any, noise.Meaning]] = {}
         self._noise_steps: dict[tuple[int, ...], list[Step]] = {}
         self._operations, self._error = 0, 0.0
 
@@ -208,14 +209,20 @@ class _Builder:
         subject = noise.subject_of(operation)
         if id(subject) not in self._noise:
             self._noise[id(subject)] = subject, noise.meaning_of(operation)
-        if isinstance(meaning := self._noise[id(subject)][1], Circuit):
-            self._add(meaning, qubits)
+        effect, unreadable = self._noise[id(subject)][1]
+        if unreadable:
+            self._steps.append(Spoil(keys, origin(UndecidedError, unreadable)))
+            keys = []
+        if isinstance(effect, Circuit):
+            self._add(effect, qubits)
             return
         steps: list[Step] = []
-        for channel, places in meaning:
+        for channel, places in effect:
             steps += steps_of(Noise(channel, [qubits[j] for j in places], keys, origin), self._n)
         self._steps += steps
-        if not keys:  # An error names only the first noise, so later uses can share these.
+        if (
+            not operation.num_clbits
+        ):  # An error names only the first noise, so later uses can share these.
             self._noise_steps[(id(subject), *qubits)] = steps
 
     def _fresh_state(self, operation: Any) -> Circuit | None:

@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import StabmatError
 from ...extras import is_instance
 from ...gf2.bits import Bits
+from ...machine import memory
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Clifford, StabilizerState
@@ -27,13 +28,26 @@ def pauli_parts(value: Any) -> tuple[Any, Any, complex]:
 
 
 def sum_parts(value: Any) -> tuple[Bits, Bits, Any] | None:
-    """Return the X parts, the Z parts and the weights of a ``SparsePauliOp``, if it is one."""
+    """Return the X parts, the Z parts and the weights of a sum of Paulis, if it is one."""
+    if is_instance(value, _MODULE, "SparseObservable"):
+        value = _without_projectors(value)
     if not is_instance(value, _MODULE, "SparsePauliOp"):
         return None
     if value.parameters:
         raise StabmatError("The observable has a parameter. Bind it with assign_parameters.")
     phases = np.array([1, -1j, -1, 1j])[value.paulis.phase]
     return value.paulis.x, value.paulis.z, value.coeffs.astype(complex) * phases
+
+
+def _without_projectors(observable: Any) -> Any:
+    from qiskit.quantum_info import SparsePauliOp
+
+    # Each projector is a sum of two Paulis.
+    projectors = [sum(map(label.count, "01+-rl")) for label, _, _ in observable.to_sparse_list()]
+    count = sum(1 << number for number in projectors)
+    cure = "That is for the observable's Paulis. For a product of many projectors, use fidelity."
+    memory.require(count * (256 + 16 * observable.num_qubits), cure=cure)
+    return SparsePauliOp.from_sparse_observable(observable)
 
 
 def wrapper_of(value: object) -> str | None:
@@ -57,7 +71,9 @@ def is_channel(value: object) -> bool:
 def qargs_of(value: object) -> Any:
     """Return the qubits that a call such as ``clifford([1, 0])`` has given an operator, or None."""
     qargs = getattr(value, "qargs", None)
-    return qargs if qargs is not None and is_operator(value) else None
+    if qargs is not None and (is_operator(value) or wrapper_of(value) == "Operator"):
+        return qargs
+    return None
 
 
 def unwrapped(value: Any) -> Any:

@@ -51,7 +51,9 @@ class Stretch:
     @cached_property
     def native(self) -> stim.Circuit:
         """The gates for Stim's simulator."""
-        return stim.Circuit("\n".join(self._lines))
+        # The arguments of these, which do nothing, may have been rounded to a sum of over 1.
+        idle = ("I_ERROR", "II_ERROR")
+        return stim.Circuit("\n".join([line for line in self._lines if not line.startswith(idle)]))
 
     @property
     def basic(self) -> Circuit:

@@ -40,4 +40,4 @@ def first_of(probabilities: list[float]) -> Channel:
     for wire, probability in enumerate(probabilities):
         cases.append((1 << wire, none_so_far * probability))
         none_so_far *= 1 - probability
-    return channel(len(cases), tuple(cases))
+    return channel(len(cases), ((0, none_so_far), *cases), is_whole=True)

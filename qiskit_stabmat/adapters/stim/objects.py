@@ -15,6 +15,7 @@ from . import circuits, tableaus
 from .programs import program_of
 from .reference import StimReference, as_stim
 from .tableaus import stabilizers
+from .tags import warn_of_tags
 
 
 class StimTableau(CliffordInput):
@@ -48,6 +49,10 @@ class StimCircuit(CircuitInput):
     """A ``stim.Circuit``."""
 
     phase_follows_order = True
+
+    def __init__(self, source: stim.Circuit) -> None:
+        super().__init__(source)
+        warn_of_tags(source)
 
     def multiply(self) -> None:
         """Multiply it out."""

@@ -57,6 +57,13 @@ def program_of(circuit: stim.Circuit) -> Program:
     return Program(circuit.num_qubits, steps, lookback=builder.lookback)
 
 
+def _is_spelled_exactly(circuit: stim.Circuit, text: str) -> bool:
+    try:
+        return bool(stim.Circuit(text) == circuit)
+    except ValueError:  # Rounded probabilities may add up to over 1.
+        return False
+
+
 def _unrolled_size(circuit: stim.Circuit) -> int:
     return sum(
         item.repeat_count * max(1, _unrolled_size(item.body_copy()))
@@ -88,7 +95,7 @@ class _Builder:
         """
         text = str(circuit)
         lines = [line for line in text.split("\n") if line[:1] not in " }"]
-        is_exact = "(" in text and stim.Circuit(text) == circuit
+        is_exact = "(" in text and _is_spelled_exactly(circuit, text)
         start = operations = 0
         chain = Chain(self._n, is_in_block=bool(path))
         for position, line in enumerate(lines):

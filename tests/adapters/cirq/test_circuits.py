@@ -132,3 +132,22 @@ def test_conditions_that_are_parities(condition, chance):
     circuit += [cirq.measure(A, key="k"), cirq.measure(B, key="k", confusion_map=confusion)]
     circuit += cirq.X(C).with_classical_controls(condition)
     assert_close(sm.to_density_matrix(circuit, [2]).data, np.diag([1 - chance, chance]))
+
+
+def test_a_channel_with_a_key_tells_which_operator_acted():
+    a, b = cirq.LineQubit.range(2)
+    flips = cirq.KrausChannel.from_channel(cirq.asymmetric_depolarize(0.1, 0.2, 0.3), key="k")
+    is_y_or_z = cirq.BitMaskKeyCondition("k", bitmask=2)
+    circuit = cirq.Circuit(flips(a), cirq.X(b).with_classical_controls(is_y_or_z))
+    assert_close(sm.to_density_matrix(circuit).data, np.diag([0.4, 0.1, 0.3, 0.2]))
+    mended = cirq.Circuit(
+        cirq.MixedUnitaryChannel.from_mixture(cirq.bit_flip(0.2), key="k").on(a),
+        cirq.X(a).with_classical_controls("k"),
+    )
+    assert_close(sm.to_vector(mended, qubits=[0]), [1, 0])
+
+    dephasing = cirq.KrausChannel([np.diag([1, 0]), np.diag([0, 1])], key="k")
+    circuit = cirq.Circuit(cirq.H(a), dephasing(a))
+    assert_close(sm.to_density_matrix(circuit).data, np.eye(2) / 2)
+    with pytest.raises(sm.NotCliffordError, match="which of its Kraus operators"):
+        sm.to_density_matrix(circuit + cirq.X(b).with_classical_controls("k"))

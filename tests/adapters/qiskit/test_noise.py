@@ -1,6 +1,8 @@
+import io
+
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import HGate, XGate, ZGate
 from qiskit.quantum_info import DensityMatrix, Kraus, Operator, SuperOp, random_unitary
 from qiskit_aer import AerSimulator, noise
@@ -99,3 +101,45 @@ def test_a_readout_error_acts_through_feedback():
     )
     with pytest.raises(sm.StabmatError, match="readout error whose flips depend on the outcome"):
         sm.to_density_matrix(circuit_with([[0.9, 0.1], [0.2, 0.8]]))
+
+
+def test_tiny_terms_of_an_error_that_is_not_written_as_paulis():
+    p, flip = 1e-11, np.array([[0, 1], [1, 0]])
+    error = noise.mixed_unitary_error([(1j * flip, p), (np.eye(2), 1 - p)])
+    for source, rate in (
+        (error, p),
+        (error.compose(noise.phase_damping_error(0.1)).power(4), 4 * p),
+    ):
+        circuit = QuantumCircuit(1)
+        circuit.append(source, [0])
+        assert sm.to_density_matrix(circuit).data[1, 1] == pytest.approx(rate, 1e-9, 0)
+    circuit.append(noise.reset_error(1e-10), [0])
+    with pytest.raises(sm.NotCliffordError, match="no mixture of Paulis"):
+        sm.to_density_matrix(circuit)
+
+
+def test_an_error_after_a_round_trip_through_qpy():
+    circuit, file = QuantumCircuit(2), io.BytesIO()
+    circuit.h(0)
+    circuit.append(noise.pauli_error([("XY", 0.2), ("IZ", 0.1), ("II", 0.7)]), [1, 0])
+    circuit.append(noise.depolarizing_error(0.1, 1), [1])
+    qpy.dump(circuit, file)
+    file.seek(0)
+    (loaded,) = qpy.load(file)
+    assert_close(sm.to_density_matrix(loaded).data, DensityMatrix(circuit).data)
+    assert sm.cross_check(loaded).ok
+
+
+@pytest.mark.parametrize("gate", ["x", "h"])
+def test_unequal_readout_rates_matter_only_on_a_bit_that_is_read(gate):
+    circuit = QuantumCircuit(2, 2)
+    circuit.h(0)
+    circuit.measure([0, 1], [0, 1])
+    circuit.append(noise.ReadoutError([[0.9, 0.1], [0.3, 0.7]]), [], [0])
+    with circuit.if_test((1, 1)):
+        getattr(circuit, gate)(1)
+    assert_close(sm.to_density_matrix(circuit).data, np.diag([0.5, 0.5, 0, 0]))
+    with circuit.if_test((0, 1)):
+        getattr(circuit, gate)(1)
+    with pytest.raises(sm.NotCliffordError, match=r"'roerror'.*depend on the outcome"):
+        sm.to_density_matrix(circuit)

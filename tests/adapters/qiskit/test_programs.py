@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
 from qiskit.circuit.classical import expr, types
-from qiskit.quantum_info import Operator, StabilizerState, Statevector, random_clifford
+from qiskit.quantum_info import Kraus, Operator, StabilizerState, Statevector, random_clifford
 from qiskit_aer.noise import pauli_error
 
 import qiskit_stabmat as sm
@@ -236,3 +236,13 @@ def test_control_by_constants_is_unitary_and_a_while_loop_is_not_guessed():
         circuit.x(0)
     with pytest.raises(sm.StabmatError, match=r"cannot be decided.*'while_loop' at position 2"):
         sm.is_clifford(circuit)
+
+
+def test_noise_under_a_condition_is_named():
+    circuit = QuantumCircuit(2, 1)
+    circuit.h(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.append(Kraus([np.eye(2) * 0.6, np.eye(2)[::-1] * 0.8]), [1])
+    with pytest.raises(sm.NotCliffordError, match=r"'if_else'.*holds noise"):
+        sm.to_density_matrix(circuit)

@@ -100,3 +100,11 @@ def test_a_unitary_block_is_still_raised_to_its_power():
     text = "RX 0\nM 0\nREPEAT 4000000001 {\nS 0\nCX 0 1\n}\nCX rec[-1] 0 rec[-1] 1"
     assert sm.to_vector(stim.Circuit(text)).tolist() == [1, 0, 0, 0]
     assert sm.cross_check(stim.Circuit(text)).subject == "2-qubit state"
+
+
+def test_probabilities_whose_text_adds_up_to_over_one():
+    circuit = stim.Circuit()
+    for name in ("PAULI_CHANNEL_1", "I_ERROR"):
+        circuit.append(name, [0], [1 / 6, 1 / 6, 2 / 3])
+    assert_close(sm.to_density_matrix(circuit).data, np.diag([2 / 3, 1 / 3]))
+    assert_close(sm.to_vector(circuit[1:] + stim.Circuit("R 0")), [1, 0])
