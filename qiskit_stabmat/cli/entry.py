@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import dropwhile
 
-from ..errors import StabmatError
-from ..readers.text import FileError, FileWarning
+from ..errors import InputWarning, StabmatError
+from ..readers.text import FileError
 from . import commands
 from .arguments import build_parser, in_terms_of_flags
 from .run import run
@@ -69,9 +69,9 @@ def _unwinding_on_kill() -> Iterator[None]:
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
-    """Print each warning about a file as one line."""
+    """Print each warning about an input as one line."""
     with warnings.catch_warnings():
-        warnings.simplefilter("always", FileWarning)
+        warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_: _say(f"warning: {message}")
         yield
 

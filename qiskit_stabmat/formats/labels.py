@@ -19,6 +19,12 @@ _FACTOR = re.compile(r"([IXYZ])_?([0-9]+) *(?:\* *(?=[IXYZ]))?")
 _NAME = re.compile(r"(?![xyz]|l_?[xz]|log|destab)[^\W\d][\w{}]*(?: [0-9]+)? *[=:]", re.I)
 _TENSOR = re.compile(r"(?<=\w) *\u2297 *(?=[IXYZ])", re.I)
 _PLAIN = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212\uff0d", "-" * 7)
+_TWO_FACTORS = r"(?:[IXYZ_][0-9]*[ *\u2297]*){2}"
+_BREAK = r"[\"' ]*[\t\r\n][\s\"'+-]*"
+SEVERAL_LABELS = re.compile(
+    rf"{_TWO_FACTORS}{_BREAK}[IXYZ_]|[IXYZ_][0-9]*{_BREAK}{_TWO_FACTORS}", re.IGNORECASE
+)
+"""A tab or a line break beside a label of several letters, which must then end there."""
 _FILE_NAME = re.compile(r"[/\\]|\.[A-Za-z]\w*$")
 _X_BITS = str.maketrans("I_XYZ", "00110")
 _Z_BITS = str.maketrans("I_XYZ", "00011")
@@ -44,8 +50,12 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
     """Read a dense or a sparse label. A sparse one numbers its qubits, so it has no order."""
     if not isinstance(label, str):
         raise TypeError(f"A label must be a string such as '-XIZ', got {type(label).__name__}.")
-    match = _LABEL.fullmatch(label) or _LABEL.fullmatch(tidy(label))
-    if not match:
+    match = _LABEL.fullmatch(label)
+    if not match and not label.isprintable() and SEVERAL_LABELS.search(label):
+        raise StabmatError(
+            f"{_short(label)!r} has labels apart by a tab or a line break. Pass a list of them."
+        )
+    if not (match := match or _LABEL.fullmatch(tidy(label))):
         return _parse_sparse(label)
     sign, imaginary, letters = match.groups()
     if order == "stim":

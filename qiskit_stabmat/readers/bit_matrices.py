@@ -21,7 +21,8 @@ _NUMBERS = re.compile(
     r"""(?:"?\w+"?[,;])?[\[(\s"']*(?:[-+]?[0-9]|true|false)(?![^\n]*[ixyz])""", re.IGNORECASE
 )
 _BIT = re.compile(r"(?:\+?(1)|[-+]?0)(?:[.,]0*)?(?:e[-+]?0+)?|(true)|false", re.IGNORECASE)
-_COLUMN = re.compile(r"([xz])\D?([0-9]{1,9})\W?", re.IGNORECASE)
+_HALF = re.compile(r"(?<![A-Za-z])[XZxz](?![aeiouAEIOU])|(?<=[a-z])[XZ](?![a-z])")
+_BITS_IN_PROSE = re.compile(r"(?<![\w.])[01]+(?!\w)")
 _NEEDS_LAYOUT = (
     "Bits alone could be X and Z in either order, or a classical code. Pass layout='xz' if each "
     "row has its X half first, or layout='zx'. For a pair of matrices, the X checks and the Z "
@@ -66,14 +67,18 @@ def _no_bits(path: Path) -> FileError:
     return FileError(path, None, cause)
 
 
-def from_text(path: Path, code: str, layout: Layout | None) -> list[Entry]:
-    """Read rows of bits under an optional header. Column ``j`` of each half is qubit ``j``."""
+def from_text(path: Path, code: str, text: str, layout: Layout | None) -> list[Entry]:
+    """Read rows of bits under an optional header. Column ``j`` of each half is qubit ``j``.
+
+    ``code`` is ``text`` without its comments.
+    """
     if layout is None:
         raise FileError(path, texts.line_at(code, len(code) - len(code.lstrip())), _NEEDS_LAYOUT)
     code = re.sub(r"\A(\s*)sep=.", r"\1", code)  # Excel's note of its separator.
-    lines = lines_of(code)
+    lines = all_lines = lines_of(code)
     if lines[0].label[0] not in ',;"':  # An empty first cell must stay, to mark row names.
         lines = lines_of(code := without_title(code))
+    titles = all_lines[: len(all_lines) - len(lines)]
     if lines[0].label[0] in "[(":
         lines = _bracketed_rows(code)
     table = [(entry.line, _cells(entry.label)) for entry in lines if entry.label.strip(",; ")]
@@ -82,7 +87,21 @@ def from_text(path: Path, code: str, layout: Layout | None) -> list[Entry]:
         first = int(header[0] == "")  # pandas and R put the name of each row first.
         _check_header(path, line, header[first:], layout)
         table = [(number, cells[first:]) for number, cells in table[1:]]
-    return _as_labels(path, [Entry(n, _bits(path, n, cells)) for n, cells in table], layout)
+    entries = _as_labels(path, [Entry(n, _bits(path, n, cells)) for n, cells in table], layout)
+
+    for title in titles:
+        if sum(map(len, _BITS_IN_PROSE.findall(title.label))) >= len(entries[0].label):
+            cause = (
+                "This line has words and bits, so it may be a title or a row. Remove the words, or "
+                "start it with #."
+            )
+            raise FileError(path, title.line, cause)
+    # np.savetxt writes its header as a comment.
+    for number, above in enumerate(text.split("\n", line - 1)[: line - 1], 1):
+        names = _cells(above.lstrip("#/ "))
+        if len(names) > 1 and all(map(_half_of, names)):
+            _check_header(path, number, names, layout)
+    return entries
 
 
 def _bracketed_rows(code: str) -> list[Entry]:
@@ -107,7 +126,9 @@ def _is_header(cells: list[str]) -> bool:
     names = cells[1:] if cells[0] == "" else cells
     if names == list(map(str, range(len(names)))):
         return len(cells) > 2
-    return len(names) > 1 and all(map(_is_name, names))
+    # Two words that recur, as in "no,yes,yes,no", may spell bits.
+    is_spelled = len(set(names)) <= 2 < len(names) and not all(map(_half_of, names))
+    return len(names) > 1 and all(map(_is_name, names)) and not is_spelled
 
 
 def _is_name(cell: str) -> bool:
@@ -115,11 +136,24 @@ def _is_name(cell: str) -> bool:
     return cell[:1].isalpha() and not is_label and not _BIT.fullmatch(cell)
 
 
+def _half_of(name: str) -> str:
+    """Return the ``x`` or the ``z`` that stands out in a column's name, if just one does."""
+    letters = {letter.lower() for letter in _HALF.findall(name)}
+    return letters.pop() if len(letters) == 1 else ""
+
+
 def _check_header(path: Path, line: int, names: list[str], layout: Layout) -> None:
-    """Refuse names such as x0 and z0 that stand elsewhere than the layout says."""
-    columns = [(m[1].lower(), int(m[2])) for name in names if (m := _COLUMN.fullmatch(name))]
-    expected = sorted(columns, key=lambda column: (layout.index(column[0]), column[1]))
-    if columns != expected or 0 < len(columns) < len(names):
+    """Refuse names such as x0 and q0_z that stand elsewhere than the layout says."""
+    halves = list(map(_half_of, names))
+    numbers = [tuple(map(int, re.findall("[0-9]{1,9}", name))) for name in names]
+    middle = len(names) // 2
+    if len(set(halves)) > 1:
+        is_in_halves = halves == [layout[0]] * middle + [layout[1]] * middle
+    else:  # Such names, as R's X1 to X6 are, tell only by their numbers.
+        is_in_halves = True
+    is_rising = all(part == sorted(part) for part in (numbers[:middle], numbers[middle:]))
+    is_paired = any(numbers) and numbers[0::2] == numbers[1::2] and middle > 1
+    if not is_in_halves or not is_rising or is_paired:
         cause = (
             f"The header does not fit layout='{layout}', which needs each {layout[0].upper()} "
             f"column, from the lowest qubit up, then each {layout[1].upper()} column, and no more. "

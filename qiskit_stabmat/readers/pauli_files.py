@@ -62,7 +62,7 @@ def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> Check
 
 def _read_text(path: Path) -> str:
     chunks, lines = [], 0
-    for chunk in texts.read_chunks(path):
+    for chunk in texts.read_chunks(path, keeps_tabs=True):
         lines += chunk.count("\n")
         if lines > limits.OPERATIONS:
             cause = f"It is over the limit of {limits.OPERATIONS:,} lines. Split it."

@@ -11,7 +11,7 @@ from ..formats.labels import Order
 from . import bit_matrices
 from . import text as texts
 from .text import FileError
-from .typed_lines import Entry, labels_on, lines_of, without_title
+from .typed_lines import Entry, commas_for_tabs, labels_on, lines_of, warn_of_bullets, without_title
 
 # The heading that `stabmat identify` writes.
 _STATED_ORDER = re.compile(r"qubit 0 (first|last) in each label", re.IGNORECASE)
@@ -53,6 +53,7 @@ class Listing(NamedTuple):
 
 def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> Listing:
     """Find out how a text is laid out, and list its labels."""
+    tabbed, text = text, text.replace("\t", " ")
     if qudits := _QUDITS.search(text):
         cause = "This is a printed object of qudits, and files hold qubits only. Pickle it instead."
         raise FileError(path, texts.line_at(text, qudits.start()), cause)
@@ -62,7 +63,7 @@ def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> List
     code = texts.without_line_comments(text, "#", "//")
     texts.check_nesting(path, code, "([", ")]", "The brackets")
     if "|" not in code and bit_matrices.holds_bits(code):
-        return Listing(bit_matrices.from_text(path, code, layout), "stim")
+        return Listing(bit_matrices.from_text(path, code, text, layout), "stim")
     code = without_title(code)
     start = len(code) - len(code.lstrip())
     if code.startswith("+-", start):
@@ -71,7 +72,8 @@ def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> List
         if layout == "zx":
             remark = "Rows with a bar are read with X first. For Z first, remove the bars."
             texts.warn(path, texts.line_at(code, start), remark)
-        return Listing([bit_matrices.barred_row(path, entry) for entry in lines_of(code)], "stim")
+        warn_of_bullets(path, rows := lines_of(code))
+        return Listing([bit_matrices.barred_row(path, entry) for entry in rows], "stim")
     order = _stated_order(path, text)
     if any(bracket in code for bracket in "(["):
         listing = _bracketed(path, code, start)
@@ -83,7 +85,12 @@ def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> List
         return listing._replace(order=listing.order or order)
     if "->" in code:
         return Listing(_images(path, lines_of(code)), order, True, _stated_scale(path, text))
-    return Listing(labels_on(path, lines_of(code)), order)
+    lines = lines_of(code)
+    warn_of_bullets(path, lines)
+    if "\t" in tabbed:
+        as_typed = texts.without_line_comments(tabbed, "#", "//").split("\n")
+        lines = [Entry(line, commas_for_tabs(as_typed[line - 1])) for line, _, _ in lines]
+    return Listing(labels_on(path, lines), order)
 
 
 def _stated_order(path: Path, text: str) -> Order | None:

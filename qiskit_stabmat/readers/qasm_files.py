@@ -12,6 +12,7 @@ from qiskit.circuit import Store
 from ..adapters.qiskit.operations import Kind, kind_in_circuit
 from ..errors import NotCliffordError
 from ..extras import import_extra
+from ..machine.stack import with_room
 from . import text as texts
 from .qasm3.budget import ProgramError
 from .qasm3.output import clbits_in
@@ -23,6 +24,11 @@ _VERSION = re.compile(r"\s*OPENQASM\s+(\d)")
 _LOCATION = re.compile(r"^<input>:(\d+),\d+: *")
 # Qiskit's exporter declares its delay so. Any other opaque gate has no known meaning.
 _DELAY = re.compile(r"opaque(?<!\wopaque)(\s+delay\s*\(\s*\w+\s*\)\s*\w+\s*);")
+
+# PennyLane and pytket add syntax of version 3 to version 2, so the evaluator reads those.
+_PHASE = re.compile(r"\bgphase\s*\(")
+_CONDITION_ON_A_BIT = re.compile(r"if(?<!\wif)\s*\(\s*\w+\s*\[")
+_QUANTINUUM = re.compile(r"""include\s*["']hqslib1""")
 
 LineOf = Callable[[int], int]
 
@@ -69,12 +75,16 @@ def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit
     texts.check_nesting(path, text, "({[", ")}]", "The brackets")
     # Without a version line, go by what only OpenQASM 2 includes.
     stated = _VERSION.match(text)
-    if not (stated[1] == "2" if stated else "qelib1.inc" in text):
-        return _parse_version_3(path, text, directives)
+    is_version_2 = stated[1] == "2" if stated else "qelib1.inc" in text
+    if not is_version_2:
+        return _evaluate(path, text, directives, is_version_2)
     if directives:
         cause = "This pragma changes the state, and is read in OpenQASM 3 only. Write it in that."
         raise FileError(path, texts.line_at(text, text.index(DIRECTIVE)), cause)
     census = Census(path, text)
+    has_phase = "gphase" in text and "gphase" not in census.gates and _PHASE.search(text)
+    if has_phase or _CONDITION_ON_A_BIT.search(text) or _QUANTINUUM.search(text):
+        return _evaluate(path, text, directives, is_version_2)
     try:
         return _parse_version_2(text, census), census.line_of
     except (KeyboardInterrupt, SystemExit):
@@ -101,6 +111,8 @@ def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
         for name in ("asin", "acos", "atan")
         if name not in census.gates and re.search(rf"{name}\s*\(", text)
     ]
+    if "store" in census.gates:  # Qiskit takes any operation of that name for its own Store.
+        text = re.sub(r"\b(store_*)\b", r"\1_", text)
     return qasm2.loads(
         _DELAY.sub(r"gate\1{}", text),
         include_path=(),
@@ -109,18 +121,27 @@ def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
     )
 
 
-def _parse_version_3(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit, LineOf]:
+def _evaluate(
+    path: Path, text: str, directives: list[str], is_version_2: bool
+) -> tuple[QuantumCircuit, LineOf]:
     try:
         import_extra("openqasm3.parser", "qasm3")
     except ImportError as error:
-        raise FileError(path, None, f"This is OpenQASM 3. {error}") from None
+        language = "has additions to OpenQASM 2" if is_version_2 else "is OpenQASM 3"
+        raise FileError(path, None, f"This {language}. {error}") from None
     from .qasm3.evaluator import Evaluator
 
-    evaluator = Evaluator(text, directives)
+    def attempt() -> tuple[QuantumCircuit, LineOf]:
+        evaluator = Evaluator(text, directives, is_version_2)
+        try:
+            circuit, lines = evaluator.evaluate()
+        except ProgramError as error:
+            raise FileError(path, error.line or evaluator.output.line, error) from None
+        for line, remark in evaluator.warnings:
+            texts.warn(path, line, remark)
+        return circuit, lines.__getitem__
+
     try:
-        circuit, lines = evaluator.evaluate()
-    except ProgramError as error:
-        raise FileError(path, error.line or evaluator.output.line, error) from None
-    for line, remark in evaluator.warnings:
-        texts.warn(path, line, remark)
-    return circuit, lines.__getitem__
+        return with_room(attempt)
+    except RecursionError:
+        raise texts.too_deep(path, None, "The statements, calls or expressions") from None

@@ -15,6 +15,8 @@ from . import text as texts
 from .text import FileError
 
 _BUILT_IN = ("qelib1.inc", "stdgates.inc")
+# Quantinuum's own files leave their native gates opaque, so those are supplied too.
+_QUANTINUUM = ("hqslib1.inc", "hqslib1_dev.inc")
 _STRING_OR_COMMENT = re.compile(
     r"""(?P<string>"[^"\n]*"|'[^'\n]*')"""
     r"|(?P<directive>#pragma\b[^\n]*|(?:^|(?<=[;{}])) *(?:pragma |@[^\W\d])[^\n]*)"
@@ -64,6 +66,8 @@ class _File:
             if (name := _name(match)) in _BUILT_IN:
                 continue
             found = _find(name, [self._main.parent, Path(), path.parent])
+            if name in _QUANTINUUM and (found is None or _has_opaque_gates(found)):
+                continue
             if found is None or found in parents or len(parents) >= limits.NESTING:
                 line = texts.line_at(self._own_text, match.start())
                 cause = f"The included file '{name}' is neither beside it nor in this folder."
@@ -99,6 +103,10 @@ class _File:
 
 def _name(include: re.Match[str]) -> str:
     return include[1] or include[2] or ""
+
+
+def _has_opaque_gates(path: Path) -> bool:
+    return any("opaque" in chunk for chunk in _without_comments(path, []))
 
 
 def _find(name: str, folders: list[Path]) -> Path | None:

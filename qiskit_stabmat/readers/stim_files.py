@@ -5,6 +5,7 @@ read a second time, a line at a time, with each instruction tagged by its line.
 """
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -15,7 +16,7 @@ import stim
 
 from .. import limits
 from ..adapters.stim.circuits import GATES
-from ..errors import NotCliffordError, TooLargeError
+from ..errors import InputWarning, NotCliffordError, TooLargeError
 from ..machine import memory
 from . import text as texts
 from .stim_readout import without_readout
@@ -25,6 +26,7 @@ _SEVEN_DIGITS = re.compile("[0-9]{7}.*")
 _MAYBE_TAG = re.compile(r"\[(?<!rec\[)(?<!sweep\[)")
 # A tag follows the name of an instruction, and may hold any character but "]".
 _TAG_OR_COMMENT = re.compile(r"((?:^|(?<=[{}])) *\w+)\[[^\]\n]*\]|#.*", re.MULTILINE)
+_TAG_COMMENT_OR_BRACE = re.compile(_TAG_OR_COMMENT.pattern + "|[{}]", re.MULTILINE)
 _PIECE = re.compile(r"[^{}]*\{|\}|[^{}]+")
 _NAME = re.compile(r"(\w+)(?:\[[^\]]*\])?")
 _PAIRED = {a for gate in GATES.values() if gate.is_two_qubit_gate for a in gate.aliases}
@@ -32,9 +34,9 @@ _PAIRED = {a for gate in GATES.values() if gate.is_two_qubit_gate for a in gate.
 
 def read_stim(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
     """Return what ``use`` makes of the circuit of a file."""
-    text = _read_code(path)
+    text, tagged = _read_code(path)
     try:
-        circuit = stim.Circuit(text.replace("{", "{\n").replace("}", "\n}\n") + "\n")
+        circuit = stim.Circuit(tagged + "\n")
         _require_size(path, None, circuit.num_qubits)
         return use(without_readout(circuit)[0] if drop_measurements else circuit)
     except (ValueError, IndexError):
@@ -44,7 +46,9 @@ def read_stim(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -
     circuit = _parse_by_lines(path, text)
     shorter, readout_tags = without_readout(circuit)
     try:
-        return use(shorter if drop_measurements else circuit)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # These tags are not the user's.
+            return use(shorter if drop_measurements else circuit)
     except NotCliffordError as error:
         if (culprit := vars(error).get("culprit")) is None:
             raise
@@ -54,14 +58,16 @@ def read_stim(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -
         raise FileError(path, None, error) from None
 
 
-def _read_code(path: Path) -> str:
-    """Return the text without its comments and tags, once it is known to be within the limits."""
-    chunks, lines = [], 0
+def _read_code(path: Path) -> tuple[str, str]:
+    """Return the text without comments and tags, and as Stim takes it, if it is within limits."""
+    chunks, tagged, lines = [], [], 0
     for chunk in texts.read_chunks(path):
         if "[" in chunk and _MAYBE_TAG.search(chunk):
+            tagged.append(_TAG_COMMENT_OR_BRACE.sub(_for_stim, chunk))
             chunk = _TAG_OR_COMMENT.sub(r"\1", chunk)
         else:
             chunk = texts.without_line_comments(chunk, "#")
+            tagged.append(chunk.replace("{", "{\n").replace("}", "\n}\n"))
         # Each line that starts with a letter has an operation, so this count is a lower bound.
         codes = np.frombuffer(f"\n{chunk}".encode().translate(None, b" "), np.uint8)
         starts_line, is_letter = codes[:-1] == ord("\n"), (codes[1:] >= 65) & (codes[1:] < 123)
@@ -76,7 +82,16 @@ def _read_code(path: Path) -> str:
                 raise texts.too_many_operations(path, None)
     text = "".join(chunks)
     texts.check_nesting(path, text, "{", "}", "The REPEAT blocks")
-    return text
+    return text, "".join(tagged)
+
+
+def _for_stim(match: re.Match[str]) -> str:
+    """Keep a tag, drop a comment, and end the line at a brace."""
+    if match[0].startswith("#"):
+        return ""
+    if "\\" in match[0]:  # Stim refuses a backslash that starts none of its four escapes.
+        return re.sub(r"\\(?![rnBC])", r"\\B", match[0])
+    return {"{": "{\n", "}": "\n}\n"}.get(match[0], match[0])
 
 
 def _running_count(chunks: list[str]) -> Iterator[int]:

@@ -2,15 +2,13 @@
 
 import codecs
 import re
-import sys
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from .. import limits
+from .. import errors, limits
 from ..errors import StabmatError
 
 Used = TypeVar("Used")
@@ -31,7 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPACES = [char for char in map(chr, range(0x3001)) if char.isspace() and char not in "\r\n"]
+_SPACES = [char for char in map(chr, range(0x3001)) if char.isspace() and char not in "\t\r\n"]
 _PLAIN = str.maketrans(
     dict.fromkeys(_SPACES, " ")
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\uff0d", "-")
@@ -40,7 +38,6 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u2060\x1a", None)
 )
 _LONGEST_MESSAGE = 1000
-_PACKAGE = __name__.partition(".")[0]
 
 
 class FileError(StabmatError):
@@ -54,16 +51,13 @@ class FileError(StabmatError):
         return type(self), self._arguments
 
 
-class FileWarning(UserWarning):
+class FileWarning(errors.InputWarning):
     """A file that is read as it is written, where its writer may have meant something else."""
 
 
 def warn(path: Path, line: int | None, remark: str) -> None:
     """Give a warning that starts with the file's name and the line."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(_located(path, line, remark), FileWarning, stacklevel=level)
+    errors.warn(_located(path, line, remark), FileWarning)
 
 
 def _located(path: Path, line: int | None, cause: object) -> str:
@@ -104,12 +98,14 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def read_chunks(path: Path) -> Iterator[str]:
+def read_chunks(path: Path, keeps_tabs: bool = False) -> Iterator[str]:
     """Yield a file's text in whole lines, with plain newlines, dashes, quotes and spaces."""
     unfinished: list[str] = []
     for text in _decoded(path):
         if "\0" in text:
             raise FileError(path, None, "This is not a text file. If NumPy saved it, name it .npy.")
+        if not keeps_tabs:
+            text = text.replace("\t", " ")
         lines, newline, rest = text.rpartition("\n")
         if newline:
             yield "".join([*unfinished, lines, newline])

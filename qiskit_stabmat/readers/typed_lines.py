@@ -4,12 +4,14 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .text import FileError
+from ..formats.labels import SEVERAL_LABELS
+from .text import FileError, warn
 
 TITLE_LINES = 10
 _LONGEST_TITLE = 300
 _WORD = re.compile(r"[^\W_]+")
 _PUNCTUATION = re.compile("[,;\"']")
+_GROUPS = re.compile(r"(?<!\w)[IXYZ_]{2,}(?: +[IXYZ_]{2,})+$", re.IGNORECASE)
 _RULE = re.compile(r"[-=*~]{3,}")
 # What only data has: a sign first, a gap, a product, a bar, or the start of a printed object.
 _DATA = re.compile(
@@ -78,6 +80,30 @@ def _resembles_pauli(word: str) -> bool:
     return 2 * _pauli_letters(word) >= sum(map(str.isalpha, word)) > 0
 
 
+def _has_equal_groups(entry: Entry) -> bool:
+    if " " not in entry.label or not (match := _GROUPS.search(entry.label)):
+        return False
+    return len(set(map(len, match[0].split()))) == 1
+
+
+def warn_of_bullets(path: Path, lines: list[Entry]) -> None:
+    """Point out that a dash and a space on every line are read as minus signs."""
+    if lines and all(entry.label.startswith("- ") for entry in lines):
+        remark = (
+            "Each line starts with a dash and a space, which is read as a minus sign. If they are "
+            "bullets, remove them. If they are signs, remove the spaces."
+        )
+        warn(path, lines[0].line, remark)
+
+
+def commas_for_tabs(line: str) -> str:
+    """Put commas between cells that are whole labels. Other tabs are spaces within one label."""
+    if not SEVERAL_LABELS.search(line):
+        return line.replace("\t", " ").strip()
+    # A cell with a sign or a name alone belongs to the label after it.
+    return re.sub(r"(?<=[\w\"']) *\t\s*", ",", line).replace("\t", " ").strip()
+
+
 def labels_on(path: Path, lines: list[Entry]) -> list[Entry]:
     """Split each line at its commas or semicolons, and take off quotes."""
     entries = []
@@ -88,7 +114,13 @@ def labels_on(path: Path, lines: list[Entry]) -> list[Entry]:
         pieces = [piece.strip(" \"'") for piece in re.split("[,;]", entry.label)]
         labels = [piece for piece in pieces if piece]
         if len(labels) > 1 and any(len(label.strip("+- ")) == 1 for label in labels):
-            cause = "Commas separate generators. Write each one without them, as in XZZXI."
+            cause = "Commas and tabs separate generators. Write each one without them, as in XZZXI."
             raise FileError(path, entry.line, cause)
         entries += [Entry(entry.line, label) for label in labels]
+    if grouped := next(filter(_has_equal_groups, entries), None):
+        remark = (
+            "Groups of letters with spaces between them are read as one label. If they are "
+            "several, put commas between them. If not, remove the spaces."
+        )
+        warn(path, grouped.line, remark)
     return entries

@@ -89,3 +89,33 @@ def test_a_bar_has_x_first_whatever_the_layout(tmp_path):
     (tmp_path / "a.txt").write_text("11|00")
     with pytest.warns(UserWarning, match="X first"):
         assert sm.load(tmp_path / "a.txt", layout="zx").to_labels() == ["+XX"]
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Generators: 1 1 0 0",
+        "first 1100",
+        "error,1,0,0",
+        "no,yes,yes,no",
+        "q0_x,q0_z,q1_x,q1_z",
+        "Z of 0,Z of 1,X of 0,X of 1",
+        "qubit1X,qubit0X,qubit1Z,qubit0Z",
+        "a0,b0,a1,b1",
+        "zbit_0,zbit_1,xbit_0,xbit_1",
+        "Zpart Xpart",
+        "# z0,z1,x0,x1",
+    ],
+)
+def test_a_first_line_that_could_be_data_or_contradicts_the_layout_is_refused(top, tmp_path):
+    (tmp_path / "a.csv").write_text(f"{top}\n0,0,1,1\n")
+    with pytest.raises(sm.StabmatError, match="line 1"):
+        sm.load(tmp_path / "a.csv", layout="xz")
+
+
+@pytest.mark.parametrize(
+    "top", ["q0_x,q1_x,q0_z,q1_z", "X1,X2,X3,X4", "a,b,c,d", "Bell code 2", "# x0 x1 z0 z1"]
+)
+def test_a_first_line_that_agrees_is_passed_over(top, tmp_path):
+    (tmp_path / "a.csv").write_text(f"{top}\n0,0,1,1\n")
+    assert sm.load(tmp_path / "a.csv", layout="xz").to_labels() == ["+ZZ"]

@@ -1,4 +1,6 @@
 import functools
+import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -198,3 +200,29 @@ def test_a_file_is_translated_once(stabmat, monkeypatch):
     for command in ("vector a.qasm", "matrix a.qasm -o a.npy", "check a.qasm"):
         assert stabmat(command, a_qasm=HEAD2 + "h q;")[0] == 0
     assert len(calls) == 3
+
+
+EXPORTS = Path(__file__).parent.parent / "fixtures/exports"
+
+
+@pytest.mark.parametrize("path", sorted(EXPORTS.glob("*.qasm")), ids=lambda path: path.stem)
+def test_what_pennylane_0_45_and_pytket_2_18_export(path):
+    """The states are those libraries' own, but for that of pytket's logic, which is worked out."""
+    stated = json.loads((EXPORTS / "states.json").read_text())[path.stem]
+    expected = np.array(stated["real"]) + 1j * np.array(stated["imag"])
+    vector = sm.to_vector(
+        sm.load(path, drop_measurements=True), qubits=stated["qubits"], endian="big"
+    )
+    overlap = np.vdot(expected, vector)
+    assert_close(overlap if stated["qubits"] is None else abs(overlap), 1)
+
+
+def test_version_2_keeps_its_arithmetic_and_its_names(stabmat):
+    head = 'OPENQASM 2.0; include "hqslib1.inc"; qreg q[1];'
+    native = {"hqslib1_inc": "opaque U1q(a, b) q;"}
+    assert stabmat("vector a.qasm", a_qasm=f"{head} U1q(1/2*2*pi, pi) q;", **native)[1] == "i |1>\n"
+    own_file = {"a_qasm": f"{head} x q;", "hqslib1_inc": "gate x q {}"}
+    assert stabmat("vector a.qasm", **own_file)[1] == "1 |0>\n"
+    own = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; gate {0}(t) a {{ x a; }} {0}(1) q;'
+    for name in ("store", "gphase"):
+        assert stabmat("vector a.qasm", a_qasm=own.format(name))[1] == "1 |1>\n"

@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 
 import pytest
@@ -93,3 +94,30 @@ def test_load_reads_circuits(load):
 def test_a_path_elsewhere_points_to_load(name, path):
     with pytest.raises((TypeError, sm.StabmatError), match=r"stabmat\.load"):
         getattr(sm, name)(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels", "remark"),
+    [
+        ("XXXX\tZZZZ", ["+XXXX", "+ZZZZ"], None),
+        ("g1 =\t-XX\t\t+\tZZ # a\tb", ["-XX", "+ZZ"], None),
+        ("X0 X1\tZ0 Z1", ["+XX", "+ZZ"], None),
+        ("X\tX\n-\tZ\tZ", ["+XX", "-ZZ"], None),
+        ("- XX\nZZ", ["-XX", "+ZZ"], None),
+        ("The Bell pair:\n- XX\n-\tZZ", ["-XX", "-ZZ"], "bullets"),
+        ("- [1 1|0 0]", ["-XX"], "bullets"),
+        ("XX ZZ", ["+XXZZ"], "one label"),
+    ],
+)
+def test_tabs_spaces_and_dashes_that_may_mean_two_things(text, labels, remark, tmp_path):
+    (tmp_path / "a.txt").write_text(text)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert sm.load(tmp_path / "a.txt").to_labels() == labels
+    assert [remark in str(item.message) for item in caught] == [True] * bool(remark)
+
+
+@pytest.mark.parametrize("label", ["XX\tZZ", "XX\nZZ"])
+def test_several_labels_in_one_string(label):
+    with pytest.raises(sm.StabmatError, match="Pass a list"):
+        sm.to_check_matrix([label])

@@ -9,9 +9,9 @@ from typing import Any
 from openqasm3 import ast
 
 from ..text import TOO_WIDE
-from . import library, operators, values
+from . import library, values, widths
 from .budget import ProgramError
-from .definitions import Definition
+from .definitions import Definition, assigned_in
 from .expressions import Array, Quantum, Thing, unread
 from .quantum import QuantumStatements
 from .values import Value
@@ -42,6 +42,8 @@ class Declarations(QuantumStatements):
         self.scope[name] = thing
 
     def _include(self, node: ast.Include) -> None:
+        if self.is_version_2:  # All of its gates are there from the start.
+            return
         if node.filename != "stdgates.inc":
             raise ProgramError(
                 f'{node.filename} is for OpenQASM 2. Include "stdgates.inc" instead.'
@@ -61,6 +63,10 @@ class Declarations(QuantumStatements):
         definition = Definition(node, self.first_line, self.gates, self.subroutines)
         if is_gate:
             self._own_gates.add(name)
+        for parameter in () if is_gate else node.arguments:
+            is_readonly = getattr(parameter, "access", None) is ast.AccessControl.readonly
+            if is_readonly and parameter.name.name in assigned_in(node.body):
+                self.warn(f"'{parameter.name.name}' is changed, though readonly. Make it mutable.")
         (self.gates if is_gate else self.subroutines)[name] = definition
         self.remembered.clear()
 
@@ -72,8 +78,10 @@ class Declarations(QuantumStatements):
         else:
             thing = Variable(self.output, name, self.scalar_type(node.type))
         is_constant, is_input = type(node) is ast.ConstantDeclaration, _is_input(node)
-        if isinstance(thing, Variable) and is_input:
-            thing.forget()
+        if is_input:
+            for variable, _ in _paired_entries(thing, thing):
+                assert isinstance(variable, Variable)
+                variable.forget()
         elif isinstance(thing, Variable) and self.scope.maps[0] is self.globals and not is_constant:
             self._require_new(name)
             thing.show_in_circuit()
@@ -113,20 +121,17 @@ class Declarations(QuantumStatements):
         if symbol == "~":
             raise ProgramError("~= has no meaning. Write a = ~b.")
         operand = self.value_of(self._result(node.rvalue))
-        self._write(
-            target, operators.binary(symbol, self.value_of(target), operand, self.output.line)
-        )
+        self._write(target, self.binary(symbol, self.value_of(target), operand))
 
     def _result(self, node: Any) -> Thing:
         return self.measure(node) if type(node) is ast.QuantumMeasurement else self.thing(node)
 
     def _store(self, target: Thing, node: Any) -> None:
+        is_bits = not isinstance(target, Variable) or target.type.kind in ("bit", "bits")
         if type(node) is ast.ArrayLiteral:
             for element, inner in _paired(target, node.values):
                 self._store(element, inner)
-        elif type(node) is ast.QuantumMeasurement and getattr(
-            target, "type", values.BIT
-        ).kind.startswith("bit"):
+        elif type(node) is ast.QuantumMeasurement and is_bits:
             self.measure(node, target)
         else:
             self._write(target, self._result(node))
@@ -141,7 +146,7 @@ class Declarations(QuantumStatements):
             return
         if not isinstance(target, Variable | Bits):
             raise ProgramError("Only a classical variable can be assigned to. Declare one.")
-        value = self.value_of(source)
+        value = widths.stored(self.value_of(source), target.type, self.warn)
         is_bit_by_bit = isinstance(target, Bits) and not target.is_scalar
         target.write(self._copied(value) if is_bit_by_bit else value)
 
@@ -151,7 +156,7 @@ class Declarations(QuantumStatements):
 
     def _new_variable(self, name: str, kind: values.Type, value: Value) -> Variable:
         variable = Variable(self.output, name, kind)
-        variable.write(value)
+        variable.write(widths.stored(value, kind, self.warn))
         return variable
 
 

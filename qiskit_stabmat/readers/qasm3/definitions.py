@@ -43,6 +43,19 @@ class Definition:
         )
 
 
+def functions_in(root: Any) -> list[str]:
+    """Name the functions and subroutines that an expression calls."""
+    return [node.name.name for node in _nodes(root) if type(node) is ast.FunctionCall]
+
+
+def assigned_in(root: Any) -> set[str]:
+    """Name the variables that some statements assign to."""
+    targets = [node.lvalue for node in _nodes(root) if type(node) is ast.ClassicalAssignment]
+    return {
+        target.name if type(target) is ast.Identifier else target.name.name for target in targets
+    }
+
+
 def _children(node: Any) -> list[Any]:
     if isinstance(node, list | tuple):
         return list(node)

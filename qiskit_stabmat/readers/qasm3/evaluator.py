@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from openqasm3 import ast
 from qiskit.circuit import CASE_DEFAULT
 
 from ...gf2 import bits
 from ..qasm_source import DIRECTIVE
-from ..text import nests_too_deep
-from . import indices, library, syntax, values
+from . import indices, library, syntax, values, widths
 from .budget import ProgramError
 from .declarations import Declarations
 from .definitions import Definition
 from .expressions import Array, Quantum, Thing, unread
 from .output import REMEMBERED, Block, Choice, clbits_in
 from .values import BOOL, Value, converted, of_number
+from .variables import Variable
 
 _JUMPS = {ast.BreakStatement: "break", ast.ContinueStatement: "continue", ast.EndStatement: "end"}
 
@@ -32,8 +32,13 @@ class _Jump(Exception):
 class Evaluator(Declarations):
     """Reads one program."""
 
-    def __init__(self, text: str, directives: Sequence[str]) -> None:
-        super().__init__(library.BUILT_IN | ({} if "stdgates.inc" in text else library.BRAKET))
+    def __init__(self, text: str, directives: Sequence[str], is_version_2: bool = False) -> None:
+        if is_version_2:
+            supplied = library.VERSION_2
+        else:
+            supplied = {} if "stdgates.inc" in text else library.BRAKET
+        super().__init__(library.BUILT_IN | supplied)
+        self.is_version_2 = is_version_2
         self._text, self._directives = text, directives
         self._callers: list[Definition] = []
         self._handlers: dict[type, Callable[[Any], object]] = {
@@ -42,7 +47,7 @@ class Evaluator(Declarations):
             ast.QuantumReset: self.reset,
             ast.QuantumBarrier: self.barrier,
             ast.QuantumMeasurementStatement: self._measurement,
-            ast.DelayInstruction: lambda node: self.all_qubits(node.qubits),
+            ast.DelayInstruction: self._delay,
             getattr(ast, "QuantumNop", type(None)): lambda node: self.all_qubits(node.operands),
             ast.Include: self._include,
             ast.QubitDeclaration: self._declare_qubits,
@@ -57,7 +62,7 @@ class Evaluator(Declarations):
             ast.BranchingStatement: self._if,
             ast.SwitchStatement: self._switch,
             ast.ForInLoop: self._for,
-            ast.Box: lambda node: self._block(node.body),
+            ast.Box: self._box,
             ast.CompoundStatement: lambda node: self._block(node.statements),
             ast.ReturnStatement: self._return,
             **dict.fromkeys(_JUMPS, self._jump),
@@ -71,8 +76,6 @@ class Evaluator(Declarations):
                 self._top_level(code)
         except _Jump as jump:
             self._land(jump, ("end",), 1)
-        except RecursionError:
-            raise ProgramError(nests_too_deep("The statements, calls or expressions")) from None
         except (ArithmeticError, ValueError, TypeError) as error:
             raise ProgramError(f"A value cannot be computed ({error}). Correct it.") from None
         return self.output.finish()
@@ -105,6 +108,14 @@ class Evaluator(Declarations):
         self.scope = outer.new_child(names or {})
         self.run(statements)
         self.scope, self.output.line = outer, line
+
+    def _delay(self, node: ast.DelayInstruction) -> None:
+        self.duration(node.duration)
+        self.all_qubits(node.qubits)
+
+    def _box(self, node: ast.Box) -> None:
+        self.duration(node.duration)
+        self._block(node.body)
 
     def _expression(self, node: ast.ExpressionStatement) -> None:
         if type(node.expression) is not ast.FunctionCall:
@@ -145,7 +156,8 @@ class Evaluator(Declarations):
             except _Jump as jump:
                 result = self._land(jump, ("return",), depth).value
             if (kind := subroutine.node.return_type) is not None and result is not None:
-                result = converted(result, self.scalar_type(kind))
+                returned = self.scalar_type(kind)
+                result = converted(widths.stored(result, returned, self.warn), returned)
         self._callers.pop()
         self.is_fixed = False
         return result
@@ -161,8 +173,23 @@ class Evaluator(Declarations):
             return Quantum(qubits[0] if parameter.size is None else qubits)
         if type(parameter.type) is ast.ArrayReferenceType and isinstance(argument, Array):
             self.arrays_lent += parameter.access is ast.AccessControl.mutable
+            if not self._has_type(argument, parameter.type):
+                self.warn(f"The array for '{name}' keeps its own type and shape. Declare those.")
             return argument
         return self._new_variable(name, self.scalar_type(parameter.type), self.value_of(argument))
+
+    def _has_type(self, array: Array, declared: ast.ArrayReferenceType) -> bool:
+        shape, entry = [], cast("Variable | Array", array)
+        while isinstance(entry, Array) and entry.elements:
+            shape.append(len(entry.elements))
+            entry = entry.elements[0]
+        if isinstance(entry, Array):  # It has no entries.
+            return True
+        if isinstance(declared.dimensions, list):
+            fits = shape == [self.integer(size, "A size") for size in declared.dimensions]
+        else:
+            fits = len(shape) == self.integer(declared.dimensions, "#dim")
+        return fits and entry.type == self.scalar_type(declared.base_type)
 
     def _return(self, node: ast.ReturnStatement) -> None:
         value = node.expression and self.value_of(self._result(node.expression))
@@ -222,7 +249,7 @@ class Evaluator(Declarations):
         return len(members), map(one, members)
 
     def _if(self, node: ast.BranchingStatement) -> None:
-        condition = converted(self.value(node.condition), BOOL)
+        condition = converted(self.condition(node.condition), BOOL)
         if condition.pending is None:
             self._block(node.if_block if condition.number else node.else_block)
         else:
@@ -230,7 +257,7 @@ class Evaluator(Declarations):
             self._choose(condition.pending, ways, None)
 
     def _switch(self, node: ast.SwitchStatement) -> None:
-        target, seen = self.value(node.target), set[int]()
+        target, seen = self.condition(node.target), set[int]()
         if not target.type.is_integer:
             raise ProgramError(
                 f"A switch takes an integer, and this is a {target.type}. Use int()."

@@ -12,8 +12,9 @@ from openqasm3 import ast
 
 from ... import limits
 from ..text import TOO_WIDE
-from . import indices, operators, values
+from . import indices, operators, values, widths
 from .budget import Budget, ProgramError
+from .definitions import functions_in
 from .output import Output, Qubits
 from .values import BOOL, DURATION, INT, Type, Value, converted, integer_of, of_number
 from .variables import Bits, Variable, gathered
@@ -67,6 +68,7 @@ class Expressions:
         warnings: The lines and the remarks so far.
         is_fixed: Whether the present statement would do the same if it were written again.
         arrays_lent: How often a subroutine has been given an array that it may change.
+        is_version_2: Whether it is OpenQASM 2, with the additions of PennyLane or of pytket.
     """
 
     def __init__(self) -> None:
@@ -77,6 +79,7 @@ class Expressions:
         self.warnings: dict[tuple[int, str], None] = {}
         self.is_fixed = False
         self.arrays_lent = 0
+        self.is_version_2 = self._is_in_angle = False
 
     def call(self, node: ast.FunctionCall) -> Value | None:
         """Call a function other than a built-in one."""
@@ -110,7 +113,10 @@ class Expressions:
 
     def real(self, node: Any, purpose: str) -> float:
         """Evaluate an angle or an exponent."""
-        return self.real_of(self.value(node), purpose)
+        outer, self._is_in_angle = self._is_in_angle, True
+        value = self.value(node)
+        self._is_in_angle = outer
+        return self.real_of(value, purpose)
 
     def real_of(self, value: Value, purpose: str) -> float:
         """Take a value as an angle or an exponent, and warn of any doubt about it."""
@@ -137,6 +143,8 @@ class Expressions:
         """Evaluate a scalar type."""
         if (kind := _KINDS.get(type(node))) is None:
             raise unread(node)
+        if kind == "complex" and node.base_type is not None:
+            return Type(kind, self.scalar_type(node.base_type).size)
         if getattr(node, "size", None) is None:
             return Type(kind)
         size = self.size(node.size, "bits")
@@ -149,6 +157,8 @@ class Expressions:
         match node:
             case ast.Identifier(name=name):
                 return self._named(name)
+            case ast.IntegerLiteral() if self.is_version_2 and self._is_in_angle:
+                return of_number(float(node.value))  # There, 1/2 is a half.
             case ast.IntegerLiteral() | ast.FloatLiteral() | ast.BooleanLiteral():
                 return of_number(node.value)
             case ast.IndexedIdentifier():
@@ -158,13 +168,15 @@ class Expressions:
             case ast.BinaryExpression():
                 return self._chain(node)
             case ast.UnaryExpression():
-                return operators.unary(node.op.name, self.value(node.expression))
+                return widths.unary(node.op.name, self.value(node.expression), self.warn)
             case ast.FunctionCall():
                 if (result := self.function(node)) is None:
                     raise ProgramError(f"'{node.name.name}' returns no value. Call it by itself.")
                 return result
             case ast.Cast():
-                return converted(self.value(node.argument), self.scalar_type(node.type))
+                return widths.cast(
+                    self.value(node.argument), self.scalar_type(node.type), self.warn
+                )
             case ast.Concatenation():
                 return self._joined(self.thing(node.lhs), self.thing(node.rhs))
             case ast.BitstringLiteral():
@@ -192,25 +204,39 @@ class Expressions:
         self.is_fixed &= type(thing) is Quantum or getattr(thing, "is_constant", False)
         return thing
 
+    def binary(self, symbol: str, left: Value, right: Value) -> Value:
+        """Apply an operator on the present line."""
+        return widths.binary(symbol, left, right, self.output.line, self.warn)
+
+    def condition(self, node: Any) -> Value:
+        """Evaluate what an ``if`` or a ``switch`` goes by."""
+        return widths.wrapped(self.value(node), self.warn)
+
+    def duration(self, node: Any) -> None:
+        """Pass over a duration, which changes no state unless it calls a subroutine."""
+        if node is not None and any(name in self.subroutines for name in functions_in(node)):
+            self.value(node)
+
     def _chain(self, node: ast.BinaryExpression) -> Value:
         """Evaluate operators from the left end, since a parity may have thousands."""
         links = []
         while type(node) is ast.BinaryExpression:
             links.append((node.op.name, node.rhs))
             node = node.lhs
-        result, line = self.value(node), self.output.line
+        result = self.value(node)
         if all(symbol == "^" for symbol, _ in links):
             terms = [result, *(self.value(operand) for _, operand in reversed(links))]
             return self._folded("^", terms)
         for symbol, operand in reversed(links):
             if symbol in ("&&", "||"):
-                result = self._logical(symbol, result, operand, line)
+                result = self._logical(symbol, result, operand)
             else:
-                result = operators.binary(symbol, result, self.value(operand), line)
+                result = self.binary(symbol, result, self.value(operand))
         return result
 
-    def _logical(self, symbol: str, left: Value, operand: Any, line: int) -> Value:
+    def _logical(self, symbol: str, left: Value, operand: Any) -> Value:
         """Evaluate the right side only if the left one leaves the answer open, as in C."""
+        left = widths.wrapped(left, self.warn)
         if left.pending is None and bool(values.number_of(left)) == (symbol == "||"):
             return converted(left, BOOL)
         start, lent = self.output.position(), self.arrays_lent
@@ -222,7 +248,7 @@ class Expressions:
                 f"Depending on an outcome, '{symbol}' may skip a call that acts on qubits or on a "
                 "mutable array. Make that call in a statement before this one, or under an if."
             )
-        return operators.binary(symbol, left, right, line)
+        return self.binary(symbol, left, right)
 
     def _folded(self, symbol: str, terms: Sequence[Value]) -> Value:
         """Combine terms in pairs, which keeps Qiskit's expression shallow."""
@@ -230,7 +256,7 @@ class Expressions:
             return terms[0]
         left, right = terms[: len(terms) // 2], terms[len(terms) // 2 :]
         halves = self._folded(symbol, left), self._folded(symbol, right)
-        return operators.binary(symbol, *halves, self.output.line)
+        return self.binary(symbol, *halves)
 
     def function(self, node: ast.FunctionCall) -> Value | None:
         """Call a function or a subroutine."""
@@ -245,7 +271,7 @@ class Expressions:
         if name in operators.FUNCTIONS:
             return operators.function(name, first)
         if name == "mod":
-            return operators.binary("%", first, others[0], self.output.line)
+            return self.binary("%", first, others[0])
         digits = self.digits(first)
         if name == "popcount":
             return self._folded("+", [Value(INT), *digits])

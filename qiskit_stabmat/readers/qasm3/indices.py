@@ -34,8 +34,11 @@ def places_of(
         end = (length - 1 if step > 0 else 0) - (length if start < 0 else 0)
     members = inclusive(start, step, end)
     written = f"{start}:{end}" if step == 1 else f"{start}:{step}:{end}"
+    # What its writer may have meant: the same ends and stride, within the register.
     first, last = (index + length * (index < 0) for index in (start, end))
-    meant = f"{first}:{last}" if first <= last else f"{first}:-1:{last}"
+    first, last = (max(0, min(index, length - 1)) for index in (first, last))
+    stride = abs(step) if first <= last else -abs(step)
+    meant = f"{first}:{last}" if stride == 1 else f"{first}:{stride}:{last}"
     if not members:
         cure = f"For the indices from {first} to {last}, write {meant}."
         raise ProgramError(f"The range {written} is empty, as the specification counts. {cure}")

@@ -72,3 +72,16 @@ BRAKET = _standard(
     "ms": Known(_molmer_sorensen, 3, 2),
 }
 """Those of Amazon Braket, whose programs include nothing."""
+
+
+def _all_three(xx: float, yy: float, zz: float) -> Any:
+    rotations = gates.RXXGate(xx), gates.RYYGate(yy), gates.RZZGate(zz)
+    return MatrixGate("Rxxyyzz", np.linalg.multi_dot([gate.to_matrix() for gate in rotations]))
+
+
+VERSION_2 = (
+    STANDARD
+    | _standard("u cu1 cu3 csx cs csdg rxx rzz rccx", Rz="rz", U1q="r", RZZ="rzz")
+    | {"ZZ": Known(partial(gates.RZZGate, np.pi / 2), 0, 2), "Rxxyyzz": Known(_all_three, 3, 2)}
+)
+"""Those of ``qelib1.inc``, and of Quantinuum's ``hqslib1.inc``."""

@@ -103,7 +103,7 @@ def binary(symbol: str, left: Value, right: Value, line: int) -> Value:
         return _compared(symbol, left, right)
     if symbol in _BITWISE:
         result = _bitwise(symbol, left, right)
-        if symbol == "^" and left.type == right.type == INT:
+        if symbol == "^" and {left.type.kind, right.type.kind} <= {"int", "uint"}:
             remark = "Here ^ is the exclusive or, and no power. For a power, write **."
             return result._replace(doubt=Doubt(line, remark))
         return result

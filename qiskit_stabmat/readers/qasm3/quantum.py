@@ -76,6 +76,7 @@ class QuantumStatements(Expressions):
         angles = tuple(self.real(argument, "An angle") for argument in node.arguments)
         if len(angles) != gate.angles:
             raise ProgramError(f"'{name}' takes {gate.angles} parameters, got {len(angles)}.")
+        self.duration(node.duration)
         operands = list(map(self.qubits, node.qubits))
         modifiers, controls = self._modifiers(node.modifiers, len(operands))
         if len(operands) != controls + gate.qubits:
@@ -92,6 +93,8 @@ class QuantumStatements(Expressions):
     def phase(self, node: ast.QuantumPhase) -> None:
         """Turn the global phase. On operands beyond its controls, it is the identity times that."""
         angle, operands = self.real(node.argument, "An angle"), list(map(self.qubits, node.qubits))
+        if self.is_version_2:  # Only PennyLane writes it there, and means the opposite sign.
+            angle = -angle
         modifiers, controls = self._modifiers(node.modifiers, len(operands))
         while modifiers and not isinstance(modifiers[0], qc.ControlModifier):
             exponent = getattr(modifiers.pop(0), "power", -1)
@@ -152,13 +155,16 @@ class QuantumStatements(Expressions):
             self.run(node.body)
         self.output.blocks.pop()
         self._is_in_gate = was_in_gate
+        if not all(map(_fits_in_a_gate, body.items)):
+            raise ProgramError(
+                f"The gate '{node.name.name}' measures, through a subroutine. Define it with def."
+            )
         if (line := _line_of_newer_phase(body)) is not None:
             self.warn(_NEWER_PHASE, line)
 
-        result, circuit = (
-            qc.Gate(node.name.name, gate.qubits, list(angles)),
-            qc.QuantumCircuit(gate.qubits),
-        )
+        # Qiskit takes any operation that is named "store" for its own Store.
+        name = "store_" if node.name.name == "store" else node.name.name
+        result, circuit = qc.Gate(name, gate.qubits, list(angles)), qc.QuantumCircuit(gate.qubits)
         fill(circuit, body, circuit.qubits)
         result.definition = circuit
         gate.built[angles] = result, max(1, self.budget.spent - spent)
@@ -220,6 +226,10 @@ class QuantumStatements(Expressions):
                 f"This pragma takes {operation.num_qubits} qubits, got {len(qubits)}."
             )
         self.apply(operation, qubits[::-1])
+
+
+def _fits_in_a_gate(item: Any) -> bool:
+    return type(item) is float or (type(item) is Call and not item.clbits)
 
 
 def _line_of_newer_phase(body: Block) -> int | None:

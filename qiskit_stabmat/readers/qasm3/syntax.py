@@ -28,7 +28,7 @@ _CALL = re.compile(r"(\w+(?:\s*\([^;{}]*\)|\s))([\s\w$\[\],]+);")
 _OPERAND = re.compile(r"\s*([^\W\d]\w*|\$[0-9]+)\s*(?:\[\s*([0-9]{1,9})\s*\]\s*)?")
 # Qiskit 2.0 writes a loop over integers with no type, as drafts of the specification did.
 _UNTYPED_LOOP = re.compile(r"\bfor(?=\s+\w+\s+in\s*(?:\[|\{[-0-9,\s]*\}))")
-_VERSION = re.compile(r"OPENQASM\s+3(?:\.[0-9]+)?\s*;")
+_VERSION = re.compile(r"OPENQASM\s+[23](?:\.[0-9]+)?\s*;")
 _SIGNS = re.compile(rf"(?:[-~!]\s*){{{limits.NESTING + 1}}}")
 _OPERATOR = re.compile(r"[-+*/%^&|<>@]+")
 _LOCATION = re.compile(r"L(\d+):C\d+: *")
@@ -93,6 +93,16 @@ class _Visitor(parser.QASMNodeVisitor):  # type: ignore[misc]
         for link in reversed(chain[1:]):
             self._built[id(link)] = link.accept(self)
         return context.accept(self)
+
+    def visitAssignmentStatement(self, context: Any) -> Any:
+        """Keep the operator of ``p ^= measure q``, which the reference parser drops."""
+        node = super().visitAssignmentStatement(context)
+        if type(node) is not ast.QuantumMeasurementStatement or context.op.text == "=":
+            return node
+        operator = ast.AssignmentOperator[context.op.text]
+        assignment = ast.ClassicalAssignment(node.target, operator, node.measure)
+        assignment.span = node.span
+        return assignment
 
 
 @lru_cache(maxsize=4096)

@@ -58,12 +58,14 @@ class Value(NamedTuple):
         number: The known value. That of an angle is in steps of a turn over ``2**width``.
         pending: Else Qiskit's expression for its bits, as a ``Bool`` or a ``Uint``.
         doubt: What to warn of if it is used as an angle or an exponent.
+        wraps_at: The width at which Qiskit would wrap it around, though C would not.
     """
 
     type: Type
     number: Any = 0
     pending: Any = None
     doubt: Doubt | None = None
+    wraps_at: int | None = None
 
     @property
     def may_be_negative(self) -> bool:
@@ -157,7 +159,7 @@ def converted(value: Value, to: Type) -> Value:
     """Cast a value. An integer that does not fit keeps its lowest bits."""
     kind, source = to.kind, value.type
     if source == to or kind == source.kind == "duration":
-        return value._replace(doubt=None) if to.is_integer else value
+        return value._replace(doubt=None, wraps_at=None) if to.is_integer else value
     if {kind, source.kind} in ({"bits"}, {"bits", "angle"}) and to.width != source.width:
         raise ProgramError(f"A {source} does not fit a {to}. Give the two one size, or a slice.")
     if kind in ("bool", "bit"):
@@ -182,9 +184,10 @@ def converted(value: Value, to: Type) -> Value:
     if kind == "duration":
         raise ProgramError(f"A {source} is no duration. Give it a unit, as in 10ns.")
     number = complex(number_of(value)) if kind == "complex" else real_of(value, "The value")
-    if kind == "float" and to.size in (16, 32):
+    if to.size in (16, 32):
         with np.errstate(over="ignore"):
-            number = float(np.dtype(f"float{to.size}").type(number))
+            real, imag = np.array([number.real, number.imag], f"float{to.size}").tolist()
+        number = complex(real, imag) if kind == "complex" else real
     return of_number(number, value.doubt)._replace(type=to)
 
 

@@ -148,12 +148,17 @@ class Bits(NamedTuple):
     places: Sequence[tuple[Variable, int]]
     is_scalar: bool = False
 
+    @property
+    def type(self) -> Type:
+        """The type of its value."""
+        return BIT if self.is_scalar else Type("bits", len(self.places))
+
     def write(self, value: Value) -> None:
         """Write each bit."""
         if self.is_scalar:
             self.places[0][0].write_bit(self.places[0][1], value)
             return
-        value = converted(value, Type("bits", len(self.places)))
+        value = converted(value, self.type)
         for j, (variable, place) in enumerate(self.places):
             variable.write_bit(place, values.bit_of(value, j))
 

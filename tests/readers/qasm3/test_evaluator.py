@@ -1,4 +1,5 @@
 import functools
+import sys
 
 import cirq
 import numpy as np
@@ -253,3 +254,56 @@ def test_a_parity_of_hundreds_of_outcomes(read):
         f"qubit[{n}] r; bit[{n}] m; h r; cx r, q[0]; m = measure r;\nif ({parity}) x q[0]; reset r;"
     )
     assert sm.amplitude(read(text), 0) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "index"),
+    [
+        ("bit p; x q[0]; p ^= measure q[0]; p ^= measure q[1]; if (p) x q[2];", 0b101),
+        ("bit p = 1; x q[0]; p &= measure q[1]; p |= measure q[1]; if (!p) x q[2];", 0b101),
+        ("uint[2] s = 0; x q[0:1]; s += measure q[0]; s += measure q[1]; if (s[1]) x q[2];", 7),
+        ("x q[0]; c = measure q; x q[1]; c ^= measure q; if (c == 2) x q[2];", 0b111),
+        ("def f(qubit a) -> duration { x a; return 1ns; } delay[f(q[1])] q[0];", 0b010),
+        ("def f(qubit a) -> duration { x a; return 1ns; } box[f(q[1])] { x q[0]; }", 0b011),
+        ("complex[float[32]] z = 0.1; if (real(z) != 0.1) x q[0];", 0b001),
+        ("gate store a { x a; } store q[1];", 0b010),
+        ("if (true) {" * 100 + "x q;" + "}" * 100, 0b111),
+        ("x q[0]; c = measure q;" + "if (c[0]) {" * 99 + "x q[1];" + "}" * 99, 0b011),
+        ("rx(" + "(" * 99 + "2 * pi" + ")" * 99 + ") q[0];", 0),
+        ("int k = 99;" + "else ".join(f"if (k == {j}) x q[{j // 99}];" for j in range(100)), 2),
+        ("c = measure q;" + "if (c[0]) x q[0]; else " * 100 + "x q[2];", 0b100),
+    ],
+    ids=lambda value: str(value)[:50],
+)
+def test_each_part_of_a_statement_counts_at_any_depth(text, index, read):
+    limit = sys.getrecursionlimit()
+    assert abs(sm.to_vector(read(text))[index]) == 1
+    assert sys.getrecursionlimit() == limit
+
+
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("def f(readonly array[int, 1] a) { a[0] = 1; }", "though readonly"),
+        ("def f(readonly array[int, 2] a) {} array[int, 1] a; f(a);", "own type and shape"),
+        ("def f(readonly array[uint[2], #dim=1] a) {} array[int, 1] a; f(a);", "own type"),
+    ],
+)
+def test_an_array_that_is_not_as_declared(text, remark, read):
+    with pytest.warns(UserWarning, match=remark):
+        read(text)
+
+
+def test_a_gate_that_measures_and_an_input_array(read):
+    with pytest.raises(sm.StabmatError, match=r"line 2.*'g' measures.*with def"):
+        read("def f(qubit a) { measure a; } gate g a { f(a); } g q[0];")
+    with pytest.raises(sm.StabmatError, match="no value"):
+        read("input array[bit[2], 2] a; if (a[0] == 0) x q[0];")
+
+
+@pytest.mark.parametrize(("typed", "index"), [("0:2:-1", 5), ("2:0", 7), ("3:0", 7), ("0:-2:2", 5)])
+def test_the_advice_for_an_empty_range_works(typed, index, read):
+    with pytest.raises(sm.StabmatError, match="is empty") as caught:
+        read(f"x q[{typed}];")
+    advised = str(caught.value).rpartition("write ")[2].rstrip(".")
+    assert sm.to_vector(read(f"x q[{advised}];"))[index] == 1
