@@ -1,6 +1,7 @@
 """Comparing one object across libraries, or with a candidate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -22,7 +23,7 @@ from ..formats.check_matrix import preparation
 from ..keywords import Endian, check_endian
 from . import mixed
 from .causes import explain, other_size
-from .peers import PEERS
+from .peers import PEERS, Peer
 from .report import Report, Verdict, agreement
 
 
@@ -42,8 +43,9 @@ def cross_check(
     With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
     complex conjugate, transpose, inverse, a Pauli (sign) difference, or swapped X and Z.
 
-    A mixed state, such as that of a noisy circuit, is compared with the density matrices of Aer and
-    Cirq, where they are installed and the size allows.
+    A mixed state, such as that of a noisy circuit, is compared with Qiskit's ``DensityMatrix``,
+    and with Aer's and Cirq's where they are installed. If it is too large for all of them, nothing
+    is compared, and the report is not ``ok``.
 
     Args:
         source: Any qubit Clifford, or any qubit state that :func:`to_density_matrix` takes.
@@ -67,7 +69,11 @@ def cross_check(
         if mixed.is_mixed(ours):
             return _report(ours, "mixed state", *mixed.against_simulators(ours, atol))
         matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
-    elif is_dense(candidate):
+        by_tableaus = _is_too_large(ours, PEERS[0])
+        return replace(
+            _report(ours, "Clifford" if matrix else "state", *rows), by_tableaus=by_tableaus
+        )
+    if is_dense(candidate):
         array = read_ket(candidate)
         matrix = array.ndim == 2
         if matrix and _are_codewords(candidate, array, ours):
@@ -169,6 +175,10 @@ def _against_dense(
     return agreement(name, ratio, tolerance(atol, array.dtype))
 
 
+def _is_too_large(ours: StateInput, peer: Peer) -> bool:
+    return ours.size > peer.limits[ours.has_matrix()]
+
+
 def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iterator[Verdict]:
     n, matrix = ours.size, ours.has_matrix()
     images = ours.images() if matrix else preparation(ours.generators(), n)
@@ -179,7 +189,7 @@ def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iter
     for peer in PEERS:
         if find_spec(peer.name.lower()) is None:
             yield Verdict(peer.name, "skipped", "not installed")
-        elif n > peer.limits[matrix]:
+        elif _is_too_large(ours, peer):
             if cause := _difference(ours, read_qubits(peer.adopt(None, tableau)), matrix):
                 yield Verdict(peer.name, "different", cause)
             else:
@@ -188,7 +198,10 @@ def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iter
             if expected is None:
                 expected = (to_matrix if matrix else to_vector)(ours, endian=endian) / ours.norm
             with originals():
-                array = peer.dense(peer.adopt(native, tableau), matrix, endian)
+                try:
+                    array = peer.dense(peer.adopt(native, tableau), matrix, endian)
+                except Exception:  # Its library has no matrix for noise or logic that is certain.
+                    array = peer.dense(peer.adopt(None, tableau), matrix, endian)
             yield _against_entries(peer.name, ours, expected, array, endian, atol)
 
 

@@ -1,4 +1,4 @@
-"""Comparing a mixed state with a density matrix from elsewhere, or with Aer's and Cirq's own."""
+"""Comparing a mixed state with a density matrix from elsewhere, or with the libraries' own."""
 
 from collections.abc import Iterator
 from importlib.util import find_spec

@@ -36,21 +36,29 @@ class Report:
         rows: For each library or candidate, a named tuple of ``name``, ``status`` (``"equal"``,
             ``"equal up to phase"``, ``"different"`` or ``"skipped"``), ``detail``, and ``phase``:
             its result over the source's, where they agree.
+        by_tableaus: Whether a library that was skipped as too slow still had its tableau compared.
     """
 
     subject: str
     rows: tuple[Verdict, ...]
+    by_tableaus: bool = False
 
     @property
     def ok(self) -> bool:
-        """Whether all that were compared agree, up to a global phase."""
-        return all(row.status != "different" for row in self.rows)
+        """Whether something was compared, and all of that agrees up to a global phase."""
+        statuses = {row.status for row in self.rows} - {"skipped"}
+        return "different" not in statuses and (bool(statuses) or self.by_tableaus)
+
+    def _result(self) -> str:
+        if any(row.status != "skipped" for row in self.rows):
+            return "ok" if self.ok else "MISMATCH"
+        return "ok, by tableaus alone" if self.ok else "NOTHING COMPARED"
 
     def __bool__(self) -> bool:
         return self.ok
 
     def _heading(self) -> str:
-        return f"{self.subject}: {'ok' if self.ok else 'MISMATCH'}"
+        return f"{self.subject}: {self._result()}"
 
     def _repr_html_(self) -> str:
         rows: list[tuple[str, ...]] = [(row.name, row.status, row.detail) for row in self.rows]

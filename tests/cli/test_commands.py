@@ -104,7 +104,7 @@ def test_density_and_qubits(stabmat):
     assert np.load("a.npy").dtype == np.complex64
     assert np.allclose(np.load("a.npy"), expected)
     assert stabmat("density a.stim -o a.npy")[0] == stabmat("check a.stim a.npy")[0] == 0
-    assert "Aer   equal" in stabmat("check a.stim")[1]
+    assert "Qiskit  equal" in stabmat("check a.stim")[1]
     for command, message in [
         ("vector a.stim", "line 3: DEPOLARIZE1 is noise.*Use stabmat density"),
         ("vector a.stim --qubits 0", "not pure.*Use stabmat density"),

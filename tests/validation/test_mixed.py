@@ -8,6 +8,7 @@ from qiskit_aer.noise import depolarizing_error
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.mixed import damping
+from qiskit_stabmat.validation import mixed
 
 from ..channels import average_of, random_noisy_circuit
 from ..oracles import reverse_order
@@ -39,9 +40,11 @@ OWN = [make(flag) for make in (qiskit_circuit, cirq_circuit) for flag in (False,
 @pytest.mark.parametrize(
     "source", [*OWN, ["-XYI", "ZZI"], *(random_noisy_circuit(2, seed) + NOISY for seed in range(8))]
 )
-def test_aer_and_cirq_agree(source):
+def test_the_three_simulators_agree(source):
     report = sm.cross_check(source)
-    assert [(row.name, row.status) for row in report.rows] == [("Aer", "equal"), ("Cirq", "equal")]
+    assert [(row.name, row.status) for row in report.rows] == [
+        (name, "equal") for name in ("Aer", "Cirq", "Qiskit")
+    ]
 
 
 @pytest.mark.parametrize("source", [NOISY, *OWN])
@@ -51,9 +54,45 @@ def test_a_fault_of_ours_would_show(source, monkeypatch):
     assert {row.status for row in sm.cross_check(source).rows} == {"different"}
 
 
-def test_sizes_that_are_too_slow_are_skipped():
-    for text in ("X_ERROR(0.1) 30", "REPEAT 100000 {\nX_ERROR(0.1) 0\n}"):
-        assert {row.status for row in sm.cross_check(stim.Circuit(text)).rows} == {"skipped"}
+def test_a_check_that_compared_nothing_is_not_ok(stabmat):
+    for text in ("X_ERROR(0.1) 11", "REPEAT 100000 {\nX_ERROR(0.1) 0\n}"):
+        report = sm.cross_check(stim.Circuit(text))
+        assert {row.status for row in report.rows} == {"skipped"}
+        assert not report.ok
+        status, printed, _ = stabmat("check a.stim", a_stim=text)
+        assert (status, "NOTHING COMPARED" in printed) == (1, True)
+    assert str(sm.cross_check(stim.Tableau(40))).startswith("40-qubit Clifford: ok, by tableaus")
+
+
+def test_qiskit_alone_is_enough(monkeypatch):
+    monkeypatch.setattr(mixed, "find_spec", lambda name: name == "qiskit" or None)
+    assert [row.status for row in sm.cross_check(NOISY).rows] == ["skipped", "skipped", "equal"]
+
+
+def unusual_circuits():
+    a, b = cirq.LineQubit.range(2)
+    bell = cirq.Circuit(cirq.H(a), cirq.CNOT(a, b))
+    yield bell + cirq.measure_single_paulistring(-cirq.X(a) * cirq.Z(b), key="m")
+    yield bell.with_noise(cirq.depolarize(0))
+    yield bell.with_noise(cirq.bit_flip(1))
+    yield bell.with_noise(cirq.depolarize(0.1)) + cirq.global_phase_operation(1j)
+    yield bell + cirq.KrausChannel.from_channel(cirq.depolarize(0.1), key="k").on(a)
+    yield bell + cirq.measure(a, b, invert_mask=(True,), confusion_map={(0,): np.eye(2)[[0, 0]]})
+    for is_noisy in (False, True):
+        circuit = QuantumCircuit(2, 1, global_phase=0.3)
+        circuit.h(0)
+        with circuit.if_test((0, 0)):
+            circuit.cx(0, 1)
+        if is_noisy:
+            circuit.append(depolarizing_error(0.1, 1), [0])
+        yield circuit
+
+
+@pytest.mark.parametrize("source", list(unusual_circuits()))
+def test_circuits_that_their_own_library_cannot_convert(source):
+    report = sm.cross_check(source)
+    assert report.ok, report
+    assert "skipped" not in str(report)
 
 
 def test_candidates():
