@@ -1,31 +1,144 @@
-"""The exceptions of the package."""
+"""The exceptions of the package. Each keeps its place, its cause and its cure apart."""
+
+from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any, NamedTuple, NoReturn
 
 from . import limits
 
-# These end a sentence that names an instruction.
-NO_MATRIX = "and only unitaries have a matrix. Use to_density_matrix for its state"
-NOISE = (
-    "is noise, so the circuit has neither a matrix nor one final state. Use to_density_matrix for "
-    "the average over all runs"
-)
+_SHOWN_QUBITS = 12
+
+
+class Cure(NamedTuple):
+    """Advice that has one wording for Python and another for the command line."""
+
+    python: str
+    shell: str
+
+
+Advice = str | Cure
+Fault = tuple[str, Advice]
+"""A cause and its cure. For an instruction, the cause continues a sentence that names it."""
+
+
+class Spot(NamedTuple):
+    """An instruction of a circuit. ``blocks`` has the position of each REPEAT around it."""
+
+    name: str
+    position: int
+    qubits: Sequence[int] | None = None
+    blocks: Sequence[int] = ()
+
+    def __str__(self) -> str:
+        where = " of the REPEAT block at position ".join(map(str, [self.position, *self.blocks]))
+        if self.qubits is not None:
+            shown = [*map(str, self.qubits[:_SHOWN_QUBITS])]
+            if len(self.qubits) > _SHOWN_QUBITS:
+                shown.append("...")
+            where += f", on qubits [{', '.join(shown)}]"
+        return f"'{self.name}' at position {where}"
+
+
+class Place(NamedTuple):
+    """Where a fault lies, as far as that is known.
+
+    Attributes:
+        source: A file, an argument or an item of a list.
+        line: The line of that file.
+        spots: In a circuit, the instruction and then each one inside it that leads to the fault.
+        keyword: The instruction's name, where its line says enough.
+    """
+
+    source: str = ""
+    line: int | None = None
+    spots: tuple[Spot, ...] | None = None
+    keyword: str = ""
+
+    def __str__(self) -> str:
+        """Write the words that come before the cause."""
+        words = self.source
+        if self.line:
+            words += f", line {self.line}"
+        if words:
+            words += ": "
+        if self.keyword:
+            return f"{words}{self.keyword} "
+        if self.spots is not None:
+            words += "The circuit " + "".join(f"has {spot}, which " for spot in self.spots)
+        return words
+
+
+NOWHERE = Place()
+_FOR_THE_AVERAGE = "Use {} for the average over all runs"
+FOR_THE_AVERAGE = Cure(*map(_FOR_THE_AVERAGE.format, ("to_density_matrix", "stabmat density")))
+NOISE = "is noise, so the circuit has neither a matrix nor one final state", FOR_THE_AVERAGE
+
+
+def no_matrix(what: str) -> Fault:
+    """Describe an instruction that is not unitary, in a circuit whose matrix is wanted."""
+    cure = Cure("Use to_density_matrix for its state", "Use stabmat density for its state")
+    return f"{what}, and only unitaries have a matrix", cure
 
 
 class StabmatError(ValueError):
     """An input or an option that cannot be used; the base of the package's errors.
 
     Attributes:
+        place: Where the fault lies: ``source`` (a file, say), ``line``, and the instructions.
+        cause: What is wrong there.
+        cures: What to do about it.
+        preface: What follows from it for the call, if that is not plain. It is said first.
         positions: The generator rows, or the circuit instruction, that the message blames,
             counted from 0. Empty when it blames none.
     """
 
-    def __init__(self, message: str, positions: Iterable[int] = ()) -> None:
-        super().__init__(message)
+    preface = ""
+
+    def __init__(
+        self, message: str, positions: Iterable[int] = (), cure: Advice = "", place: Place = NOWHERE
+    ) -> None:
+        self.place, self.cause, self.cures = place, message, [cure] if cure else []
         self.positions = tuple(positions)
+        if place.spots:
+            self.positions = ((place.spots[0].position, *place.spots[0].blocks)[-1],)
+        super().__init__(self.sentence())
+
+    @property
+    def fault(self) -> Fault:
+        """The cause and the first cure, to be given another place."""
+        return self.cause, [*self.cures, ""][0]
+
+    def sentence(self, for_shell: bool = False) -> str:
+        """Join the place, the cause and the cures, for Python or for the command line."""
+        parts = [f"{self.preface}{self.place}{self.cause}"]
+        for cure in self.cures:
+            parts.append(cure if isinstance(cure, str) else cure[for_shell])
+        if self.place == NOWHERE and not self.cures:
+            return parts[0]
+        return " ".join(part if part.endswith(".") else f"{part}." for part in parts)
+
+    def changed(self, kind: type[StabmatError] | None = None, **fields: Any) -> StabmatError:
+        """Return a copy with some other fields, and perhaps of another type."""
+        return _assembled(kind or type(self), vars(self) | fields)
+
+    def within(self, source: str) -> StabmatError:
+        """Return the same error about an argument, or about an item of a list."""
+        sources = ": ".join(filter(None, [source, self.place.source]))
+        return self.changed(place=self.place._replace(source=sources))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _assembled, (type(self), vars(self))
+
+
+def _assembled(kind: type[StabmatError], fields: dict[str, Any]) -> StabmatError:
+    error = kind.__new__(kind)
+    vars(error).update(fields)
+    error.args = (error.sentence(),)
+    return error
 
 
 class NotStabilizerError(StabmatError):
@@ -71,17 +184,24 @@ def warn(remark: str, kind: type[InputWarning] = InputWarning) -> None:
 def too_many_operations() -> TooLargeError:
     """Describe a circuit whose loops take it over the limit."""
     return TooLargeError(
-        f"Once unrolled, the circuit is over the limit of {limits.OPERATIONS:,} operations. "
-        "Give its loops fewer rounds."
+        f"Once unrolled, the circuit is over the limit of {limits.OPERATIONS:,} operations.",
+        cure="Give its loops fewer rounds.",
     )
+
+
+def unreachable(case: NoReturn) -> NoReturn:
+    """End a ``match``. The type checker refuses this call if any case is missing above it."""
+    raise AssertionError(case)
 
 
 @contextmanager
 def blaming_item(index: int | None) -> Iterator[None]:
-    """Put an item's index, if there is one, in front of any error about it."""
+    """Make any error say which item it is about, if there is an index."""
     try:
         yield
     except (StabmatError, TypeError) as error:
-        if index is not None:
-            error.args = (f"Item at index {index}: {error}",)
-        raise
+        if index is None:
+            raise
+        if isinstance(error, StabmatError):
+            raise error.within(f"Item at index {index}") from None
+        raise TypeError(f"Item at index {index}: {error}") from None

@@ -154,5 +154,13 @@ def random_noisy_circuit(n, seed, noisy=True):
     def lines(most):
         return [line() for _ in range(rng.integers(1, most))]
 
-    block = [f"REPEAT {rng.integers(1, 4)} {{", *lines(5), "}"]
-    return stim.Circuit("\n".join([f"I {n - 1}", "MPAD 0 1 0", *lines(8), *block, *lines(6)]))
+    # Each round reads an outcome of the one before it, or an earlier one.
+    (a, b), letter = rng.permutation(n)[:2], pick("XYZ")
+    across = [f"C{letter} rec[-{rng.integers(1, 4)}] {a}", *lines(3)]
+    across += [pick([f"MPAD {rng.integers(2)}", f"M{pick('XYZ')} {b}", f"MR{'(0.3)' * noisy} {b}"])]
+    body = pick([lines(5), across])
+    block = [f"REPEAT {rng.integers(1, 5)} {{", *body, "}"]
+    # One instruction twice on the same wires, here with no pattern that does nothing.
+    twice = pick([[], [line()] * 2, [f"PAULI_CHANNEL_1(0.25, 0.75, 0) {a}"] * 2 * noisy])
+    head = [f"I {n - 1}", "MPAD 0 1 0"]
+    return stim.Circuit("\n".join([*head, *lines(7), *block, *twice, *lines(5)]))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ..circuits import backward, forward
-from ..circuits.program import Program
-from ..circuits.runs import Reference
+from ..circuits.program import Program, is_straight
+from ..circuits.runs import OneRun
 from ..core.circuit import Circuit
 from ..core.reduction import Anchor
 from ..errors import MaybeUnitaryError, NotUnitaryError, UndecidedError
@@ -25,14 +25,15 @@ class _WithinTheStack:
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         if isinstance(error, RecursionError):
-            message = "The circuit nests too deeply; 100 levels always work. Flatten it first."
-            raise UndecidedError(message) from None
+            cause = "The circuit nests too deeply; 100 levels always work."
+            raise UndecidedError(cause, cure="Flatten it first.") from None
 
 
 class CircuitInput(CliffordInput):
     """A circuit. If it is not unitary it is still a state, provided that all its runs agree."""
 
     is_circuit = True
+    _last_mixture: tuple[list[int], Mixture] | None = None
 
     def multiply(self) -> None:
         """Read the circuit as a unitary, and keep the result."""
@@ -42,17 +43,17 @@ class CircuitInput(CliffordInput):
         """Keep gates as the circuit's unitary."""
         raise NotImplementedError
 
-    def translate(self) -> Program:
+    def read_program(self) -> Program:
         """Read the circuit as a program."""
         raise NotImplementedError
 
-    def reference(self) -> Reference:
+    def one_run(self) -> OneRun:
         """Return a simulator for one of its runs."""
         raise NotImplementedError
 
     @cached_property
     def _program(self) -> Program:
-        return self.translate()
+        return self.read_program()
 
     @cached_property
     def _objection(self) -> NotUnitaryError | None:
@@ -62,7 +63,7 @@ class CircuitInput(CliffordInput):
                 try:
                     self.multiply()
                 except MaybeUnitaryError:
-                    self.adopt(forward.unitary_of(self._program))
+                    self.adopt(forward.unitary_of(self._program, self.one_run()))
         except NotUnitaryError as error:
             return error
         return None
@@ -70,20 +71,25 @@ class CircuitInput(CliffordInput):
     @cached_property
     def _prepared(self) -> tuple[Sequence[int], Anchor]:
         with _WithinTheStack():
-            return forward.one_state(self._program, self.reference())
+            return forward.one_state(self._program, self.one_run())
 
     def straight_program(self, qubits: Sequence[int]) -> Program | list[int]:
         """Return what :func:`.straightened` does, without a run if there is no need."""
         with _WithinTheStack():
             program = self._program
             program.require_readable()
-            if forward.is_straight(program.steps):
+            if is_straight(program.steps):
                 return program
             memory.require_tableau(self.size)
-            return forward.straightened(program, self.reference(), qubits)
+            return forward.straightened(program, self.one_run(), qubits)
 
     def mixture(self, qubits: Sequence[int]) -> Mixture:
-        """Carry the observables of those qubits back through it."""
+        """Carry the observables of those qubits back through it. The last result is kept."""
+        if self._last_mixture is None or self._last_mixture[0] != list(qubits):
+            self._last_mixture = list(qubits), self._mixture(qubits)
+        return self._last_mixture[1]
+
+    def _mixture(self, qubits: Sequence[int]) -> Mixture:
         if self.size <= TABLEAU_QUBITS and self.has_matrix():
             return super().mixture(qubits)
         memory.require_tableau(len(qubits))

@@ -39,7 +39,9 @@ class Items:
             raise TypeError(f"Got a path for a list of items. {cure}")
         self._sources = list(sources)
         if not self._sources:
-            raise StabmatError("There are no items, so the result has no shape. Pass at least one.")
+            raise StabmatError(
+                "There are no items, so the result has no shape.", cure="Pass at least one."
+            )
         with blaming_item(0):
             self._first = read(self._sources[0], matrix)
         self.size, self.radix = self._first.size, self._first.radix
@@ -56,7 +58,7 @@ class Items:
                 for s in (source, self._first)
             )
             raise StabmatError(
-                f"It has {found} and the first has {expected}. Convert each size apart."
+                f"It has {found} and the first has {expected}.", cure="Convert each size apart."
             )
         return source
 
@@ -136,7 +138,9 @@ def packed_fields(cliffords: Iterable[object]) -> dict[str, object]:
             with blaming_item(index):
                 source = read_qubits(items.wrapped(index))
                 if not same_norm(source.norm, 1):
-                    raise StabmatError(f"Its scale has modulus {source.norm:g}. Give it modulus 1.")
+                    raise StabmatError(
+                        f"Its scale has modulus {source.norm:g}.", cure="Give it modulus 1."
+                    )
                 rows = source.images()
             x[index], z[index] = (
                 words.from_bits(f(rows, n)) for f in (pauli.x_array, pauli.z_array)

@@ -43,8 +43,8 @@ def read_observable(
         size, rows = x.shape[1], pauli.from_arrays(x, z, np.zeros(len(x), np.uint8))
     if size != n:
         raise StabmatError(
-            f"The observable has {size} qubits, and {n} of the state are kept. List one qubit of "
-            "the state for each of the observable's in qubits=."
+            f"The observable has {size} qubits, and {n} of the state are kept.",
+            cure="List one qubit of the state for each of the observable's in qubits=.",
         )
     terms: dict[int, complex] = defaultdict(complex)
     for row, weight in zip(rows, weights, strict=True):
@@ -70,8 +70,8 @@ def _terms_of_matrix(matrix: Any) -> Terms:
     n = max(1, len(matrix) if matrix.ndim else 1).bit_length() - 1
     if matrix.shape != (2**n, 2**n) or matrix.dtype.kind not in "biufc":
         raise StabmatError(
-            f"The observable has shape {matrix.shape} and dtype {matrix.dtype}. Pass a square "
-            "matrix of numbers, whose side is a power of two."
+            f"The observable has shape {matrix.shape} and dtype {matrix.dtype}.",
+            cure="Pass a square matrix of numbers, whose side is a power of two.",
         )
     memory.require(1024, 4, n, "That is for the observable's Paulis. Pass a SparsePauliOp.")
     (weights,) = in_paulis([matrix], n)

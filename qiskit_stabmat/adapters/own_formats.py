@@ -91,7 +91,7 @@ class TableauInput(CliffordInput):
 class GeneratorsInput(StateInput):
     """A sequence of labels or Pauli objects."""
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Return the length of the first, unless the others may be longer."""
         if not len(self.source):
             return getattr(self.source, "num_qubits", 0)
@@ -124,7 +124,7 @@ class QuditInput(Input):
         super().__init__(source)
         self.radix, self.is_clifford = source.dimension, isinstance(source, qudit.Tableau)
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Return the number of qudits."""
         return int(self.source.num_qudits)
 

@@ -43,7 +43,7 @@ class Input:
 
     def __init__(self, source: Any) -> None:
         self.source = source
-        self.size = self.measure()
+        self.size = self.count_qubits()
 
     def content(self) -> Hashable:
         """Return a value that decides its matrix, if one is quick to find. Objects may change."""
@@ -53,7 +53,7 @@ class Input:
         """Tell whether this very object is unitary; a circuit may only prepare a state."""
         return self.is_clifford
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Return the number of qubits or qudits."""
         return int(self.source.num_qubits)
 
@@ -83,7 +83,10 @@ class StateInput(Input):
 
     def check(self, matrix: bool) -> None:
         """Raise now whatever reading it as a matrix, or as a state, would raise."""
-        (self.images if matrix else self.generators)()
+        if matrix:
+            self.images()
+        else:
+            self.generators()
 
     @staticmethod
     def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
@@ -108,15 +111,18 @@ class StateInput(Input):
         """Return the reduced form of the matrix, or of the state."""
         n = self.size
         rows = matrix_generators(self.images(), n) if matrix else self.generators()
-        digits, weight = (2 * n, n) if matrix else (n, 0)
+        axes = 1 + matrix
+        digits, log_weight = axes * n, matrix * n  # The squares of a unitary add up to 2**n.
         scale, at = self.anchor(matrix, phase)
         if endian == "big":
-            order = reversal(digits, 2 if matrix else 1)
-            if at is None and not (matrix and phase == "source" and self.phase_follows_order):
-                at = ReducedState(rows, digits).shift
+            order = reversal(digits, axes)
+            is_fixed_afterward = matrix and phase == "source" and self.phase_follows_order
+            if at is None and not is_fixed_afterward:
+                at = ReducedState(rows, digits).shift  # The first entry before the reordering.
             rows = pauli.relabel(rows, digits, order)
-            at = None if at is None else bits.select([at], digits, order)[0]
-        return ReducedState(rows, digits, Anchor(scale, at), weight)
+            if at is not None:
+                (at,) = bits.select([at], digits, order)
+        return ReducedState(rows, digits, Anchor(scale, at), log_weight)
 
     def check_matrix(self) -> CheckMatrix:
         """Return the generators in the public format."""

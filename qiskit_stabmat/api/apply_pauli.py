@@ -41,8 +41,8 @@ def apply_pauli(
         row = operator.on(n)
     else:
         raise StabmatError(
-            f"The Pauli acts on {operator.size} qubits and the vector has {n}. Give the Pauli one "
-            "letter for each of those, with I where it does nothing."
+            f"The Pauli acts on {operator.size} qubits and the vector has {n}.",
+            cure="Give the Pauli one letter for each of those, with I where it does nothing.",
         )
     dtype, is_in_place = complex_dtype(array), may_overlap(array, out)
     cure = "Pass an np.memmap of a new file as out=."

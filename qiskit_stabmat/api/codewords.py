@@ -48,7 +48,7 @@ def _logical_rows(name: str, operators: Any, n: int) -> list[int] | None:
     try:
         return generator_rows(paulis, n)
     except StabmatError as error:
-        raise StabmatError(f"{name}: {error}") from None
+        raise error.within(name).changed(StabmatError) from None
 
 
 def _logical_qudit_rows(name: str, operators: Any, n: int, prime: int) -> Residues | None:

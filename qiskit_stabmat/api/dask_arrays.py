@@ -81,8 +81,9 @@ def _lazy(value: object, axes: int, chunks: Any, options: Options) -> dask.array
     for side in _chunk_sides(chunks, axes, radix**n, resolved.itemsize):
         if radix**n // side > _DASK_CHUNKS_PER_AXIS:
             raise TooLargeError(
-                f"The result would have {radix**n // side} chunks along an axis, and Dask lists "
-                f"them all. Pass larger chunks. Or: {cure}"
+                f"The result would have {radix**n // side} chunks along an axis, and Dask "
+                "lists them all",
+                cure=f"Pass larger chunks. Or: {cure}",
             )
     lazy = LazyArray(source.reduce(axes == 2, phase, endian), axes, resolved, workers)
     meta = np.empty((0,) * axes, resolved)

@@ -105,9 +105,11 @@ def _read(value: object, atol: float | None, dimension: int | None) -> AnyInput:
     tolerance(atol, np.dtype(complex))
     source = read(value)
     if dimension not in (None, source.radix):
-        raise StabmatError(f"dimension is {dimension}, but the input's is {source.radix}. Omit it.")
+        raise StabmatError(
+            f"dimension is {dimension}, but the input's is {source.radix}.", cure="Omit it."
+        )
     return source
 
 
-def _undecided(cause: NotCliffordError) -> NotCliffordError:
-    return UndecidedError(f"The answer cannot be decided. {cause}", cause.positions)
+def _undecided(error: NotCliffordError) -> StabmatError:
+    return error.changed(UndecidedError, preface="The answer cannot be decided. ")

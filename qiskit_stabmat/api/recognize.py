@@ -157,8 +157,8 @@ def from_codewords(
     array = np.atleast_2d(read_array(words))
     if array.ndim > 2 or not 0 < len(array) <= array.shape[1]:
         raise StabmatError(
-            f"words must have one vector in each row, got shape {array.shape}. If they are the "
-            "columns, pass the transpose."
+            f"words must have one vector in each row, got shape {array.shape}.",
+            cure="If they are the columns, pass the transpose.",
         )
     n, atol = count_digits(array[0], 1), tolerance(atol, array.dtype)
     rows: list[int] | str = f"there are {len(array)}, and a code's dimension is a power of two"

@@ -88,8 +88,8 @@ def _lines(
     if not is_one:
         if lines.ndim and len(lines) != len(items):
             raise StabmatError(
-                f"There are {len(items)} Cliffords and {len(lines)} indices. Pass one index, or "
-                "one for each."
+                f"There are {len(items)} Cliffords and {len(lines)} indices.",
+                cure="Pass one index, or one for each.",
             )
         lines = np.broadcast_to(lines, len(items))
     out = prepare_out(out, lines.shape, radix, n, 1, resolved, cure)

@@ -12,7 +12,7 @@ from ..adapters.inputs import AnyInput, read, read_qubits
 from ..adapters.observables import read_observable
 from ..adapters.own_formats import QuditInput
 from ..dense.output import Writable, prepare_out, write
-from ..errors import NotStabilizerError, NotUnitaryError, RandomOutcomeError, StabmatError
+from ..errors import Cure, NotStabilizerError, NotUnitaryError, RandomOutcomeError, StabmatError
 from ..formats import CheckMatrix
 from ..gf2 import bits, pauli
 from ..keywords import Endian, check_options, check_qubits
@@ -22,6 +22,8 @@ from ..qudit.formats import check_matrix_of
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import DensityMatrix
+
+_USE_DENSITY = Cure("Use to_density_matrix.", "Use stabmat density.")
 
 
 def kept_qubits(source: AnyInput, qubits: Iterable[int] | None) -> Sequence[int]:
@@ -52,12 +54,13 @@ def read_part(state: object, qubits: Iterable[int] | None, is_pure: bool) -> Any
     else:
         wanted = "pure" if is_pure else "an even mixture over a code space"
         raise NotStabilizerError(
-            f"Noise leaves the kept qubits in a state that is not {wanted}. Use to_density_matrix."
+            f"Noise leaves the kept qubits in a state that is not {wanted}.", cure=_USE_DENSITY
         )
     if is_pure and len(part.generators()) < part.size:
         raise NotStabilizerError(
             "The state of the kept qubits is not pure: they are entangled with others, or differ "
-            "between runs. Use to_density_matrix."
+            "between runs.",
+            cure=_USE_DENSITY,
         )
     return part
 
@@ -174,8 +177,8 @@ def fidelity(state: object, target: object, qubits: Iterable[int] | None = None)
     kept = kept_qubits(source, qubits)
     if wanted.size != len(kept):
         raise StabmatError(
-            f"The target has {wanted.size} qubits, and {len(kept)} of the state are kept. List one "
-            "qubit of the state for each of the target's in qubits=."
+            f"The target has {wanted.size} qubits, and {len(kept)} of the state are kept.",
+            cure="List one qubit of the state for each of the target's in qubits=.",
         )
     try:
         rows = wanted.generators()

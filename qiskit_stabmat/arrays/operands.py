@@ -38,7 +38,9 @@ class Operand:
         self.array = data.data if wrapper else read_array(data)
         self.dims: tuple[int, ...] = ()
         if self._is_wrapped and axis != -1:
-            raise StabmatError(f"axis is for arrays. Leave it out for a {type(data).__name__}.")
+            raise StabmatError(
+                "axis is for arrays.", cure=f"Leave it out for a {type(data).__name__}."
+            )
         try:
             self.axis = 0 if self._is_wrapped else normalize_axis_index(axis, self.array.ndim)
         except np.exceptions.AxisError:
@@ -50,9 +52,10 @@ class Operand:
         if qubits is None:
             if n >= 64 or length != radix**n:
                 raise StabmatError(
-                    f"The Clifford acts on vectors of length {radix}**{n}, and the data's have "
-                    f"length {length}. Say where it acts with qubits=, or along which axis the "
-                    "vectors lie with axis=."
+                    f"The Clifford acts on vectors of length {radix}**{n}, and the data's "
+                    f"have length {length}.",
+                    cure="Say where it acts with qubits=, or along which axis the vectors lie "
+                    "with axis=.",
                 )
             self.dims = (radix,) * n
             return list(range(n))
@@ -67,8 +70,9 @@ class Operand:
             places = [len(self.dims) - 1 - qubit for qubit in reversed(places)]
         if any(self.dims[place] != radix for place in places):
             raise StabmatError(
-                f"The Clifford acts on subsystems of dimension {radix}, and the data's dims are "
-                f"{self.dims}. Choose other qubits."
+                f"The Clifford acts on subsystems of dimension {radix}, and the data's dims "
+                f"are {self.dims}.",
+                cure="Choose other qubits.",
             )
         return places
 

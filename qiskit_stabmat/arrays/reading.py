@@ -69,3 +69,11 @@ def stated_dimension(source: Any, dimension: int | None) -> int:
     if len(set(dims)) > 1:
         raise StabmatError(f"All qudits must have one dimension, got dims {dims}.")
     return int(max([2, *dims]))
+
+
+def is_density_matrix(square: Any) -> bool:
+    """Tell whether a square array, or Qiskit's wrapper of one, is meant as a state or a unitary."""
+    if wrapper := wrapper_of(square):
+        return wrapper == "DensityMatrix"
+    # The squares of a unitary's entries add up to its side, and those of a state's to 1 at most.
+    return not np.isclose(np.linalg.norm(square) ** 2, max(2, len(square)), rtol=0.25)

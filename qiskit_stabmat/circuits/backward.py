@@ -19,6 +19,7 @@ group, finds their signs and the syndromes of the noise.
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ..errors import unreachable
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from ..gf2.spans import Basis
@@ -28,7 +29,6 @@ from ..mixed.signs import Signs, Window
 from .logic import Parity
 from .program import (
     Assign,
-    Branch,
     Feedback,
     Gates,
     Letters,
@@ -38,7 +38,7 @@ from .program import (
     Reset,
     Spoil,
     Step,
-    unrolled,
+    from_the_end,
 )
 
 
@@ -84,33 +84,32 @@ class _Observables:
 
     def _carry(self, steps: Sequence[Step]) -> None:
         x, z, reads = self._x, self._z, self._reads
-        for step, offset in unrolled(steps, backward=True):
-            if type(step) is Gates:
-                self.negated ^= step.basic.conjugate(x, z, True)
-            elif type(step) is Noise:
-                if self._with_noise:
-                    self._note(step, offset)
-            elif type(step) is Measure:
-                self.zeroed.add(x[step.qubit])
-                if readers := reads.pop(step.key + offset, 0):
-                    z[step.qubit] ^= readers
-                    self.negated ^= readers * step.inverted
-            elif type(step) is Reset:
-                self.zeroed.add(x[step.qubit])
-                x[step.qubit] = z[step.qubit] = 0
-            elif type(step) is Feedback:
-                self._depend(self._clashing(step.letters), step.parity, offset)
-            elif type(step) is Assign:
-                all_readers = [reads.pop(key + offset, 0) for key in step.keys]
-                for readers, parity in zip(all_readers, step.parities, strict=True):
-                    self._depend(readers, parity, offset)
-            elif type(step) is Spoil:
-                if any(reads.get(key + offset) for key in step.keys):
-                    raise step.error
-            else:
-                assert type(step) is Branch, "The program is straight."
-                self._carry(step.otherwise)
-                self._depend(self._clashing(step.difference or ()), step.parity, offset)
+        for step, offset in from_the_end(steps):
+            match step:
+                case Gates():
+                    self.negated ^= step.basic.conjugate(x, z, backward=True)
+                case Noise():
+                    if self._with_noise:
+                        self._note(step, offset)
+                case Measure():
+                    self.zeroed.add(x[step.qubit])
+                    if readers := reads.pop(step.key + offset, 0):
+                        z[step.qubit] ^= readers
+                        self.negated ^= readers * step.inverted
+                case Reset():
+                    self.zeroed.add(x[step.qubit])
+                    x[step.qubit] = z[step.qubit] = 0
+                case Feedback():
+                    self._depend(self._clashing(step.letters), step.parity, offset)
+                case Assign():
+                    all_readers = [reads.pop(key + offset, 0) for key in step.keys]
+                    for readers, parity in zip(all_readers, step.parities, strict=True):
+                        self._depend(readers, parity, offset)
+                case Spoil():
+                    if any(reads.get(key + offset) for key in step.keys):
+                        raise step.error
+                case _:
+                    unreachable(step)
 
     def _clashing(self, letters: Letters) -> int:
         """Return the mask of the observables that anticommute with a Pauli."""

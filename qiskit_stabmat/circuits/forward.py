@@ -8,126 +8,68 @@ from ..core.circuit import Circuit
 from ..core.circuit_phase import anchor_of
 from ..core.reduction import CANONICAL, Anchor
 from ..errors import (
-    NO_MATRIX,
+    FOR_THE_AVERAGE,
     NOISE,
+    Cure,
     NotUnitaryError,
     RandomOutcomeError,
     UndecidedError,
+    no_matrix,
+    unreachable,
 )
 from ..gf2.elimination import eliminate
+from . import program as steps
 from .logic import ONE, ZERO, Bit, Parity
-from .program import (
-    Assign,
-    Branch,
-    Compute,
-    Feedback,
-    Gates,
-    Measure,
-    Noise,
-    Origin,
-    Program,
-    Refusal,
-    Repeat,
-    Reset,
-    Spoil,
-    Step,
-    flips_of,
-    groups_of,
-    unrolled,
-)
-from .runs import Cause, Reference, Runs
+from .program import PlainStep, Program, Step, blame
+from .runs import Cause, OneRun, Runs
 
 FAMILIES = 1024
 """The most cases into which feedback may split the runs."""
 
-_WHAT = {Measure: "is a measurement", Reset: "is a reset"}
-_DEPENDS = (
-    "and the final state depends on a random outcome of it. Use to_density_matrix for the average "
-    "over all runs, or to_vector with qubits= for a part that is the same in all"
+_WHAT = {steps.Measure: "is a measurement", steps.Reset: "is a reset"}
+_AVERAGE_OR_PART = Cure(
+    f"{FOR_THE_AVERAGE.python}, or to_vector with qubits= for a part that is the same in all",
+    f"{FOR_THE_AVERAGE.shell}, or stabmat vector with --qubits for a part that is the same in all",
 )
 _PLAIN_FEEDBACK = "Let feedback apply only Paulis, each on a parity of outcomes"
 
 
-def one_state(program: Program, reference: Reference) -> tuple[list[int], Anchor]:
+def unitary_of(program: Program, run: OneRun) -> Circuit:
+    """Return the gates of a program whose noise is certain, and whose logic is all constants."""
+    walk = _Walk(program, refused=(steps.Noise, steps.Measure, steps.Reset), keeps_trace=True)
+    walk.follow([Runs(run)], program.steps)
+    return walk.trace
+
+
+def one_state(program: Program, run: OneRun) -> tuple[list[int], Anchor]:
     """Return the generators and the phase of the state in which every run ends."""
-    walk = _Walk(program, with_noise=False, keeps_history=program.has_phase)
-    families = walk.follow([Runs(reference)], program.steps)
+    program.require_readable()
+    walk = _Walk(program, refused=(steps.Noise,), keeps_trace=program.has_phase)
+    families = walk.follow([Runs(run)], program.steps)
     rows = _common_generators(families, None)
     if not isinstance(rows, list):
-        raise rows.origin(RandomOutcomeError, f"{_WHAT[type(rows)]}, {_DEPENDS}")
+        cause = f"{_WHAT[type(rows)]}, and the final state depends on a random outcome of it"
+        raise blame(RandomOutcomeError, (cause, _AVERAGE_OR_PART), rows.origin)
     if not program.has_phase or families[0].by_chance:
         return rows, CANONICAL
     return rows, anchor_of(walk.trace, matrix=False)
 
 
-def is_straight(steps: Sequence[Step]) -> bool:
-    """Tell whether all feedback is plainly Paulis that depend on parities."""
-    return not any(
-        type(step) is Compute
-        or (type(step) is Branch and step.difference is None)
-        or (type(step) is Repeat and not is_straight(step.steps))
-        for step in steps
-    )
-
-
-def straightened(
-    program: Program, reference: Reference, qubits: Sequence[int]
-) -> Program | list[int]:
+def straightened(program: Program, run: OneRun, qubits: Sequence[int]) -> Program | list[int]:
     """Return a straight program that does the same, from what proves certain in all runs.
 
     If the runs go different ways, but leave some qubits in one state, return its generators.
     """
-    walk = _Walk(program, with_noise=True, keeps_history=True)
-    families = walk.follow([Runs(reference)], program.steps)
+    walk = _Walk(program, refused=(), keeps_trace=False)
+    families = walk.follow([Runs(run)], program.steps)
     if walk.first_split is None:
         return Program(program.n, walk.history)
     if isinstance(rows := _common_generators(families, qubits), list):
         return rows
-    if walk.has_conditional_noise:
-        predicate = "holds noise, which only some runs meet. Move the noise out of the block"
-        raise walk.first_split(UndecidedError, predicate)
-    predicate = "makes the runs differ, and is not a Pauli on a parity of outcomes"
-    raise walk.first_split(UndecidedError, f"{predicate}. {_PLAIN_FEEDBACK}")
-
-
-def unitary_of(program: Program) -> Circuit:
-    """Return the gates of a program whose noise is certain, and whose logic is all constants."""
-    result, record = Circuit(program.n), dict[int, int]()
-
-    def read(parity: Parity, offset: int = 0) -> int:
-        return sum([record.get(key + offset, 0) for key in parity.keys], parity.constant) % 2
-
-    def follow(steps: Sequence[Step]) -> None:
-        for step, offset in unrolled(steps):
-            if isinstance(step, Compute):
-                known = {key: record.get(key, 0) for key in step.logic.reads}
-                step = Assign(step.keys, _parities(step, known) or [])
-            match step:
-                case Gates():
-                    result.extend(step.basic, range(program.n))
-                case Assign(keys, parities):
-                    values = [read(parity, offset) for parity in parities]
-                    record.update(zip([key + offset for key in keys], values, strict=True))
-                case Feedback(parity, letters):
-                    result.gates += [(name, q, q) for name, q in letters if read(parity, offset)]
-                case Branch():
-                    follow(step.then if read(step.parity) else step.otherwise)
-                case Refusal(error) | Spoil(_, error):
-                    raise error
-                case Noise():
-                    raise step.origin(NotUnitaryError, NOISE)
-                case Measure() | Reset():
-                    raise step.origin(NotUnitaryError, f"{_WHAT[type(step)]}, {NO_MATRIX}")
-
-    follow(program.steps)
-    return result
-
-
-def _parities(step: Compute, known: dict[int, int]) -> list[Parity] | None:
-    try:
-        return step.logic.parities(known)
-    except ZeroDivisionError:
-        raise step.origin(UndecidedError, "divides by zero. Correct it") from None
+    fault = "makes the runs differ, and is not a Pauli on a parity of outcomes", _PLAIN_FEEDBACK
+    if any(isinstance(step, steps.Noise) for step in steps.each_once([walk.first_split])):
+        fault = "holds noise, which only some runs meet", "Move the noise out of the block"
+    raise blame(UndecidedError, fault, walk.first_split.origin)
 
 
 def _common_generators(families: list[Runs], qubits: Sequence[int] | None) -> list[int] | Cause:
@@ -140,66 +82,78 @@ def _common_generators(families: list[Runs], qubits: Sequence[int] | None) -> li
         if not isinstance(other_rows := other.generators(qubits), list):
             return other_rows
         if eliminate(other_rows, n) != eliminate(rows, n):
+            # The blame goes to the first split at which the two went different ways.
             paths = zip(first.splits, other.splits, strict=False)
             return next(cause for (cause, side), (_, other_side) in paths if side != other_side)
     return rows
 
 
 class _Walk:
-    """Takes families of runs through steps.
+    """Takes families of runs through steps, and refuses the steps of some kinds.
 
     Attributes:
-        history: The straight steps that were taken. They hold as long as no family is split.
+        history: The plain steps that were taken. They hold as long as no family is split.
         trace: Gates that prepare the state with its phase, as long as no chance is involved.
-        first_split: The instruction that first split a family, if any did.
+        first_split: The step that first split a family, if any did.
     """
 
-    def __init__(self, program: Program, with_noise: bool, keeps_history: bool) -> None:
-        program.require_readable()
-        self._with_noise, self._keeps_history = with_noise, keeps_history
+    def __init__(
+        self, program: Program, refused: tuple[type[Cause], ...], keeps_trace: bool
+    ) -> None:
+        self._refused, self._keeps_trace = refused, keeps_trace
         self._lookback, self._count = program.lookback, 1
         self.history: list[Step] = []
         self.trace = Circuit(program.n)
-        self.first_split: Origin | None = None
-        self.has_conditional_noise = False
+        self.first_split: steps.Compute | steps.Branch | None = None
 
-    def follow(self, families: list[Runs], steps: Sequence[Step]) -> list[Runs]:
+    def follow(self, families: list[Runs], sequence: Sequence[Step]) -> list[Runs]:
         """Return the families after the steps."""
-        for step, offset in unrolled(steps) if families else ():
-            if type(step) is Compute:
+        if not families:
+            return families
+        for step, offset in steps.unrolled(sequence):
+            if isinstance(step, steps.Compute):
                 families = self._compute(families, step)
-            elif type(step) is Branch:
+            elif isinstance(step, steps.Branch):
                 families = self._branch(families, step)
+            elif isinstance(step, steps.Refusal):
+                raise step.error
+            elif isinstance(step, self._refused):
+                fault = no_matrix(_WHAT[type(step)]) if type(step) in _WHAT else NOISE
+                raise blame(NotUnitaryError, fault, step.origin)
             else:
-                self._take(families, step, offset)
+                for family in families:
+                    self._take(family, step, offset)
         return families
 
-    def _take(self, families: list[Runs], step: Step, offset: int = 0) -> None:
-        for family in families:
-            if type(step) is Gates:
+    def _take(self, family: Runs, step: PlainStep, offset: int = 0) -> None:
+        if not self._refused and self.first_split is None:
+            self.history.append(step)
+        match step:
+            case steps.Gates():
                 family.apply(step)
-            elif type(step) is Measure:
+                if self._keeps_trace:
+                    self.trace.extend(step.basic, range(self.trace.num_qubits))
+            case steps.Measure():
                 outcome = family.measure(step.qubit, step) ^ Bit(step.inverted)
                 self._store(family, step.key + offset, outcome)
-            elif type(step) is Reset:
-                if family.reset(step.qubit, step) and self._keeps_history:
+            case steps.Reset():
+                if family.reset(step.qubit, step) and self._keeps_trace:
                     self.trace.gates.append(("x", step.qubit, step.qubit))
-            elif type(step) is Feedback:
-                family.apply_if(family.read(step.parity, offset), step.letters)
-            elif type(step) is Assign:
+            case steps.Feedback():
+                truth = family.read(step.parity, offset)
+                family.apply_if(truth, step.letters)
+                if truth.value and self._keeps_trace:
+                    self.trace.gates += [(letter, qubit, qubit) for letter, qubit in step.letters]
+            case steps.Assign():
                 values = [family.read(parity, offset) for parity in step.parities]
                 for key, value in zip(step.keys, values, strict=True):
                     self._store(family, key + offset, value)
-            elif type(step) is Noise:
-                self._disturb(family, step)
-            elif type(step) is Spoil:
+            case steps.Noise():
+                _disturb(family, step)
+            case steps.Spoil():
                 family.spoiled |= dict.fromkeys(step.keys, step.error)
-            elif type(step) is Refusal:
-                raise step.error
-        if self._keeps_history and self.first_split is None:
-            self.history.append(step)
-            if type(step) is Gates:
-                self.trace.extend(step.basic, range(self.trace.num_qubits))
+            case _:
+                unreachable(step)
 
     def _store(self, family: Runs, key: int, bit: Bit) -> None:
         family.record[key] = bit
@@ -207,56 +161,63 @@ class _Walk:
         if self._lookback is not None and key >= 0:
             family.record.pop(key - self._lookback, None)
 
-    def _disturb(self, family: Runs, noise: Noise) -> None:
-        """Give the reference run one of the patterns, and each way to differ from that a frame."""
-        if not self._with_noise:
-            raise noise.origin(NotUnitaryError, NOISE)
-        for qubits, keys in groups_of(noise):
-            for index, pattern in enumerate([noise.channel.patterns[0], *noise.channel.moves]):
-                happens = family.new_frame(noise) if index else ONE
-                letters, flipped = flips_of(pattern, qubits, keys)
-                family.apply_if(happens, letters)
-                for key in flipped:
-                    family.record[key] = family.record.get(key, ZERO) ^ happens
-
-    def _split(self, family: Runs, bit: Bit, origin: Origin) -> tuple[Runs, Runs]:
+    def _split(
+        self, family: Runs, bit: Bit, step: steps.Compute | steps.Branch
+    ) -> tuple[Runs, Runs]:
         self._count += 1
         if self._count > FAMILIES:
-            predicate = f"splits the runs into over {FAMILIES} cases. {_PLAIN_FEEDBACK}"
-            raise origin(UndecidedError, predicate)
-        self.first_split = self.first_split or origin
+            fault = f"splits the runs into over {FAMILIES} cases", _PLAIN_FEEDBACK
+            raise blame(UndecidedError, fault, step.origin)
+        self.first_split = self.first_split or step
         return family.split(bit)
 
-    def _compute(self, families: list[Runs], step: Compute) -> list[Runs]:
+    def _compute(self, families: list[Runs], step: steps.Compute) -> list[Runs]:
         """Split the families until, in each, the function is a parity of what is still random."""
         done = []
         while families:
             family = families.pop()
             stored = {key: family.read(Parity((key,))) for key in step.logic.reads}
             known = {key: bit.value for key, bit in stored.items() if not bit.flips}
-            if (parities := _parities(step, known)) is None:
+            try:
+                parities = step.logic.parities(known)
+            except ZeroDivisionError:
+                raise blame(
+                    UndecidedError, ("divides by zero", "Correct it"), step.origin
+                ) from None
+            if parities is None:
                 random = next(bit for bit in stored.values() if bit.flips)
-                families += self._split(family, random, step.origin)
+                families += self._split(family, random, step)
             else:
-                self._take([family], Assign(step.keys, parities))
+                self._take(family, steps.Assign(step.keys, parities))
                 done.append(family)
         return done
 
-    def _branch(self, families: list[Runs], step: Branch) -> list[Runs]:
-        taken: list[Runs] = []
-        passed: list[Runs] = []
+    def _branch(self, families: list[Runs], step: steps.Branch) -> list[Runs]:
+        by_truth: tuple[list[Runs], list[Runs]] = [], []
         while families:
             family = families.pop()
             truth = family.read(step.parity)
             if not truth.flips:
-                (taken if truth.value else passed).append(family)
+                by_truth[truth.value].append(family)
             elif step.difference is not None:
                 # All runs go the other way, and those that should not get the difference first.
-                self._take([family], Feedback(step.parity, step.difference))
-                passed.append(family)
+                self._take(family, steps.Feedback(step.parity, step.difference))
+                by_truth[False].append(family)
             else:
-                if self.first_split is None:
-                    ways = (*step.then, *step.otherwise)
-                    self.has_conditional_noise = any(type(inner) is Noise for inner in ways)
-                families += self._split(family, truth, step.origin)
-        return self.follow(taken, step.then) + self.follow(passed, step.otherwise)
+                families += self._split(family, truth, step)
+        return self.follow(by_truth[True], step.then) + self.follow(by_truth[False], step.otherwise)
+
+
+def _disturb(family: Runs, noise: steps.Noise) -> None:
+    """Give the simulated run one of the patterns, and each way to differ from that a frame."""
+
+    def flip(happens: Bit, pattern: int, qubits: Sequence[int], keys: Sequence[int]) -> None:
+        letters, flipped = steps.flips_of(pattern, qubits, keys)
+        family.apply_if(happens, letters)
+        for key in flipped:
+            family.record[key] = family.record.get(key, ZERO) ^ happens
+
+    for qubits, keys in steps.groups_of(noise):
+        flip(ONE, noise.channel.patterns[0], qubits, keys)
+        for move in noise.channel.moves:
+            flip(family.new_frame(noise), move, qubits, keys)

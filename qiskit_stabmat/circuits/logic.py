@@ -90,20 +90,22 @@ class Logic:
             values = {key: Bit(bits.bit(setting, j)) for j, key in enumerate(unknown)}
             return self._evaluate({**stored, **values})
 
+        # A parity is fixed by its value at zeros, and by which single unknowns flip it.
         first, singles = at(0), [at(1 << j) for j in range(len(unknown))]
         guess = [
             Bit(bit == ONE, bits.from_flags(single[place] != bit for single in singles))
             for place, bit in enumerate(first)
         ]
         for setting in range(1 << len(unknown)):
-            if at(setting) != [Bit(value ^ bits.parity(flips & setting)) for value, flips in guess]:
+            predicted = [Bit(value ^ bits.parity(flips & setting)) for value, flips in guess]
+            if at(setting) != predicted:
                 return [None]
         return list(guess)
 
 
 def word_of(value: int, width: int) -> Word:
     """Return the lowest bits of a number."""
-    return [ONE if bits.bit(value, j) else ZERO for j in range(width)]
+    return [Bit(bits.bit(value, j)) for j in range(width)]
 
 
 def number_of(word: Word) -> int | None:
@@ -115,7 +117,7 @@ def number_of(word: Word) -> int | None:
 
 def padded(word: Word, width: int) -> Word:
     """Cut a word to a width, or fill it up with zeros."""
-    return word if len(word) == width else [*word[:width], *[ZERO] * (width - len(word))]
+    return [*word[:width], *[ZERO] * (width - len(word))]
 
 
 def _xor(a: Bit | None, b: Bit | None) -> Bit | None:
@@ -125,7 +127,9 @@ def _xor(a: Bit | None, b: Bit | None) -> Bit | None:
 def _and(a: Bit | None, b: Bit | None) -> Bit | None:
     if ZERO in (a, b) or _xor(a, b) == ONE:
         return ZERO
-    return b if a in (ONE, b) else a if b == ONE else None
+    if a in (ONE, b):
+        return b
+    return a if b == ONE else None  # A product of two unknowns is no parity.
 
 
 def _or(a: Bit | None, b: Bit | None) -> Bit | None:
@@ -150,7 +154,7 @@ def bit_not(a: Word) -> Word:
 
 def truth(a: Word) -> Word:
     """Tell whether a word is not zero."""
-    return [reduce(_or, a) if a else ZERO]
+    return [reduce(_or, [ZERO, *a])]
 
 
 def add(a: Word, b: Word, carry: Bit | None = ZERO) -> Word:
@@ -192,4 +196,6 @@ def shift_right(a: Word, distance: Word) -> Word:
 def shift_left(a: Word, distance: Word) -> Word:
     """Put zeros below."""
     count = number_of(distance)
-    return [None] * len(a) if count is None else [*[ZERO] * min(count, len(a)), *a]
+    if count is None:
+        return [None] * len(a)
+    return [*[ZERO] * min(count, len(a)), *a]

@@ -5,18 +5,18 @@ Each adapter builds one. Classical bits are stored by integer keys, and are 0 un
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from ..core.circuit import Circuit
 from ..core.gates import letters_of
-from ..errors import NotCliffordError
+from ..errors import Fault, NotCliffordError, Place
 from ..gf2 import bits
 from ..mixed.channels import Channel
 from .logic import Logic, Parity
 
-Origin = Callable[[type[NotCliffordError], str], NotCliffordError]
-"""Builds an error of a kind that names a step's instruction, and ends in the given predicate."""
+Origin = Callable[[], Place]
+"""Finds where a step's instruction stands, which only an error needs to know."""
 Letters = Sequence[tuple[str, int]]
 """A Pauli, as ``"x"``, ``"y"`` or ``"z"`` on some qubits."""
 
@@ -118,19 +118,16 @@ class Spoil(NamedTuple):
     error: NotCliffordError
 
 
-Step = (
-    Gates
-    | Measure
-    | Reset
-    | Noise
-    | Feedback
-    | Assign
-    | Spoil
-    | Compute
-    | Branch
-    | Repeat
-    | Refusal
-)
+PlainStep = Gates | Measure | Reset | Noise | Feedback | Assign | Spoil
+"""A step that every run takes alike. A *straight* program comes down to these."""
+FlatStep = PlainStep | Compute | Branch | Refusal
+Step = FlatStep | Repeat
+
+
+def blame(kind: type[NotCliffordError], fault: Fault, origin: Origin) -> NotCliffordError:
+    """Return the error about a step's instruction."""
+    cause, cure = fault
+    return kind(cause, cure=cure, place=origin())
 
 
 class Program(NamedTuple):
@@ -155,24 +152,50 @@ class Program(NamedTuple):
 
 
 def unrolled(
-    steps: Sequence[Step], backward: bool = False, offset: int = 0
-) -> Iterator[tuple[Step, int]]:
-    """Yield each step in each round, with what is added to its keys."""
-    for step in reversed(steps) if backward else steps:
-        if type(step) is Repeat:
-            rounds = range(step.rounds)
-            for count in reversed(rounds) if backward else rounds:
-                yield from unrolled(step.steps, backward, offset + count * step.stride)
+    steps: Sequence[Step], order: Callable[[Any], Iterable[Any]] = iter, offset: int = 0
+) -> Iterator[tuple[FlatStep, int]]:
+    """Yield each step in each round, with what is added to its keys. ``order`` may be reversed."""
+    for step in order(steps):
+        if isinstance(step, Repeat):
+            for count in order(range(step.rounds)):
+                yield from unrolled(step.steps, order, offset + count * step.stride)
         else:
             yield step, offset
 
 
+def from_the_end(steps: Sequence[Step]) -> Iterator[tuple[PlainStep, int]]:
+    """Yield the steps of a straight program backward, as :func:`unrolled` does."""
+    for step, offset in unrolled(steps, reversed):
+        if isinstance(step, Branch):  # All runs go the second way, some of them after a Pauli.
+            yield from from_the_end([Feedback(step.parity, step.difference or ()), *step.otherwise])
+        else:
+            assert not isinstance(step, (Compute, Refusal)), "The program is straight."
+            yield step, offset
+
+
+def each_once(steps: Sequence[Step]) -> Iterator[FlatStep]:
+    """Yield the steps of one round of each loop, and also those within each branch."""
+    for step in steps:
+        if isinstance(step, Repeat):
+            yield from each_once(step.steps)
+            continue
+        yield step
+        if isinstance(step, Branch):
+            yield from each_once([*step.then, *step.otherwise])
+
+
+def is_straight(steps: Sequence[Step]) -> bool:
+    """Tell whether all feedback is plainly Paulis that depend on parities."""
+    return not any(
+        isinstance(step, Compute) or (isinstance(step, Branch) and step.difference is None)
+        for step in each_once(steps)
+    )
+
+
 def flips_of(pattern: int, qubits: Sequence[int], keys: Sequence[int]) -> tuple[Letters, list[int]]:
     """Return the Pauli that a pattern applies, and the keys of the bits that it flips."""
-    x, z = (
-        bits.from_flags(bits.bit(pattern, 2 * j + part) for j in range(len(qubits)))
-        for part in (0, 1)
-    )
+    x = bits.from_flags(bits.bit(pattern, 2 * j) for j in range(len(qubits)))
+    z = bits.from_flags(bits.bit(pattern, 2 * j + 1) for j in range(len(qubits)))
     flipped = [keys[j] for j in bits.ones(pattern >> (2 * len(qubits)))]
     return [(letter, qubits[j]) for letter, j in letters_of(x, z)], flipped
 
@@ -182,7 +205,7 @@ def groups_of(noise: Noise) -> Iterator[tuple[Sequence[int], Sequence[int]]]:
     if noise.keys:
         yield noise.qubits, noise.keys
         return
-    size = noise.channel.width // 2
+    size = noise.channel.width // 2  # A qubit has an X wire and a Z wire.
     for start in range(0, len(noise.qubits), size):
         yield noise.qubits[start : start + size], ()
 
@@ -191,8 +214,9 @@ def steps_of(noise: Noise, n: int) -> list[Step]:
     """Return the noise, unless it is certain. Then it is gates, and flips of bits."""
     if len(noise.channel.patterns) > 1:
         return [noise]
+    (pattern,) = noise.channel.patterns
     gates, flipped = Circuit(n), list[int]()
-    for qubits, keys in groups_of(noise) if noise.channel.patterns[0] else ():
-        letters, flipped = flips_of(noise.channel.patterns[0], qubits, keys)
+    for qubits, keys in groups_of(noise):
+        letters, flipped = flips_of(pattern, qubits, keys)
         gates.gates += [(letter, qubit, qubit) for letter, qubit in letters]
     return [Gates(gates), Assign(flipped, [Parity((key,), 1) for key in flipped])]

@@ -1,9 +1,9 @@
 """All runs of a circuit at once: one that is simulated, and how the others differ from it.
 
-A simulator follows one *reference* run. Any other run differs from it by a Pauli, its *frame*: each
+A simulator follows one run. Any other run differs from it by a Pauli, its *frame*: each
 random outcome that falls the other way brings a Pauli, which the gates and the feedback then carry
 along. Frames are linear in the outcomes, so one frame for each random outcome describes all runs.
-They all end in one state just if each frame commutes with the reference's final stabilizers.
+They all end in one state just if each frame commutes with that run's final stabilizers.
 
 Noise brings frames too. Feedback that is not a Pauli, or not linear in the outcomes, splits the
 runs into families.
@@ -28,7 +28,7 @@ Cause = Measure | Reset | Noise
 """The step that brought a frame."""
 
 
-class Reference(Protocol):
+class OneRun(Protocol):
     """A stabilizer simulator, which follows one run."""
 
     num_qubits: int
@@ -42,7 +42,7 @@ class Reference(Protocol):
     def measure(self, qubit: int) -> tuple[int, Kickback | None]:
         """Measure Z. If the outcome is random, also return the Pauli that leads to the other."""
 
-    def copy(self) -> Reference:
+    def copy(self) -> OneRun:
         """Return an independent simulator in the same state."""
 
     def generators(self) -> list[int]:
@@ -59,9 +59,9 @@ class Runs:
         splits: The cause of the frame, and the side taken, each time that the family was split.
     """
 
-    def __init__(self, reference: Reference) -> None:
-        self._reference = reference
-        self.num_qubits = n = reference.num_qubits
+    def __init__(self, run: OneRun) -> None:
+        self._run = run
+        self.num_qubits = n = run.num_qubits
         # Bit r of `_x[q]` and of `_z[q]` belongs to frame r, which `_causes[r]` brought.
         self._x, self._z = [0] * n, [0] * n
         self._causes: list[Cause] = []
@@ -72,13 +72,13 @@ class Runs:
 
     def apply(self, gates: Gates) -> None:
         """Apply unitary gates."""
-        self._reference.apply(gates)
+        self._run.apply(gates)
         if self._causes:
             gates.basic.conjugate(self._x, self._z)
 
     def measure(self, qubit: int, cause: Cause) -> Bit:
         """Measure Z. The bit holds until the next measurement, unless it is put in the record."""
-        outcome, kickback = self._reference.measure(qubit)
+        outcome, kickback = self._run.measure(qubit)
         if kickback is not None:
             # Earlier frames that would flip this outcome take the kickback too, which undoes that.
             # So each frame flips its own outcome alone, and is to blame for just what that does.
@@ -90,7 +90,7 @@ class Runs:
         return Bit(outcome, self._x[qubit])
 
     def reset(self, qubit: int, cause: Cause) -> int:
-        """Reset a qubit to 0, and return what it held in the reference run."""
+        """Reset a qubit to 0, and return what it held in the simulated run."""
         outcome = self.measure(qubit, cause)
         self.apply_if(outcome, [("x", qubit)])
         self._z[qubit] = 0  # Z does nothing to it now.
@@ -100,7 +100,7 @@ class Runs:
         """Apply a Pauli in the runs where a bit is 1."""
         for letter, qubit in letters:
             if bit.value:
-                self._reference.apply_pauli(letter, qubit)
+                self._run.apply_pauli(letter, qubit)
             if letter != "z":
                 self._x[qubit] ^= bit.flips
             if letter != "x":
@@ -126,9 +126,9 @@ class Runs:
         """Split the family into two, in each of which a random bit has one value."""
         chosen = bits.ones(bit.flips)[-1]
         other = copy.copy(self)
-        other._reference, other._causes = self._reference.copy(), self._causes.copy()
+        other._run, other._causes = self._run.copy(), self._causes.copy()
         other._x, other._z, other.spoiled = self._x.copy(), self._z.copy(), self.spoiled.copy()
-        # The other reference run is the one that the chosen frame leads to.
+        # The other simulated run is the one that the chosen frame leads to.
         for qubit in range(self.num_qubits):
             other.apply_if(Bit(bits.bit(self._x[qubit], chosen)), [("x", qubit)])
             other.apply_if(Bit(bits.bit(self._z[qubit], chosen)), [("z", qubit)])
@@ -145,7 +145,7 @@ class Runs:
 
     def generators(self, qubits: Sequence[int] | None) -> list[int] | Cause:
         """Return the stabilizers of some qubits or of all, or else why the runs differ there."""
-        rows, x, z = self._reference.generators(), self._x, self._z
+        rows, x, z = self._run.generators(), self._x, self._z
         if qubits is not None:
             rows = local_generators(rows, self.num_qubits, qubits)
             x, z = [x[qubit] for qubit in qubits], [z[qubit] for qubit in qubits]

@@ -22,7 +22,7 @@ MERGED_QUBITS = 5
 _PROBE_ATOL = 1e-3
 
 Matrix = NDArray[np.complex128]
-Step = tuple[Matrix, list[int]]
+Factor = tuple[Matrix, list[int]]
 
 
 def apply_matrix(matrix: Matrix, qubits: Sequence[int], columns: Matrix) -> Matrix:
@@ -35,7 +35,7 @@ def apply_matrix(matrix: Matrix, qubits: Sequence[int], columns: Matrix) -> Matr
     return product.transpose(np.argsort(order)).reshape(columns.shape)
 
 
-def _merged(steps: Iterable[Step]) -> Iterator[Step]:
+def _merged(steps: Iterable[Factor]) -> Iterator[Factor]:
     """Multiply neighbouring steps together, while they stay within a few qubits."""
     block, held = np.eye(1, dtype=complex), list[int]()
     for matrix, qubits in steps:
@@ -50,7 +50,7 @@ def _merged(steps: Iterable[Step]) -> Iterator[Step]:
     yield block, held
 
 
-def evolve(steps: Iterable[Step], n: int, columns: Matrix | None = None) -> Matrix:
+def evolve(steps: Iterable[Factor], n: int, columns: Matrix | None = None) -> Matrix:
     """Apply steps to each column, by default of the identity."""
     columns = np.eye(2**n, dtype=complex) if columns is None else columns
     for matrix, qubits in _merged(steps):
@@ -70,7 +70,7 @@ def _probes(n: int) -> Matrix:
     return states.T
 
 
-def as_clifford(steps: Callable[[], Iterable[Step]], n: int) -> Circuit | None:
+def as_clifford(steps: Callable[[], Iterable[Factor]], n: int) -> Circuit | None:
     """Return the Clifford that some steps apply, if they apply one."""
     if n > MERGED_QUBITS:
         # A Clifford takes stabilizer states to stabilizer states, and little else does.

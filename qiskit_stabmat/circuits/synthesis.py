@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..core.circuit import Circuit, Gate
 from ..core.circuit_phase import anchor_of, scale_of
+from ..core.gates import letters_of
 from ..core.recognition import recognize_clifford
 from ..core.reduction import Anchor, ReducedState, reduce_matrix
 from ..dense.output import write
@@ -37,7 +38,8 @@ def any_phase(images: Sequence[int], n: int) -> Circuit:
     def make_x(row: int, pivot: int) -> None:
         """Take a row that has X or Y on the pivot to just X there. Z on the pivot stays."""
         apply([("cx", pivot, qubit) for qubit in qubits_of(x, row) if qubit != pivot])
-        apply([("sdg" if qubit == pivot else "cz", pivot, qubit) for qubit in qubits_of(z, row)])
+        for qubit in qubits_of(z, row):
+            apply([("sdg" if qubit == pivot else "cz", pivot, qubit)])
 
     for qubit in range(n):
         x_row, z_row = qubit, n + qubit
@@ -49,8 +51,8 @@ def any_phase(images: Sequence[int], n: int) -> Circuit:
         apply([("cx", other, qubit) for other in qubits_of(z, z_row) if other != qubit])
         make_x(x_row, qubit)
         # Z negates the image of X, and X that of Z.
-        if letter := "izxy"[bits.bit(negated, x_row) + 2 * bits.bit(negated, z_row)].strip("i"):
-            apply([(letter, qubit, qubit)])
+        mend = letters_of(x=bits.bit(negated, z_row), z=bits.bit(negated, x_row))
+        apply([(letter, qubit, qubit) for letter, _ in mend])
     return undoing.inverse()
 
 
@@ -114,7 +116,9 @@ def shortened(circuit: Circuit) -> Circuit:
 def power(base: Circuit, exponent: int) -> Circuit:
     """Raise a circuit to any whole power, by squaring and multiplying."""
     n = base.num_qubits
-    result, base = Circuit(n), base.inverse() if exponent < 0 else base
+    result = Circuit(n)
+    if exponent < 0:
+        base = base.inverse()
     for bit in f"{abs(exponent):b}":
         result.extend(result, range(n))
         if bit == "1":

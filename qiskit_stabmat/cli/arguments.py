@@ -7,28 +7,6 @@ from typing import NoReturn
 
 from .. import __version__
 
-# Errors give their advice for Python. This is the same advice on the command line.
-_TERMS = {
-    "to_density_matrix": "stabmat density",
-    "order='stim'": "--order stim",
-    "layout='xz'": "--layout xz",
-    "layout='zx'": "--layout zx",
-    "drop_measurements=True to load": "--drop-measurements",
-    "np.load and from_vector": "stabmat identify",
-    "logical_basis": "stabmat codewords",
-    "to_vector with qubits=": "stabmat vector with --qubits",
-    "Free some space, use complex64, or compute parts with to_dask_vector or to_dask_matrix": (
-        "Free some space, or pass --dtype complex64"
-    ),
-}
-
-
-def in_terms_of_flags(message: str) -> str:
-    """Put the commands and flags in place of the functions and keywords that a message names."""
-    for python, command_line in _TERMS.items():
-        message = message.replace(python, command_line)
-    return message
-
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:

@@ -16,7 +16,7 @@ from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
 from ..api.saving import save_matrix, save_vector
 from ..api.subsystems import kept_qubits, read_part, reduce_density
-from ..arrays.reading import read_ket
+from ..arrays.reading import is_density_matrix, read_ket
 from ..dense import npy
 from ..dense.output import Writable, allocate, reversal, write
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
@@ -24,7 +24,7 @@ from ..formats import Tableau
 from ..keywords import Dense
 from ..readers import files
 from ..readers.npy_files import load_array
-from ..readers.text import FileError, Used
+from ..readers.text import Used, in_file
 from ..validation import cross_check
 from ..validation.mixed import is_mixed
 from . import display
@@ -46,13 +46,15 @@ def _as_state(source: StateInput) -> StateInput:
 
 def _as_clifford(source: StateInput) -> StateInput:
     if not source.is_clifford:
-        raise StabmatError("Generators have no matrix. Use vector, or give a circuit or a tableau.")
+        raise StabmatError(
+            "Generators have no matrix.", cure="Use vector, or give a circuit or a tableau."
+        )
     source.check(matrix=True)
     return source
 
 
 def _as_any_state(source: StateInput) -> StateInput:
-    """Raise now what the check would raise, while an error can still be given its line."""
+    """Raise now what the check would raise, while it can be given its line. The work is kept."""
     if is_mixed(source):
         source.mixture(range(source.size))
     return source
@@ -70,7 +72,7 @@ def _options(args: Namespace) -> dict[str, Any]:
 def _require_small(size: int, limit: int) -> None:
     if size > limit:
         raise StabmatError(
-            f"{size} qubits are too many to print ({limit} at most). Pass -o OUT.npy."
+            f"{size} qubits are too many to print ({limit} at most).", cure="Pass -o OUT.npy."
         )
 
 
@@ -149,14 +151,6 @@ def codewords(args: Namespace) -> int:
     return 0
 
 
-def _resembles_a_state(square: Dense) -> bool:
-    """Tell a density matrix from a unitary, with no source to go by.
-
-    The squared entries of the one add up to 1 at most, and those of the other to 2 at least.
-    """
-    return bool(abs(np.trace(square) - 1) < 0.25 and np.linalg.norm(square) ** 2 < 1.5)
-
-
 def identify(args: Namespace) -> int:
     """Print the compact form of a dense array."""
     array, options = read_ket(load_array(args.file)), {"endian": args.endian, "atol": args.atol}
@@ -166,14 +160,14 @@ def identify(args: Namespace) -> int:
             print(display.generators(to_check_matrix(form), form.scale, args.order))
         elif array.shape[0] != array.shape[1]:
             print(display.generators(from_codewords(array, **options), None, args.order))
-        elif _resembles_a_state(array):
+        elif is_density_matrix(array):
             print(display.generators(from_density_matrix(array, **options), None, args.order))
         else:
             tableau = from_matrix(array, **options)
             assert isinstance(tableau, Tableau)
             print(display.tableau(tableau, args.order))
     except (NotCliffordError, NotStabilizerError) as error:
-        print(f"{args.file}: {error}")
+        print(in_file(args.file, None, error).sentence(for_shell=True))
         return 1
     return 0
 
@@ -190,8 +184,8 @@ def check(args: Namespace) -> int:
     """Print a cross-check."""
     if args.file.suffix.lower() == ".npy" and not args.layout:
         raise StabmatError(
-            "A dense array can only be OTHER, the second file. Or use identify. For a matrix of "
-            "bits, pass --layout xz or --layout zx."
+            "A dense array can only be OTHER, the second file.",
+            cure="Or use identify. For a matrix of bits, pass --layout xz or --layout zx.",
         )
     source = _read(args.file, args, _as_any_state)
     other: object = None
@@ -201,6 +195,6 @@ def check(args: Namespace) -> int:
     try:
         report = cross_check(source, other, endian=args.endian, atol=args.atol)
     except (StabmatError, TypeError) as error:
-        raise FileError(args.other or args.file, None, error) from None
+        raise in_file(args.other or args.file, None, error) from None
     print(report)
     return 0 if report.ok else 1

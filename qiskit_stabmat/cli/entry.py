@@ -12,9 +12,9 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import dropwhile
 
 from ..errors import InputWarning, StabmatError
-from ..readers.text import FileError
+from ..readers.text import FileError, in_file
 from . import commands
-from .arguments import build_parser, in_terms_of_flags
+from .arguments import build_parser
 from .run import run
 
 
@@ -41,7 +41,7 @@ def _execute(args: Namespace) -> int:
     except FileError as error:
         return _fail(error)
     except (StabmatError, TypeError) as error:
-        return _fail(FileError(args.file, None, error))
+        return _fail(in_file(args.file, None, error))
     except MemoryError:
         return _fail(FileError(args.file, None, "The memory ran out. Use a smaller input."))
     except BrokenPipeError:
@@ -77,9 +77,9 @@ def _plain_warnings() -> Iterator[None]:
 
 
 def _say(message: object) -> None:
-    print(f"stabmat: {in_terms_of_flags(str(message))}", file=sys.stderr)
+    print(f"stabmat: {message}", file=sys.stderr)
 
 
-def _fail(error: FileError) -> int:
-    _say(error)
+def _fail(error: StabmatError) -> int:
+    _say(error.sentence(for_shell=True))
     return 2

@@ -13,7 +13,7 @@ Gate = tuple[str, int, int]
 """A name from :data:`BASIC_GATES`, a first qubit, and a last (the same, for a one-qubit gate)."""
 
 BASIC_GATES = frozenset({"h", "s", "sdg", "x", "y", "z", "cx", "cz", "swap"})
-ROUND_OFF = 2e-15
+GATE_ROUND_OFF = 2e-15
 _INVERSES = {"s": "sdg", "sdg": "s"}
 
 
@@ -35,7 +35,7 @@ class Circuit:
 
     def add_error(self, distance: float) -> None:
         """Count a distance, unless it is the round-off in a multiple of pi."""
-        if not distance <= ROUND_OFF:
+        if not distance <= GATE_ROUND_OFF:
             self.error += distance
 
     def turn(self, angle: float) -> None:
@@ -45,7 +45,7 @@ class Circuit:
         self.eighths += eighths
         distance = abs(total - self.remainder - eighths * math.pi / 4)
         self.add_error(distance)
-        self.round_off += min(distance, ROUND_OFF)
+        self.round_off += min(distance, GATE_ROUND_OFF)
 
     def extend(self, other: Circuit, qubits: Sequence[int]) -> None:
         """Append another circuit, whose qubit ``j`` is ``qubits[j]``."""

@@ -51,7 +51,7 @@ def measured_support(table: NDArray[np.bool_], qubits: Sequence[int]) -> Support
         for row in bits.ones(factors):
             product = pauli.multiply(product, stabilizers[n + row], n)
         if pauli.vector(product) != z:
-            raise NotCliffordError("The tableau is not symplectic. Correct it.")
+            raise NotCliffordError("The tableau is not symplectic.", cure="Correct it.")
         *earlier, last = members
         shift[last], basis[earlier, last] = pauli.sign_bit(product), 1
     return Support(shift, np.delete(basis, [members[-1] for members in certain], axis=0))

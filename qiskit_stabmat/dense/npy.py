@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import StabmatError
+from ..errors import Cure, StabmatError
 from ..machine import memory, threads
 from ..machine.progress import bar
 from .output import Writable, allocate
@@ -35,7 +35,9 @@ def check_target(path: str | os.PathLike[str], itemsize: int, radix: int, digits
     if not target.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "Create the folder first", str(target.parent))
     if target.exists() and not target.is_file():
-        raise StabmatError(f"{os.fspath(path)} is a folder or a device. Name a regular file.")
+        raise StabmatError(
+            f"{os.fspath(path)} is a folder or a device.", cure="Name a regular file."
+        )
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, "The file is read-only", os.fspath(path))
     memory.require_within(
@@ -44,7 +46,11 @@ def check_target(path: str | os.PathLike[str], itemsize: int, radix: int, digits
         itemsize,
         radix,
         digits,
-        "Free some space, use complex64, or compute parts with to_dask_vector or to_dask_matrix.",
+        Cure(
+            "Free some space, use complex64, or compute parts with to_dask_vector or "
+            "to_dask_matrix.",
+            "Free some space, or pass --dtype complex64.",
+        ),
     )
     return target
 

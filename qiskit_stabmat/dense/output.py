@@ -163,11 +163,11 @@ def check_out(
         raise StabmatError(f"out must have the result's shape {shape}, got {out.shape}.")
     if out.dtype != dtype:
         raise StabmatError(
-            f"out must have the result's dtype {dtype}, got {out.dtype}. "
-            "Make the two agree, as complex128 or as complex64."
+            f"out must have the result's dtype {dtype}, got {out.dtype}.",
+            cure="Make the two agree, as complex128 or as complex64.",
         )
     if not out.flags.writeable:
-        raise StabmatError("out is read-only. Pass a writable array, or leave out as None.")
+        raise StabmatError("out is read-only.", cure="Pass a writable array, or leave out as None.")
     if any_layout:
         if (
             any(
@@ -175,7 +175,9 @@ def check_out(
             )
             and out.size
         ):
-            raise StabmatError("out repeats its entries along an axis. Pass an array of its own.")
+            raise StabmatError(
+                "out repeats its entries along an axis.", cure="Pass an array of its own."
+            )
     elif not out.flags.c_contiguous:
         raise StabmatError(
             f"out must be C-contiguous, as np.empty makes it; got strides {out.strides}."
@@ -187,6 +189,6 @@ def check_magnitude(magnitude: float, dtype: np.dtype[Any]) -> None:
     low, high = (1e-38, 3e38) if dtype.itemsize == 8 else (2e-308, 1.7e308)
     if not low < magnitude < high:
         raise StabmatError(
-            f"Entries of magnitude {magnitude:.3g} are out of the range of {dtype}. "
-            "Use a scale nearer 1."
+            f"Entries of magnitude {magnitude:.3g} are out of the range of {dtype}.",
+            cure="Use a scale nearer 1.",
         )

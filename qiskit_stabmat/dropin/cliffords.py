@@ -24,7 +24,7 @@ from .replacement import Addition, Declined, Method, Replacement, has_signature
 
 # Qiskit rounds U P U^-1 to six decimals, and entries off by this move that by at most 4e-7. So the
 # fast path accepts nothing that Qiskit would reject.
-_ROUND_OFF = 1e-7
+_MATRIX_ATOL = 1e-7
 
 
 def _to_operator(original: Method, self: Clifford) -> Any:
@@ -47,7 +47,7 @@ def _from_matrix(original: Method, cls: type[Clifford], matrix: Any) -> Any:
     if array.dtype.kind not in "biufc":
         raise Declined("its entries are no plain numbers")
     count_digits(array, 2)
-    tableau = recognize_clifford(array.astype(complex, copy=False), _ROUND_OFF)
+    tableau = recognize_clifford(array.astype(complex, copy=False), _MATRIX_ATOL)
     if isinstance(tableau, str):
         raise Declined(tableau)
     return cls(tableau.to_qiskit().tableau)

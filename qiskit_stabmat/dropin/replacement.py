@@ -48,7 +48,7 @@ class Declined(Exception):
     """
 
     def __init__(self, reason: str, stand_in: tuple[Any, Any] | None = None) -> None:
-        super().__init__(reason)
+        super().__init__(f"{reason}.")
         self.stand_in = stand_in
 
 
@@ -100,8 +100,7 @@ class Replacement(NamedTuple):
                     raise  # The originals raise MemoryError or ValueError, and this is both.
                 except (Declined, StabmatError, TypeError, RecursionError) as reason:
                     # The original decides what to make of the call, and what to raise.
-                    if logger.isEnabledFor(logging.DEBUG):
-                        logger.debug("%s falls back: %s.", label, str(reason).rstrip("."))
+                    logger.debug("%s falls back: %s", label, reason)
                     if stand_in := getattr(reason, "stand_in", None):
                         args = tuple(stand_in[1] if arg is stand_in[0] else arg for arg in args)
                 else:

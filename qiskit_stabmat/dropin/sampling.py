@@ -105,7 +105,7 @@ def _sample_memory(original: Method, self: StabilizerState, shots: Any, qargs: A
     try:
         support = _support(self, _from_zero(qargs, self.clifford.num_qubits))
     except (Declined, StabmatError, TypeError) as reason:
-        logger.debug("Each shot is measured by Qiskit: %s.", str(reason).rstrip("."))
+        logger.debug("Each shot is measured by Qiskit: %s", reason)
         return [_one_shot(self, qargs) for _ in range(shots)]
     rank, width = support.basis.shape
     memory.require(shots * (_KEY_BYTES + width), cure="Take fewer shots at a time.")

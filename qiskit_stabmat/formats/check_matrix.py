@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import NotStabilizerError, StabmatError
+from ..errors import Cure, NotStabilizerError, StabmatError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from ..keywords import check_choice, check_count
@@ -140,7 +140,8 @@ class CheckMatrix(PauliRows, StabilizerGroup):
         array = read_bits("matrix", matrix, (None, None))
         if array.shape[1] % 2:
             raise StabmatError(
-                f"matrix must have 2n columns, got shape {array.shape}. Pass signs as signs=."
+                f"matrix must have 2n columns, got shape {array.shape}.",
+                cure="Pass signs as signs=.",
             )
         x, z = halves("layout", layout, array, axis=1)
         return cls(x, z, signs)
@@ -183,9 +184,9 @@ def independent_generators(rows: Sequence[int], n: int) -> tuple[int, ...]:
         if clashes:
             other = kept[bits.ones(clashes)[0]]
             raise NotStabilizerError(
-                f"Rows {index} and {other} anticommute, so no state is stabilized by both. "
-                "Correct or remove one of them.",
+                f"Rows {index} and {other} anticommute, so no state is stabilized by both.",
                 [index, other],
+                cure="Correct or remove one of them.",
             )
     if contradictory := [index for index, remainder in redundant.items() if remainder]:
         suspects = [*kept, min(contradictory)]
@@ -217,6 +218,9 @@ def require_one_state(count: int, n: int) -> None:
     """Refuse generators that leave more than one state."""
     if count < n:
         raise NotStabilizerError(
-            f"Too few generators: one state of {n} qubits needs {n} independent ones, got {count}. "
-            "Add generators, or treat them as a code with to_density_matrix or logical_basis."
+            f"Too few generators: one state of {n} qubits needs {n} independent ones, got {count}.",
+            cure=Cure(
+                "Add generators, or treat them as a code with to_density_matrix or logical_basis.",
+                "Add generators, or take them as a code with stabmat density or stabmat codewords.",
+            ),
         )

@@ -53,7 +53,8 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
     match = _LABEL.fullmatch(label)
     if not match and not label.isprintable() and SEVERAL_LABELS.search(label):
         raise StabmatError(
-            f"{_short(label)!r} has labels apart by a tab or a line break. Pass a list of them."
+            f"{_short(label)!r} has labels apart by a tab or a line break.",
+            cure="Pass a list of them.",
         )
     if not (match := match or _LABEL.fullmatch(tidy(label))):
         return _parse_sparse(label)
@@ -62,8 +63,9 @@ def parse(label: str, order: Order = "qiskit") -> SizedPauli:
         letters = letters[::-1]
     elif "_" in letters:
         raise StabmatError(
-            f"The label {_short(label)!r} has Stim's '_', and Stim's labels run the other way. "
-            "Give CheckMatrix.from_labels order='stim', or any other function a stim.PauliString."
+            f"The label {_short(label)!r} has Stim's '_', and Stim's labels run the other way.",
+            cure="Give CheckMatrix.from_labels order='stim', or any other function a "
+            "stim.PauliString.",
         )
     x = int("0" + letters.translate(_X_BITS), 2)
     z = int("0" + letters.translate(_Z_BITS), 2)
@@ -95,8 +97,8 @@ def refuse_file_name(generator: object) -> None:
     """Point to ``load`` if a path was given in place of generators."""
     if isinstance(generator, str) and is_file_name(generator):
         raise StabmatError(
-            f"{_short(generator)!r} is no label such as '-XIZ' or 'X0*Z3'. If it names a file, "
-            "read that with qiskit_stabmat.load."
+            f"{_short(generator)!r} is no label such as '-XIZ' or 'X0*Z3'.",
+            cure="If it names a file, read that with qiskit_stabmat.load.",
         )
 
 
@@ -110,8 +112,8 @@ def _parse_sparse(typed: str) -> SizedPauli:
         letter, digits = factor[1], factor[2].lstrip("0") or "0"
         if len(digits) > 18 or int(digits) >= limits.QUBITS:
             raise StabmatError(
-                f"The label {_short(label)!r} names a qubit beyond the limit of {limits.QUBITS:,}. "
-                "Number the qubits from 0."
+                f"The label {_short(label)!r} names a qubit beyond the limit of {limits.QUBITS:,}.",
+                cure="Number the qubits from 0.",
             )
         factors.append((letter, int(digits)))
         position, size = factor.end(), max(size, int(digits) + 1)
@@ -150,13 +152,16 @@ def generator_rows(paulis: Sequence[SizedPauli], n: int) -> list[int]:
         row = item.row if item.size == n else item.on(n) if item.fits(n) else None
         if row is None:
             raise StabmatError(
-                f"Generators must have equal length, but row {index} has {item.size} qubits where "
-                f"{n} are expected. Write I for each qubit that a generator leaves alone.",
+                f"Generators must have equal length, but row {index} has {item.size} qubits "
+                f"where {n} are expected.",
                 [index],
+                cure="Write I for each qubit that a generator leaves alone.",
             )
         if not pauli.is_hermitian(row, n):
             raise NotStabilizerError(
-                f"Row {index} has an imaginary sign, so it stabilizes nothing. Use + or -.", [index]
+                f"Row {index} has an imaginary sign, so it stabilizes nothing.",
+                [index],
+                cure="Use + or -.",
             )
         rows.append(row)
     return rows

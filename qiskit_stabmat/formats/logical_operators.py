@@ -36,7 +36,8 @@ def not_independent(name: str, index: int, unit: str) -> StabmatError:
     """Describe an operator that earlier ones and the stabilizers multiply to."""
     return StabmatError(
         f"{name}[{index}] is a product of stabilizers and earlier entries of {name}, so it "
-        f"addresses no logical {unit} of its own. Choose an independent one."
+        f"addresses no logical {unit} of its own.",
+        cure="Choose an independent one.",
     )
 
 
@@ -45,6 +46,7 @@ def check_pairs(commutators: NDArray[Any], paired: str) -> None:
     if (wrong := commutators != np.eye(len(commutators))).any():
         i, j = np.argwhere(wrong)[0].tolist()
         raise StabmatError(
-            f"logical_x[{i}] must {paired if i == j else 'commute'} with logical_z[{j}] and does "
-            "not. List the two in matching order."
+            f"logical_x[{i}] must {(paired if i == j else 'commute')} with logical_z[{j}] "
+            "and does not.",
+            cure="List the two in matching order.",
         )

@@ -116,7 +116,7 @@ class QuadraticForm(Immutable, StabilizerGroup):
 def dependent_basis(culprits: list[int]) -> NotStabilizerError:
     """Describe basis vectors that combine to zero."""
     return NotStabilizerError(
-        f"The basis must be linearly independent, but its rows {culprits} are dependent. "
-        f"Remove row {culprits[-1]}, with its entries of linear and quadratic.",
+        f"The basis must be linearly independent, but its rows {culprits} are dependent.",
         culprits,
+        cure=f"Remove row {culprits[-1]}, with its entries of linear and quadratic.",
     )

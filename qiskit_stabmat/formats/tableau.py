@@ -85,7 +85,9 @@ class Tableau(PauliRows):
             sign_bits = read_bits("signs", np.zeros(count) if signs is None else signs, (count,))
             array = np.column_stack([array, sign_bits])
         elif signs is not None:
-            raise StabmatError("The matrix has the signs as its last column. Leave signs as None.")
+            raise StabmatError(
+                "The matrix has the signs as its last column.", cure="Leave signs as None."
+            )
         array = np.vstack(halves("rows", rows, array, axis=0))
         x, z = halves("layout", layout, array[:, :-1], axis=1)
         return cls(x, z, array[:, -1])
@@ -152,7 +154,8 @@ def not_symplectic(first: int, second: int, n: int, paired: str) -> NotCliffordE
     """Describe two rows that do not commute, or for one qubit's X and Z do not do ``paired``."""
     names = " and ".join(f"{'XZ'[row // n]}_{row % n}" for row in (first, second))
     return NotCliffordError(
-        f"The tableau is not symplectic: rows {first} and {second}, the images of {names}, must "
-        f"{paired if second == first + n else 'commute'} and do not. Correct one of them.",
+        f"The tableau is not symplectic: rows {first} and {second}, the images of {names}, "
+        f"must {(paired if second == first + n else 'commute')} and do not.",
         [first, second],
+        cure="Correct one of them.",
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from ..errors import TooLargeError
+from ..errors import Advice, TooLargeError
 
 # Asking the system takes about 0.1 ms, which would show in the time of a smaller result.
 UNCHECKED_BYTES = 1 << 25
@@ -22,7 +22,7 @@ _CGROUP_FILES = {
 
 
 def require(
-    itemsize: int, radix: int = 2, digits: int = 0, cure: str = "Use fewer qubits."
+    itemsize: int, radix: int = 2, digits: int = 0, cure: Advice = "Use fewer qubits."
 ) -> None:
     """Refuse a result of ``itemsize * radix**digits`` bytes if it cannot fit in memory."""
     if digits < 64 and itemsize * radix**digits <= UNCHECKED_BYTES:
@@ -35,7 +35,9 @@ def fits(num_bytes: int) -> bool:
     return num_bytes <= UNCHECKED_BYTES or num_bytes <= available()
 
 
-def require_within(room: int, what: str, itemsize: int, radix: int, digits: int, cure: str) -> None:
+def require_within(
+    room: int, what: str, itemsize: int, radix: int, digits: int, cure: Advice
+) -> None:
     """Refuse a result of ``itemsize * radix**digits`` bytes if it is larger than ``room``."""
     if digits >= 128:
         needed = f"{itemsize} * {radix}**{digits} bytes"
@@ -45,7 +47,9 @@ def require_within(room: int, what: str, itemsize: int, radix: int, digits: int,
         needed = spell(size)
     else:
         return
-    raise TooLargeError(f"The result needs {needed}, and there are {spell(room)} {what}. {cure}")
+    raise TooLargeError(
+        f"The result needs {needed}, and there are {spell(room)} {what}.", cure=cure
+    )
 
 
 def require_tableau(num_qubits: int) -> None:

@@ -18,7 +18,7 @@ from ..gf2 import bits
 from ..gf2.spans import Basis
 from ..machine import memory
 
-ROUND_OFF = 2e-14
+CHANCE_ROUND_OFF = 2e-14
 """What is forgiven in a sum of probabilities, and in the entries of Kraus operators."""
 # Qiskit's own tolerance for the trace of a channel.
 _TRACE_ATOL = 1e-8
@@ -29,7 +29,7 @@ _TO_PAULIS = np.array([[1, 0, 0, 1], [0, 1, 1, 0], [1, 0, 0, -1], [0, 1j, -1j, 0
 
 
 class ProbabilityError(StabmatError):
-    """Numbers that are no distribution. The message continues a sentence that names the channel."""
+    """Numbers that are no distribution. The cause continues a sentence that names the channel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +62,19 @@ def channel(width: int, cases: tuple[tuple[int, float], ...], is_whole: bool = F
     """Make a channel of patterns and probabilities. Unless ``is_whole``, the rest flips nothing."""
     merged: dict[int, float] = {}
     for pattern, probability in cases:
-        if not 0 <= probability <= 1 + ROUND_OFF:
-            raise ProbabilityError(f"has the probability {probability}. Give it one from 0 to 1")
+        if not 0 <= probability <= 1 + CHANCE_ROUND_OFF:
+            raise ProbabilityError(
+                f"has the probability {probability}", cure="Give it one from 0 to 1"
+            )
         merged[pattern] = merged.get(pattern, 0) + probability
     total = math.fsum(merged.values())
-    if abs(total - 1) > _TRACE_ATOL if is_whole else total > 1 + ROUND_OFF:
-        bound = "1" if is_whole else "at most 1"
-        raise ProbabilityError(f"has probabilities that add up to {total}. Make that {bound}")
+    cause = f"has probabilities that add up to {total}"
+    if is_whole and abs(total - 1) > _TRACE_ATOL:
+        raise ProbabilityError(cause, cure="Make that 1")
+    if not is_whole and total > 1 + CHANCE_ROUND_OFF:
+        raise ProbabilityError(cause, cure="Make that at most 1")
     is_a_sum = sum(map(bool, merged.values())) > 1  # A single probability has no round-off.
-    if not is_whole and total < 1 - ROUND_OFF * is_a_sum:
+    if not is_whole and total < 1 - CHANCE_ROUND_OFF * is_a_sum:
         merged[0], total = merged.get(0, 0) + (1 - total), 1
     kept = {pattern: value / total for pattern, value in sorted(merged.items()) if value}
     return Channel(width, tuple(kept), tuple(kept.values()))
@@ -96,14 +100,14 @@ def from_kraus(operators: Sequence[NDArray[Any]], n: int) -> Channel | None:
     weights = in_paulis(operators, n)
     chi = weights.T @ weights.conj()
     np.fill_diagonal(chi, 0)
-    return twirled(weights) if np.abs(chi).max() <= ROUND_OFF else None
+    return twirled(weights) if np.abs(chi).max() <= CHANCE_ROUND_OFF else None
 
 
 def twirled(weights: NDArray[np.complex128]) -> Channel:
     """Return the diagonal of ``chi``, from what :func:`in_paulis` makes of Kraus operators."""
     # A weight that is tiny beside the others of its operator is round-off.
     sizes = np.abs(weights)
-    sizes[sizes < ROUND_OFF * sizes.max(axis=1, keepdims=True)] = 0
+    sizes[sizes < CHANCE_ROUND_OFF * sizes.max(axis=1, keepdims=True)] = 0
     probabilities = (sizes**2).sum(axis=0).tolist()
     wires = len(probabilities).bit_length() - 1
     return channel(wires, tuple(enumerate(probabilities)), is_whole=True)
@@ -112,6 +116,6 @@ def twirled(weights: NDArray[np.complex128]) -> Channel:
 def from_confusion(matrix: NDArray[Any]) -> Channel | None:
     """Return the flips of a readout error, if they do not depend on the true outcome."""
     outcomes = np.arange(len(matrix))
-    if np.abs(matrix - matrix[0, outcomes[:, None] ^ outcomes]).max() > ROUND_OFF:
+    if np.abs(matrix - matrix[0, outcomes[:, None] ^ outcomes]).max() > CHANCE_ROUND_OFF:
         return None
     return channel(len(matrix).bit_length() - 1, tuple(enumerate(matrix[0].tolist())), True)

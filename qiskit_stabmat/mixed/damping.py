@@ -20,7 +20,7 @@ from ..action import hadamard
 from ..gf2 import bits, linalg
 from ..gf2.spans import Basis, combination
 from ..machine import memory
-from .channels import ROUND_OFF, Channel
+from .channels import CHANCE_ROUND_OFF, Channel
 
 Reals = NDArray[np.float64]
 
@@ -85,7 +85,7 @@ class Damping(NamedTuple):
         for channel, syndromes in self.hits:
             chances = chances_of(channel, syndromes).values()
             moves = Basis(combination(syndromes, move) for move in channel.moves).vectors
-            if all(abs(chance - 0.5 ** len(moves)) <= ROUND_OFF for chance in chances):
+            if all(abs(chance - 0.5 ** len(moves)) <= CHANCE_ROUND_OFF for chance in chances):
                 result.extend(moves)
         return result
 

@@ -18,14 +18,14 @@ import numpy as np
 
 from ..gf2 import bits, linalg, pauli
 from ..gf2.spans import Basis, combination
-from .channels import ROUND_OFF
+from .channels import CHANCE_ROUND_OFF
 from .damping import Reals
 from .signs import Signs
 from .sweep import Part
 
 # Up to so many generators are judged in one table. Of more, the certain ones are first set aside.
 _JOINT_GENERATORS = 12
-_EVEN_ATOL = 4 * ROUND_OFF
+_EVEN_ATOL = 4 * CHANCE_ROUND_OFF
 
 
 class Mixture(NamedTuple):

@@ -78,8 +78,8 @@ IMPOSSIBLE = Distribution(-math.inf, [])
 def impossible() -> StabmatError:
     """Describe the state of an event that never happens."""
     return StabmatError(
-        "No run has these outcomes: their probability is 0, so they have no state. Postselect on "
-        "others; to_probabilities shows which occur."
+        "No run has these outcomes: their probability is 0, so they have no state.",
+        cure="Postselect on others; to_probabilities shows which occur.",
     )
 
 
@@ -256,7 +256,8 @@ def _require_room(trellises: list[Trellis], most_work: int, is_whole: bool) -> i
     else:
         return work
     raise TooLargeError(
-        f"The exact sum over the errors has width {width}{'' if is_whole else ' or more'}: so many "
-        f"conditions, outcomes and kept qubits overlap at one place. That takes {needs}. "
-        "Keep fewer qubits or outcomes, or estimate it with Stim's sampler."
+        "The exact sum over the errors has width "
+        f"{width}{('' if is_whole else ' or more')}: so many conditions, outcomes and kept "
+        f"qubits overlap at one place. That takes {needs}.",
+        cure="Keep fewer qubits or outcomes, or estimate it with Stim's sampler.",
     )

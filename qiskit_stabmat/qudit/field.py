@@ -37,9 +37,9 @@ def check_dimension(dimension: int) -> int:
         if prime % factor == 0:
             raise StabmatError(
                 f"dimension must be an odd prime, got the composite {prime} = {factor} * "
-                f"{prime // factor}. Modulo that, {factor} has no inverse, so generators cannot be "
-                "reduced to the form that the algorithms need. If the array holds several qudits, "
-                "give the dimension of one."
+                f"{prime // factor}. Modulo that, {factor} has no inverse, so generators cannot "
+                "be reduced to the form that the algorithms need.",
+                cure="If the array holds several qudits, give the dimension of one.",
             )
     return prime
 

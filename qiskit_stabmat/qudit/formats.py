@@ -118,9 +118,9 @@ class CheckMatrix(_PauliRows, _StabilizerGroup):
         if commutators.any():
             first, second = np.argwhere(commutators)[0].tolist()
             raise NotStabilizerError(
-                f"Rows {first} and {second} do not commute, so no state is stabilized by both. "
-                "Correct or remove one of them.",
+                f"Rows {first} and {second} do not commute, so no state is stabilized by both.",
                 [first, second],
+                cure="Correct or remove one of them.",
             )
         prime, rows = self.dimension, self._generators()
         reduced, pivots = field.eliminate(rows, range(2 * self.num_qudits), prime)
@@ -130,9 +130,10 @@ class CheckMatrix(_PauliRows, _StabilizerGroup):
             suspects = [*kept, leftovers[0]]
             culprits = [suspects[j] for j in field.dependent_rows(rows[suspects, :-1], prime)]
             raise NotStabilizerError(
-                f"Rows {culprits} contradict each other: a product of their powers is a phase "
-                f"other than 1. Correct the phase of row {culprits[-1]}, or remove it.",
+                f"Rows {culprits} contradict each other: a product of their powers is a "
+                "phase other than 1.",
                 culprits,
+                cure=f"Correct the phase of row {culprits[-1]}, or remove it.",
             )
         self.__dict__.update(
             {name: frozen(getattr(self, name)[kept]) for name in ("x", "z", "phases")}

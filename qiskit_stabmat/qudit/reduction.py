@@ -35,8 +35,9 @@ class ReducedState:
         n = self.digits
         if len(generators) < n:
             raise NotStabilizerError(
-                f"Too few generators: one state of {n} qudits needs {n}, got {len(generators)}. "
-                "Add generators, or treat them as a code with to_density_matrix or logical_basis."
+                f"Too few generators: one state of {n} qudits needs {n}, got {len(generators)}.",
+                cure="Add generators, or treat them as a code with to_density_matrix or "
+                "logical_basis.",
             )
         self.rows = np.zeros((n, 2 * n + 1), np.int64)
         for column, row in reduce_generators(generators, prime).items():

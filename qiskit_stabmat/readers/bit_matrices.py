@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
+from ..errors import Cure
 from . import text as texts
 from .text import FileError
 from .typed_lines import Entry, lines_of, without_title
@@ -23,10 +24,16 @@ _NUMBERS = re.compile(
 _BIT = re.compile(r"(?:\+?(1)|[-+]?0)(?:[.,]0*)?(?:e[-+]?0+)?|(true)|false", re.IGNORECASE)
 _HALF = re.compile(r"(?<![A-Za-z])[XZxz](?![aeiouAEIOU])|(?<=[a-z])[XZ](?![a-z])")
 _BITS_IN_PROSE = re.compile(r"(?<![\w.])[01]+(?!\w)")
+_GIVE_LAYOUT = (
+    "Pass {} if each row has its X half first, or {}. For a pair of matrices, the X checks and the "
+    "Z checks, use CheckMatrix.from_css in Python."
+)
 _NEEDS_LAYOUT = (
-    "Bits alone could be X and Z in either order, or a classical code. Pass layout='xz' if each "
-    "row has its X half first, or layout='zx'. For a pair of matrices, the X checks and the Z "
-    "checks, use CheckMatrix.from_css in Python."
+    "Bits alone could be X and Z in either order, or a classical code.",
+    Cure(
+        _GIVE_LAYOUT.format("layout='xz'", "layout='zx'"),
+        _GIVE_LAYOUT.format("--layout xz", "--layout zx"),
+    ),
 )
 
 
@@ -63,8 +70,11 @@ def from_array(path: Path, array: NDArray[Any], layout: Layout | None) -> list[E
 
 
 def _no_bits(path: Path) -> FileError:
-    cause = "This array is no matrix of 0 and 1. For dense entries, use np.load and from_vector."
-    return FileError(path, None, cause)
+    cure = Cure(
+        "For dense entries, use np.load and from_vector.",
+        "For dense entries, use stabmat identify.",
+    )
+    return FileError(path, None, "This array is no matrix of 0 and 1.", cure)
 
 
 def from_text(path: Path, code: str, text: str, layout: Layout | None) -> list[Entry]:
@@ -73,7 +83,7 @@ def from_text(path: Path, code: str, text: str, layout: Layout | None) -> list[E
     ``code`` is ``text`` without its comments.
     """
     if layout is None:
-        raise FileError(path, texts.line_at(code, len(code) - len(code.lstrip())), _NEEDS_LAYOUT)
+        raise FileError(path, texts.line_at(code, len(code) - len(code.lstrip())), *_NEEDS_LAYOUT)
     code = re.sub(r"\A(\s*)sep=.", r"\1", code)  # Excel's note of its separator.
     lines = all_lines = lines_of(code)
     if lines[0].label[0] not in ',;"':  # An empty first cell must stay, to mark row names.
@@ -91,11 +101,8 @@ def from_text(path: Path, code: str, text: str, layout: Layout | None) -> list[E
 
     for title in titles:
         if sum(map(len, _BITS_IN_PROSE.findall(title.label))) >= len(entries[0].label):
-            cause = (
-                "This line has words and bits, so it may be a title or a row. Remove the words, or "
-                "start it with #."
-            )
-            raise FileError(path, title.line, cause)
+            cause = "This line has words and bits, so it may be a title or a row."
+            raise FileError(path, title.line, cause, "Remove the words, or start it with #.")
     # np.savetxt writes its header as a comment.
     for number, above in enumerate(text.split("\n", line - 1)[: line - 1], 1):
         names = _cells(above.lstrip("#/ "))
@@ -154,17 +161,19 @@ def _check_header(path: Path, line: int, names: list[str], layout: Layout) -> No
     is_rising = all(part == sorted(part) for part in (numbers[:middle], numbers[middle:]))
     is_paired = any(numbers) and numbers[0::2] == numbers[1::2] and middle > 1
     if not is_in_halves or not is_rising or is_paired:
-        cause = (
-            f"The header does not fit layout='{layout}', which needs each {layout[0].upper()} "
-            f"column, from the lowest qubit up, then each {layout[1].upper()} column, and no more. "
-            "Give the other layout, or rearrange the columns."
+        raise FileError(
+            path,
+            line,
+            f"The header does not fit the layout {layout}, which needs each "
+            f"{layout[0].upper()} column, from the lowest qubit up, then each "
+            f"{layout[1].upper()} column, and no more.",
+            "Give the other layout, or rearrange the columns.",
         )
-        raise FileError(path, line, cause)
 
 
 def _bits(path: Path, line: int, cells: list[str]) -> str:
     if len(cells) > 2 * limits.QUBITS:
-        raise texts.too_wide(path, line)
+        raise FileError(path, line, *texts.too_wide())
     is_packed = len(cells) == 1 or (len(cells) == 2 and len(cells[0]) == len(cells[1]))
     if is_packed and not "".join(cells).strip("01"):
         return "".join(cells)
@@ -172,7 +181,7 @@ def _bits(path: Path, line: int, cells: list[str]) -> str:
     for cell in dict.fromkeys(cells):
         if not (match := _BIT.fullmatch(cell)):
             raise FileError(
-                path, line, f"Each entry must be 0 or 1, got {cell[:40]!r}. Correct it."
+                path, line, f"Each entry must be 0 or 1, got {cell[:40]!r}.", "Correct it."
             )
         values[cell] = "1" if match.lastindex else "0"
     return "".join(map(values.__getitem__, cells))
@@ -180,18 +189,20 @@ def _bits(path: Path, line: int, cells: list[str]) -> str:
 
 def _as_labels(path: Path, rows: list[Entry], layout: Layout | None) -> list[Entry]:
     if layout is None:
-        raise FileError(path, None, _NEEDS_LAYOUT)
+        raise FileError(path, None, *_NEEDS_LAYOUT)
     entries = []
     for line, digits, _ in rows:
         n, is_odd = divmod(len(digits), 2)
         if n > limits.QUBITS:
-            raise texts.too_wide(path, line)
+            raise FileError(path, line, *texts.too_wide())
         if is_odd or not n or len(digits) != len(rows[0].label):
-            cause = (
-                f"This row has {len(digits)} bits, and all need the same, even number: an X half "
-                "and a Z half. For signs, write each row as text with bars, as in [1 1|0 0|1]."
+            raise FileError(
+                path,
+                line,
+                f"This row has {len(digits)} bits, and all need the same, even number: an X "
+                "half and a Z half.",
+                "For signs, write each row as text with bars, as in [1 1|0 0|1].",
             )
-            raise FileError(path, line, cause)
         x, z = (digits[:n], digits[n:]) if layout == "xz" else (digits[n:], digits[:n])
         entries.append(Entry(line, _letters(x, z)))
     return entries

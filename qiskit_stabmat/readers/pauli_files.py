@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from .. import limits
-from ..errors import StabmatError
+from ..errors import Cure, StabmatError
 from ..formats import CheckMatrix, Tableau
 from ..formats.check_matrix import independent_generators
 from ..formats.labels import Order, SizedPauli, common_size, generator_rows, parse, tidy
@@ -29,7 +29,7 @@ def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> Check
         listing = pauli_layouts.recognize(path, _read_text(path), layout)
     entries = listing.entries
     if not entries:
-        raise FileError(path, 1, "There are no generators. Write one label a line, such as -XZ.")
+        raise FileError(path, 1, "There are no generators.", "Write one label a line, such as -XZ.")
     if listing.may_be_qiskits and not listing.order and order == "stim":
         remark = (
             "The labels are read with qubit 0 first, as asked. If this is a printed PauliList, "
@@ -56,8 +56,9 @@ def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> Check
     except StabmatError as error:
         lines = [entries[row].line for row in error.positions]
         key = ", ".join(f"row {r} is line {entries[r].line}" for r in error.positions[:8])
-        cause = f"{error} (Here {key}.)" if key else error
-        raise FileError(path, max(lines, default=None), cause) from None
+        if not key:
+            raise texts.in_file(path, None, error) from None
+        raise texts.in_file(path, max(lines), error, f"Here {key}.") from None
 
 
 def _read_text(path: Path) -> str:
@@ -65,10 +66,12 @@ def _read_text(path: Path) -> str:
     for chunk in texts.read_chunks(path, keeps_tabs=True):
         lines += chunk.count("\n")
         if lines > limits.OPERATIONS:
-            cause = f"It is over the limit of {limits.OPERATIONS:,} lines. Split it."
-            raise FileError(path, None, cause)
+            cause = f"It is over the limit of {limits.OPERATIONS:,} lines."
+            raise FileError(path, None, cause, "Split it.")
         if len(chunk) > 2 * texts.CHUNK_BYTES and chunk[-limits.QUBITS - 2 : -1].isalpha():
-            raise texts.too_wide(path, None)  # Before such a line is copied again and again.
+            raise FileError(
+                path, None, *texts.too_wide()
+            )  # Before such a line is copied again and again.
         chunks.append(chunk)
     return "".join(chunks)
 
@@ -89,17 +92,16 @@ def _parse(path: Path, entry: Entry, order: Order) -> SizedPauli:
     label = tidy(entry.label)
     is_sparse = _NUMBERED.search(label) is not None
     if not is_sparse and len(label.lstrip("+-")) > limits.QUBITS:
-        raise texts.too_wide(path, entry.line)
+        raise FileError(path, entry.line, *texts.too_wide())
     if "_" in label and not is_sparse and order != "stim" and not label.strip("+-IXYZ_"):
-        cause = "A label with '_' is Stim's, which has qubit 0 first. Pass order='stim'."
-        raise FileError(path, entry.line, cause)
+        cause = "A label with '_' is Stim's, which has qubit 0 first."
+        raise FileError(path, entry.line, cause, Cure("Pass order='stim'.", "Pass --order stim."))
     try:
-        result = parse(label, order)
+        result = parse(entry.label, order)
     except StabmatError as error:
-        cause = str(error)
-        if re.search("[A-Za-z]{3}", entry.label):
-            cause += " If the line is a remark, start it with #."
-        raise FileError(path, entry.line, cause) from None
+        has_word = re.search("[A-Za-z]{3}", entry.label) is not None
+        cures = ["If the line is a remark, start it with #."] * has_word
+        raise texts.in_file(path, entry.line, error, *cures) from None
     if not result.size:
         raise FileError(path, entry.line, "A sign needs the letters I, X, Y or Z after it.")
     return result._replace(open_ended=result.open_ended or entry.open_ended)

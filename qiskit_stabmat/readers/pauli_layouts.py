@@ -55,11 +55,16 @@ def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> List
     """Find out how a text is laid out, and list its labels."""
     tabbed, text = text, text.replace("\t", " ")
     if qudits := _QUDITS.search(text):
-        cause = "This is a printed object of qudits, and files hold qubits only. Pickle it instead."
-        raise FileError(path, texts.line_at(text, qudits.start()), cause)
+        cause = "This is a printed object of qudits, and files hold qubits only."
+        raise FileError(path, texts.line_at(text, qudits.start()), cause, "Pickle it instead.")
     if lost := _LOST_CELL.search(text):
-        cause = f"{lost[0]} is a spreadsheet's error. Put the entry back, with its cell as text."
-        raise FileError(path, texts.line_at(text, lost.start()), cause)
+        cause = f"{lost[0]} is a spreadsheet's error."
+        raise FileError(
+            path,
+            texts.line_at(text, lost.start()),
+            cause,
+            "Put the entry back, with its cell as text.",
+        )
     code = texts.without_line_comments(text, "#", "//")
     texts.check_nesting(path, code, "([", ")]", "The brackets")
     if "|" not in code and bit_matrices.holds_bits(code):
@@ -81,7 +86,7 @@ def recognize(path: Path, text: str, layout: bit_matrices.Layout | None) -> List
             cause = (
                 "The heading and the library that printed this disagree on which end is qubit 0."
             )
-            raise FileError(path, None, f"{cause} Remove the heading.")
+            raise FileError(path, None, cause, "Remove the heading.")
         return listing._replace(order=listing.order or order)
     if "->" in code:
         return Listing(_images(path, lines_of(code)), order, True, _stated_scale(path, text))
@@ -100,8 +105,8 @@ def _stated_order(path: Path, text: str) -> Order | None:
         earlier = order
         order = "stim" if heading[1].lower() == "first" else "qiskit"
         if earlier not in (None, order):
-            cause = "This heading contradicts an earlier one on which end is qubit 0. Remove one."
-            raise FileError(path, texts.line_at(text, heading.start()), cause)
+            cause = "This heading contradicts an earlier one on which end is qubit 0."
+            raise FileError(path, texts.line_at(text, heading.start()), cause, "Remove one.")
     return order
 
 
@@ -133,7 +138,9 @@ def _images(path: Path, lines: list[Entry]) -> list[Entry]:
     wanted = [(letter, qubit) for letter in "XZ" for qubit in range((len(found) + 1) // 2)]
     for letter, qubit in wanted:
         if (letter, qubit) not in found:
-            raise FileError(path, None, f"The image of {letter}{qubit} is missing. Add its line.")
+            raise FileError(
+                path, None, f"The image of {letter}{qubit} is missing.", "Add its line."
+            )
     return [found[key] for key in wanted]
 
 
@@ -189,8 +196,8 @@ def _bracketed(path: Path, code: str, start: int) -> Listing:
         found = items(match, match.lastindex or 1)
         makers = {maker for maker, _ in found}
         if len(makers) > 1:
-            cause = "The list mixes labels of different libraries, whose orders differ. Use one."
-            raise FileError(path, first_line, cause)
+            cause = "The list mixes labels of different libraries, whose orders differ."
+            raise FileError(path, first_line, cause, "Use one.")
         orders: dict[str, Order] = {"stim.PauliString(": "stim", "Pauli(": "qiskit"}
         # `print` shows a PauliList just as it does a list of strings, but never with a plus.
         looks_printed = code[start] == "[" and not any(mark in code for mark in '"+_(0123456789')
@@ -217,7 +224,9 @@ def _items(path: Path, code: str, start: int, stop: int) -> Iterator[tuple[str, 
 def _boolean_rows(path: Path, line: int, text: str) -> list[Entry]:
     """Read the array in the ``repr`` of a Qiskit ``Clifford``."""
     if "..." in text:
-        raise FileError(path, line, "NumPy has abridged this array. Use print(clifford) instead.")
+        raise FileError(
+            path, line, "NumPy has abridged this array.", "Use print(clifford) instead."
+        )
     digits = re.sub(r"[\s,\[]", "", text).replace("True", "1").replace("False", "0")
     entries = []
     for row in digits.split("]")[:-1]:

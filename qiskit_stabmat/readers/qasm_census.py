@@ -98,16 +98,17 @@ class Census:
             cost = self._cost(statement)
             self._operations += cost.operations
             if cost.depth > limits.NESTING:
-                raise texts.too_deep(self._path, self._line(), "The gate definitions")
+                raise FileError(
+                    self._path, self._line(), *texts.nests_too_deep("The gate definitions")
+                )
             if self._operations > limits.OPERATIONS:
-                raise texts.too_many_operations(self._path, self._line())
+                raise FileError(self._path, self._line(), *texts.too_many_operations())
 
     def _define(self, statement: str, end: str) -> None:
         assert self._defining is not None
         name, so_far = self._defining
         if sum(map(statement.count, "+-*/^")) > limits.EXPRESSION_OPERATORS:
-            cause = texts.TOO_MANY_OPERATORS.format(limits.EXPRESSION_OPERATORS)
-            raise FileError(self._path, self._line(), cause)
+            raise FileError(self._path, self._line(), *texts.too_many_operators())
         if statement.strip():
             called = self._called(statement)
             operations = min(so_far.operations + called.operations, limits.OPERATIONS + 1)
@@ -133,11 +134,11 @@ class Census:
             return
         self._totals[unit] += count
         if self._totals[unit] > limits.QUBITS:
-            raise texts.too_wide(self._path, self._line(), unit)
+            raise FileError(self._path, self._line(), *texts.too_wide(unit))
         try:
             memory.require_tableau(self._totals["qubits"] if unit == "qubits" else 0)
         except TooLargeError as error:
-            raise FileError(self._path, self._line(), error) from None
+            raise texts.in_file(self._path, self._line(), error) from None
 
     def _called(self, statement: str) -> _Gate:
         names = [name for name, _ in _OPERAND.findall(statement)] if self.gates else []

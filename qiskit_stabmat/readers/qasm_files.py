@@ -10,11 +10,10 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Store
 
 from ..adapters.qiskit.operations import Kind, kind_in_circuit
-from ..errors import NotCliffordError
+from ..errors import NotCliffordError, StabmatError
 from ..extras import import_extra
 from ..machine.stack import with_room
 from . import text as texts
-from .qasm3.budget import ProgramError
 from .qasm3.output import clbits_in
 from .qasm_census import Census
 from .qasm_source import DIRECTIVE, read_program
@@ -37,7 +36,7 @@ def read_qasm(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -
     """Return what ``use`` makes of the circuit of a file."""
     circuit, line_of = _parse(path, *read_program(path))
     if not circuit.num_qubits:
-        raise FileError(path, 1, "The circuit has no qubits. Declare a register.")
+        raise FileError(path, 1, "The circuit has no qubits.", "Declare a register.")
     positions: Sequence[int] = range(len(circuit.data))
     if drop_measurements:
         positions = sorted(set(positions) - set(_readout(circuit)))
@@ -49,7 +48,7 @@ def read_qasm(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -
     except NotCliffordError as error:
         line = line_of(positions[error.positions[0]]) if error.positions else None
         is_readout = not drop_measurements and set(error.positions) & set(_readout(circuit))
-        raise FileError(path, line, f"{error} {DROP_HINT if is_readout else ''}") from None
+        raise texts.in_file(path, line, error, *[DROP_HINT] * bool(is_readout)) from None
 
 
 def _readout(circuit: QuantumCircuit) -> list[int]:
@@ -71,7 +70,7 @@ def _readout(circuit: QuantumCircuit) -> list[int]:
 
 def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit, LineOf]:
     if not text or text.isspace():
-        raise FileError(path, 1, "There is no circuit. Begin with OPENQASM 2.0; or OPENQASM 3.0;")
+        raise FileError(path, 1, "There is no circuit", "Begin with OPENQASM 2.0; or OPENQASM 3.0;")
     texts.check_nesting(path, text, "({[", ")}]", "The brackets")
     # Without a version line, go by what only OpenQASM 2 includes.
     stated = _VERSION.match(text)
@@ -79,8 +78,10 @@ def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit
     if not is_version_2:
         return _evaluate(path, text, directives, is_version_2)
     if directives:
-        cause = "This pragma changes the state, and is read in OpenQASM 3 only. Write it in that."
-        raise FileError(path, texts.line_at(text, text.index(DIRECTIVE)), cause)
+        cause = "This pragma changes the state, and is read in OpenQASM 3 only."
+        raise FileError(
+            path, texts.line_at(text, text.index(DIRECTIVE)), cause, "Write it in that."
+        )
     census = Census(path, text)
     has_phase = "gphase" in text and "gphase" not in census.gates and _PHASE.search(text)
     if has_phase or _CONDITION_ON_A_BIT.search(text) or _QUANTINUUM.search(text):
@@ -90,12 +91,16 @@ def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit
     except (KeyboardInterrupt, SystemExit):
         raise
     except RecursionError:
-        raise texts.too_deep(path, None, "The statements or expressions") from None
+        raise FileError(
+            path, None, *texts.nests_too_deep("The statements or expressions")
+        ) from None
     except BaseException as error:  # A panic of the parser, which is in Rust, is no Exception.
         message = str(getattr(error, "message", None) or error)
         location = _LOCATION.match(message)
         line = int(location[1]) if location else None
-        raise FileError(path, line, _LOCATION.sub("", message, count=1)) from None
+        raise FileError(
+            path, line, texts.in_one_line(_LOCATION.sub("", message, count=1))
+        ) from None
 
 
 def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
@@ -128,15 +133,16 @@ def _evaluate(
         import_extra("openqasm3.parser", "qasm3")
     except ImportError as error:
         language = "has additions to OpenQASM 2" if is_version_2 else "is OpenQASM 3"
-        raise FileError(path, None, f"This {language}. {error}") from None
+        raise FileError(path, None, f"This {language}.", str(error)) from None
     from .qasm3.evaluator import Evaluator
 
     def attempt() -> tuple[QuantumCircuit, LineOf]:
         evaluator = Evaluator(text, directives, is_version_2)
         try:
             circuit, lines = evaluator.evaluate()
-        except ProgramError as error:
-            raise FileError(path, error.line or evaluator.output.line, error) from None
+        except StabmatError as error:
+            line = getattr(error, "line", None) or evaluator.output.line
+            raise texts.in_file(path, line, error) from None
         for line, remark in evaluator.warnings:
             texts.warn(path, line, remark)
         return circuit, lines.__getitem__
@@ -144,4 +150,6 @@ def _evaluate(
     try:
         return with_room(attempt)
     except RecursionError:
-        raise texts.too_deep(path, None, "The statements, calls or expressions") from None
+        raise FileError(
+            path, None, *texts.nests_too_deep("The statements, calls or expressions")
+        ) from None

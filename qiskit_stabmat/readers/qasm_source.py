@@ -70,12 +70,10 @@ class _File:
                 continue
             if found is None or found in parents or len(parents) >= limits.NESTING:
                 line = texts.line_at(self._own_text, match.start())
+                if found:
+                    raise FileError(path, line, *texts.nests_too_deep("The includes"))
                 cause = f"The included file '{name}' is neither beside it nor in this folder."
-                raise (
-                    texts.too_deep(path, line, "The includes")
-                    if found
-                    else FileError(path, line, cause)
-                )
+                raise FileError(path, line, cause, "Put it there.")
             if found not in known:
                 known[found] = _File(found, (*parents, path), known, directives)
             self._included[name] = known[found]
@@ -85,7 +83,7 @@ class _File:
         self.length += length
         self.statements += statements
         if self.statements > limits.OPERATIONS:
-            raise texts.too_many_operations(self._main, None)
+            raise FileError(self._main, None, *texts.too_many_operations())
         if self.length > limits.FILE_BYTES:
             raise texts.too_long(self._main)
 
@@ -138,4 +136,4 @@ def _without_comments(path: Path, directives: list[str]) -> Iterator[str]:
             chunk = texts.without_line_comments(chunk, "//", "#")
         yield chunk
     if in_block:
-        raise FileError(path, None, "A comment that starts with /* is never closed. Add */.")
+        raise FileError(path, None, "A comment that starts with /* is never closed.", "Add */.")

@@ -16,7 +16,7 @@ import stim
 
 from .. import limits
 from ..adapters.stim.circuits import GATES
-from ..errors import InputWarning, NotCliffordError, TooLargeError
+from ..errors import InputWarning, NotCliffordError, Place, Spot, TooLargeError
 from ..machine import memory
 from . import text as texts
 from .stim_readout import without_readout
@@ -50,12 +50,21 @@ def read_stim(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -
             warnings.simplefilter("ignore", InputWarning)  # These tags are not the user's.
             return use(shorter if drop_measurements else circuit)
     except NotCliffordError as error:
-        if (culprit := vars(error).get("culprit")) is None:
+        if not error.place.spots:
             raise
-        hint = DROP_HINT if culprit.tag in readout_tags and not drop_measurements else ""
-        raise FileError(path, int(culprit.tag), f"{culprit.sentence} {hint}") from None
+        (spot,) = error.place.spots
+        tag = _instruction_at(shorter if drop_measurements else circuit, spot).tag
+        cures = [DROP_HINT] * (tag in readout_tags and not drop_measurements)
+        named = error.changed(place=Place(keyword=spot.name))
+        raise texts.in_file(path, int(tag), named, *cures) from None
     except TooLargeError as error:
-        raise FileError(path, None, error) from None
+        raise texts.in_file(path, None, error) from None
+
+
+def _instruction_at(circuit: stim.Circuit, spot: Spot) -> stim.CircuitInstruction:
+    for position in reversed(spot.blocks):
+        circuit = circuit[position].body_copy()
+    return circuit[spot.position]
 
 
 def _read_code(path: Path) -> tuple[str, str]:
@@ -73,13 +82,13 @@ def _read_code(path: Path) -> tuple[str, str]:
         starts_line, is_letter = codes[:-1] == ord("\n"), (codes[1:] >= 65) & (codes[1:] < 123)
         lines += int(np.count_nonzero(starts_line & is_letter))
         if lines > limits.OPERATIONS:
-            raise texts.too_many_operations(path, None)
+            raise FileError(path, None, *texts.too_many_operations())
         chunks.append(chunk)
     # An operation takes at least two characters, so a short text cannot have too many.
     if sum(map(len, chunks)) > 2 * limits.OPERATIONS:
         for operations in _running_count(chunks):
             if operations > limits.OPERATIONS:
-                raise texts.too_many_operations(path, None)
+                raise FileError(path, None, *texts.too_many_operations())
     text = "".join(chunks)
     texts.check_nesting(path, text, "{", "}", "The REPEAT blocks")
     return text, "".join(tagged)
@@ -108,13 +117,13 @@ def _running_count(chunks: list[str]) -> Iterator[int]:
 
 def _require_size(path: Path, line: int | None, size: int) -> None:
     if not size:
-        raise FileError(path, 1, "The circuit has no qubits. Add a gate, such as I 0.")
+        raise FileError(path, 1, "The circuit has no qubits.", "Add a gate, such as I 0.")
     if size > limits.QUBITS:
-        raise texts.too_wide(path, line)
+        raise FileError(path, line, *texts.too_wide())
     try:
         memory.require_tableau(size)
     except TooLargeError as error:
-        raise FileError(path, line, error) from None
+        raise texts.in_file(path, line, error) from None
 
 
 def _refuse_wide_lines(path: Path, text: str) -> None:
@@ -126,7 +135,7 @@ def _refuse_wide_lines(path: Path, text: str) -> None:
         except (ValueError, IndexError):
             continue
         if is_wide:
-            raise texts.too_wide(path, texts.line_at(text, match.start()))
+            raise FileError(path, texts.line_at(text, match.start()), *texts.too_wide())
 
 
 def _parse_by_lines(path: Path, text: str) -> stim.Circuit:
@@ -150,7 +159,7 @@ def _parse_by_lines(path: Path, text: str) -> stim.Circuit:
             _, name, rest = valid[piece]
             tagged.append(f"{name}[{number}]{rest}")
     if open_blocks:
-        raise FileError(path, open_blocks[-1], "This REPEAT block is never closed. Add a '}'.")
+        raise FileError(path, open_blocks[-1], "This REPEAT block is never closed.", "Add a '}'.")
     _require_size(path, None, size)
     return stim.Circuit("\n".join(tagged))
 
@@ -162,5 +171,5 @@ def _width(path: Path, line: int, code: str) -> int:
         raise FileError(path, line, "It has a stray character.") from None
     except (ValueError, IndexError) as error:
         if "too large" in str(error) and not code.upper().startswith("REPEAT"):
-            raise texts.too_wide(path, line) from None
-        raise FileError(path, line, error) from None
+            raise FileError(path, line, *texts.too_wide()) from None
+        raise texts.in_file(path, line, error) from None

@@ -9,15 +9,15 @@ from typing import TypeVar
 import numpy as np
 
 from .. import errors, limits
-from ..errors import StabmatError
+from ..errors import Advice, Cure, Fault, Place, StabmatError
 
 Used = TypeVar("Used")
 """What a caller makes of the object in a file."""
 
-DROP_HINT = "If this final measurement is only the readout, pass drop_measurements=True to load."
-TOO_MANY_OPERATIONS = "Once unrolled, it is over the limit of {:,} operations. Split it."
-TOO_MANY_OPERATORS = "It is over the limit of {:,} operators. Shorten it."
-TOO_WIDE = "The result needs more {} than the limit of {:,}. Use fewer."
+DROP_HINT = Cure(
+    "If this final measurement is only the readout, pass drop_measurements=True to load.",
+    "If this final measurement is only the readout, pass --drop-measurements.",
+)
 
 CHUNK_BYTES = 1 << 22
 """The bytes read at once, so that a file can be refused long before all of it is in memory."""
@@ -43,12 +43,8 @@ _LONGEST_MESSAGE = 1000
 class FileError(StabmatError):
     """A file that cannot be used. The message starts with its name and, if known, the line."""
 
-    def __init__(self, path: Path, line: int | None, cause: object) -> None:
-        super().__init__(_located(path, line, cause))
-        self._arguments = path, line, str(cause)
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), self._arguments
+    def __init__(self, path: Path, line: int | None, cause: str, cure: Advice = "") -> None:
+        super().__init__(cause, (), cure, Place(str(path), line))
 
 
 class FileWarning(errors.InputWarning):
@@ -57,40 +53,51 @@ class FileWarning(errors.InputWarning):
 
 def warn(path: Path, line: int | None, remark: str) -> None:
     """Give a warning that starts with the file's name and the line."""
-    errors.warn(_located(path, line, remark), FileWarning)
+    errors.warn(f"{Place(str(path), line)}{remark}", FileWarning)
 
 
-def _located(path: Path, line: int | None, cause: object) -> str:
-    where, text = f"{path}, line {line}" if line else str(path), str(cause)
+def in_file(path: Path, line: int | None, error: Exception, *more_cures: Advice) -> StabmatError:
+    """Return an error as one about a file. Of another library's, the text is quoted in one line."""
+    if not isinstance(error, StabmatError):
+        error = StabmatError(in_one_line(str(error)))
+    place = error.place._replace(source=str(path), line=line)
+    return error.changed(FileError, place=place, cures=[*error.cures, *more_cures], positions=())
+
+
+def in_one_line(text: str) -> str:
+    """Shorten what another library says, which may quote a whole file."""
     if len(text) > _LONGEST_MESSAGE:
         text = f"{text[: _LONGEST_MESSAGE // 2]} ... {text[-_LONGEST_MESSAGE // 2 :]}"
-    return f"{where}: {' '.join(text.split())}"
+    return " ".join(text.split())
 
 
 def too_long(path: Path) -> FileError:
     """Describe a file over the limit on size."""
-    cause = f"The text is over the limit of {limits.FILE_BYTES >> 20} MiB for a file. Split it."
-    return FileError(path, None, cause)
+    cause = f"The text is over the limit of {limits.FILE_BYTES >> 20} MiB for a file."
+    return FileError(path, None, cause, "Split it.")
 
 
-def too_deep(path: Path, line: int | None, what: str) -> FileError:
-    """Describe something nested beyond the limit."""
-    return FileError(path, line, nests_too_deep(what))
-
-
-def nests_too_deep(what: str) -> str:
+def nests_too_deep(what: str) -> Fault:
     """Say that something is nested beyond the limit."""
-    return f"{what} nest deeper than the limit of {limits.NESTING} levels. Flatten some."
+    return f"{what} nest deeper than the limit of {limits.NESTING} levels.", "Flatten some."
 
 
-def too_many_operations(path: Path, line: int | None) -> FileError:
-    """Describe a file over the limit on operations."""
-    return FileError(path, line, TOO_MANY_OPERATIONS.format(limits.OPERATIONS))
+def too_many_operations() -> Fault:
+    """Say that a file is over the limit on operations."""
+    return f"Once unrolled, it is over the limit of {limits.OPERATIONS:,} operations.", "Split it."
 
 
-def too_wide(path: Path, line: int | None, unit: str = "qubits") -> FileError:
-    """Describe a file over the limit on qubits or bits."""
-    return FileError(path, line, TOO_WIDE.format(unit, limits.QUBITS))
+def too_many_operators() -> Fault:
+    """Say that a statement is over the limit on operators."""
+    return f"It is over the limit of {limits.EXPRESSION_OPERATORS:,} operators.", "Shorten it."
+
+
+def too_wide(unit: str = "qubits", limit: int | None = None) -> Fault:
+    """Say that a file is over the limit on qubits, or on something else."""
+    return (
+        f"The result needs more {unit} than the limit of {limit or limits.QUBITS:,}.",
+        "Use fewer.",
+    )
 
 
 def line_at(text: str, offset: int) -> int:
@@ -103,7 +110,9 @@ def read_chunks(path: Path, keeps_tabs: bool = False) -> Iterator[str]:
     unfinished: list[str] = []
     for text in _decoded(path):
         if "\0" in text:
-            raise FileError(path, None, "This is not a text file. If NumPy saved it, name it .npy.")
+            raise FileError(
+                path, None, "This is not a text file.", "If NumPy saved it, name it .npy."
+            )
         if not keeps_tabs:
             text = text.replace("\t", " ")
         lines, newline, rest = text.rpartition("\n")
@@ -174,5 +183,5 @@ def check_nesting(path: Path, text: str, opening: str, closing: str, what: str) 
         depths -= np.minimum(np.minimum.accumulate(depths), 0)
         if depths.max() > limits.NESTING:
             offset = start + int(places[(depths > limits.NESTING).argmax()])
-            raise too_deep(path, line_at(text, offset), what)
+            raise FileError(path, line_at(text, offset), *nests_too_deep(what))
         depth = int(depths[-1])

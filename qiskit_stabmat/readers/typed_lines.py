@@ -114,8 +114,8 @@ def labels_on(path: Path, lines: list[Entry]) -> list[Entry]:
         pieces = [piece.strip(" \"'") for piece in re.split("[,;]", entry.label)]
         labels = [piece for piece in pieces if piece]
         if len(labels) > 1 and any(len(label.strip("+- ")) == 1 for label in labels):
-            cause = "Commas and tabs separate generators. Write each one without them, as in XZZXI."
-            raise FileError(path, entry.line, cause)
+            cause = "Commas and tabs separate generators."
+            raise FileError(path, entry.line, cause, "Write each one without them, as in XZZXI.")
         entries += [Entry(entry.line, label) for label in labels]
     if grouped := next(filter(_has_equal_groups, entries), None):
         remark = (

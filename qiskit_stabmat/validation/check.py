@@ -13,7 +13,7 @@ from ..adapters.qiskit.values import wrapper_of
 from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
 from ..api.recognize import from_codewords, from_matrix, from_vector
-from ..arrays.reading import read_ket
+from ..arrays.reading import is_density_matrix, read_ket
 from ..core.reduction import matrix_generators
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals
@@ -78,7 +78,13 @@ def cross_check(
         matrix = array.ndim == 2
         if matrix and _are_codewords(candidate, array, ours):
             return _report(ours, "code", _against_codewords(ours, array, endian, atol))
-        if matrix and _is_density_matrix(candidate, array, ours):
+        # A bare array is a unitary if the source has one.
+        is_stated = wrapper_of(candidate) or not ours.has_matrix()
+        if (
+            matrix
+            and is_stated
+            and is_density_matrix(candidate if wrapper_of(candidate) else array)
+        ):
             verdict = mixed.against_matrix("candidate", ours, array, endian, atol)
             return _report(ours, "density matrix", verdict)
         rows = (_against_dense("candidate", ours, array, endian, atol),)
@@ -97,7 +103,7 @@ def _are_codewords(candidate: object, array: NDArray[Any], ours: StateInput) -> 
     if array.shape[0] != array.shape[1]:
         return bool(array.shape[0] < array.shape[1])
     is_whole_space = not ours.is_clifford and not ours.generators()
-    return is_whole_space and not _is_density_matrix(candidate, array, ours)
+    return is_whole_space and not is_density_matrix(array)
 
 
 def _against_codewords(
@@ -110,18 +116,8 @@ def _against_codewords(
     return mixed.against_compact(ours, theirs, atol)
 
 
-def _is_density_matrix(candidate: object, array: NDArray[Any], ours: StateInput) -> bool:
-    """Tell whether a square array stands for a state, and not for a unitary."""
-    if wrapper := wrapper_of(candidate):
-        return wrapper == "DensityMatrix"
-    # The squares of a unitary's entries add up to its side, and those of a state's to 1 at most.
-    return not ours.has_matrix() and not np.isclose(np.linalg.norm(array) ** 2, max(2, len(array)))
-
-
 def _unrecognized(name: str, error: StabmatError) -> Verdict:
-    """Turn the sentence that refuses a dense array into the cause of a mismatch."""
-    sentence = str(error)
-    return Verdict(name, "different", sentence[0].lower() + sentence[1:].removesuffix("."))
+    return Verdict(name, "different", error.sentence())
 
 
 def _report(ours: StateInput, kind: str, *rows: Verdict) -> Report:

@@ -14,18 +14,19 @@ from numpy.typing import NDArray
 from ..circuits.logic import Parity
 from ..circuits.program import (
     Assign,
-    Branch,
     Feedback,
     Gates,
     Measure,
     Noise,
     Program,
     Reset,
-    Step,
+    Spoil,
     flips_of,
+    from_the_end,
     groups_of,
-    unrolled,
 )
+from ..errors import unreachable
+from ..mixed.channels import Channel
 
 Operation = tuple[list[NDArray[Any]], list[int]]
 """Kraus operators, and their qubits from the lowest bit up."""
@@ -49,9 +50,8 @@ _RESET = [_ZERO, _GATES["x"] @ _ONE]
 
 def dilated(program: Program, most_steps: int) -> list[Operation] | None:
     """Return the operations of a straight program, unless it is too long or a channel too wide."""
-    steps = list(islice(_plain(program.steps), most_steps + 1))
-    widths = (len(step.qubits) + len(step.keys) for step in steps if type(step) is Noise)
-    if len(steps) > most_steps or max(widths, default=0) > _WIDEST_CHANNEL:
+    steps = list(islice(from_the_end(program.steps), most_steps + 1))
+    if len(steps) > most_steps:
         return None
     # Going backward, a bit gets a qubit at its last reading and gives it up at its writing.
     homes: dict[int, int] = {}
@@ -63,18 +63,20 @@ def dilated(program: Program, most_steps: int) -> list[Operation] | None:
         return homes[key]
 
     def controlled(parity: Parity, letter: str, qubit: int, taken: Sequence[int] = ()) -> None:
-        backward.extend(([_GATES[f"c{letter}"]], [home(key, taken), qubit]) for key in parity.keys)
-        backward.extend([([_GATES[letter]], [qubit])] * parity.constant)
+        for key in parity.keys:
+            backward.append(([_GATES[f"c{letter}"]], [home(key + offset, taken), qubit]))
+        if parity.constant:
+            backward.append(([_GATES[letter]], [qubit]))
 
-    for step in reversed(steps):
+    for step, offset in steps:
         match step:
             case Gates():
                 for name, a, b in reversed(step.basic.gates):
-                    backward.append(([_GATES[name]], [a] if a == b else [a, b]))
+                    backward.append(([_GATES[name]], list(dict.fromkeys([a, b]))))
             case Reset():
                 backward.append((_RESET, [step.qubit]))
             case Measure():
-                if (copy := homes.pop(step.key, None)) is not None:
+                if (copy := homes.pop(step.key + offset, None)) is not None:
                     controlled(Parity((), step.inverted), "x", copy)
                     backward += [([_GATES["cx"]], [step.qubit, copy]), (_RESET, [copy])]
                 backward.append((DEPHASING, [step.qubit]))
@@ -82,43 +84,27 @@ def dilated(program: Program, most_steps: int) -> list[Operation] | None:
                 for letter, qubit in step.letters:
                     controlled(step.parity, letter, qubit)
             case Assign():
-                pairs = zip(step.keys, step.parities, strict=True)
+                pairs = zip([key + offset for key in step.keys], step.parities, strict=True)
                 written = {homes.pop(key): parity for key, parity in pairs if key in homes}
                 for qubit, parity in written.items():
                     controlled(parity, "x", qubit, list(written))
                     backward.append((_RESET, [qubit]))
             case Noise():
-                qubits = [*step.qubits, *map(home, step.keys)]
-                backward.append((list(_kraus_operators(step)), qubits))
+                for qubits, keys in groups_of(step):
+                    if len(qubits) + len(keys) > _WIDEST_CHANNEL:
+                        return None
+                    operators = list(_kraus_operators(step.channel, len(qubits), len(keys)))
+                    backward.append((operators, [*qubits, *(home(key + offset) for key in keys)]))
+            case Spoil():
+                pass  # Nothing reads those bits, or there would be no result to check.
+            case _:
+                unreachable(step)
     return backward[::-1]
 
 
-def _plain(steps: Sequence[Step]) -> Iterator[Step]:
-    """Yield the steps with their own keys, with no branch, and with each use of a channel apart."""
-    for step, offset in unrolled(steps):
-
-        def moved(keys: Sequence[int], offset: int = offset) -> tuple[int, ...]:
-            return tuple(key + offset for key in keys)
-
-        match step:
-            case Branch():
-                yield Feedback(step.parity, step.difference or ())
-                yield from step.otherwise
-            case Measure():
-                yield step._replace(key=step.key + offset)
-            case Feedback(parity, letters):
-                yield Feedback(Parity(moved(parity.keys), parity.constant), letters)
-            case Assign(keys, parities):
-                yield Assign(moved(keys), [Parity(moved(p.keys), p.constant) for p in parities])
-            case Noise():
-                yield from (step._replace(qubits=q, keys=moved(k)) for q, k in groups_of(step))
-            case _:
-                yield step
-
-
-def _kraus_operators(noise: Noise) -> Iterator[NDArray[Any]]:
-    n, size = len(noise.qubits), len(noise.qubits) + len(noise.keys)
-    for pattern, chance in zip(noise.channel.patterns, noise.channel.probabilities, strict=True):
+def _kraus_operators(channel: Channel, n: int, num_bits: int) -> Iterator[NDArray[Any]]:
+    size = n + num_bits
+    for pattern, chance in zip(channel.patterns, channel.probabilities, strict=True):
         letters, flipped = flips_of(pattern, range(n), range(n, size))
         named = {place: letter for letter, place in letters} | dict.fromkeys(flipped, "x")
         factors = [_GATES[named.get(place, "i")] for place in reversed(range(size))]

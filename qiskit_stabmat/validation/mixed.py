@@ -15,7 +15,7 @@ from ..circuits.program import Feedback, Gates, Measure, Noise, Program, Step
 from ..core.gates import letters_of, onto_one_z
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals
-from ..errors import NotCliffordError, NotUnitaryError, RandomOutcomeError
+from ..errors import NotUnitaryError, Place, RandomOutcomeError
 from ..gf2 import linalg, pauli
 from ..keywords import Endian
 from ..mixed.channels import channel
@@ -105,5 +105,5 @@ def _program_of(source: StateInput) -> Program:
     return Program(n, steps)
 
 
-def _no_origin(kind: type[NotCliffordError], predicate: str) -> NotCliffordError:
-    return kind(f"The code {predicate}.")
+def _no_origin() -> Place:
+    return Place()

@@ -39,13 +39,12 @@ def assert_equals_stim(tableau):
 def test_every_small_clifford_equals_stim_and_algorithm_4(n):
     for tableau in stim.Tableau.iter_all(n):
         assert_equals_stim(tableau)
-    for tableau in stim.Tableau.iter_all(n, unsigned=n > 1):  # The paper's loops are slow.
         assert_close(sm.to_matrix(tableau), sm.reference.clifford_matrix(sm.to_tableau(tableau)))
 
 
 def test_small_cliffords_equal_qiskit(rng):
     pairs = list(stim.Tableau.iter_all(2))
-    for tableau in [*stim.Tableau.iter_all(1), *(pairs[j] for j in rng.permutation(11520)[:500])]:
+    for tableau in [*stim.Tableau.iter_all(1), *(pairs[j] for j in rng.permutation(11520)[:1500])]:
         clifford = as_qiskit(tableau)
         assert_close(sm.to_matrix(clifford), clifford.to_matrix())
 

@@ -5,7 +5,6 @@ Qubit ``j`` is the ``j``-th in the order that ``cirq.unitary`` uses.
 
 from __future__ import annotations
 
-import re
 from functools import reduce
 from typing import Any
 
@@ -14,17 +13,15 @@ from qiskit.circuit import ClassicalRegister, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from ... import limits
-from ...circuits.program import Program
 from ...circuits.simulation import WHOLE_QUBITS
-from ...errors import NotCliffordError, UndecidedError, too_many_operations
+from ...errors import Advice, Place, Spot, UndecidedError, too_many_operations
 from ...machine import memory
 from ...qudit.field import check_dimension
 from ..qiskit.objects import QiskitCircuit
 from ..qiskit.operations import KrausChannel, MatrixGate
-from ..qiskit.programs import program_of
 from .conditions import UnreadCondition, as_expression
 
-_UNBOUND = "has an unresolved symbol. Give it a value with cirq.resolve_parameters"
+_UNBOUND = "has an unresolved symbol", "Give it a value with cirq.resolve_parameters"
 # Their decompositions are exact, phase included, and their matrices may be far too large.
 _DECOMPOSED = (
     cirq.BaseDensePauliString,
@@ -35,12 +32,16 @@ _DECOMPOSED = (
 )
 
 
+def _without_moment(source: Any) -> Any:
+    return cirq.Circuit(source) if isinstance(source, cirq.Moment) else source
+
+
 def _qubits_and_operations(source: Any) -> tuple[list[Any], Any]:
     if isinstance(source, cirq.Gate):
         source = source.on(*cirq.LineQid.for_gate(source))
     if isinstance(source, cirq.Operation):
         return list(source.qubits), [source]
-    circuit = cirq.Circuit(source) if isinstance(source, cirq.Moment) else source
+    circuit = _without_moment(source)
     return sorted(circuit.all_qubits()), circuit.all_operations()
 
 
@@ -49,10 +50,10 @@ class CirqCircuit(QiskitCircuit):
 
     _rewriter: _Rewriter | None = None
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Count the qubits."""
         source = self.source
-        shape = cirq.qid_shape(cirq.Circuit(source) if isinstance(source, cirq.Moment) else source)
+        shape = cirq.qid_shape(_without_moment(source))
         if set(shape) - {2}:
             raise TypeError(f"Got a {type(source).__name__} on qudits. {_for_qudits(set(shape))}")
         return len(shape)
@@ -63,27 +64,13 @@ class CirqCircuit(QiskitCircuit):
             self._rewriter = _Rewriter(*_qubits_and_operations(self.source))
         return self._rewriter.circuit
 
-    def multiply(self) -> None:
-        """Translate it into basic gates."""
-        try:
-            super().multiply()
-        except NotCliffordError as error:
-            raise self._renumbered(error) from None
-
-    def translate(self) -> Program:
-        """Read the rewritten instructions."""
-        return program_of(self.native(), self._renumbered)
-
-    def _renumbered(self, error: NotCliffordError) -> NotCliffordError:
-        """Make an error count Cirq's operations, each of which may be several instructions."""
-        if self._rewriter is None or not error.positions:
-            return error
-        (position,) = error.positions
-        origin = self._rewriter.origins[position]
-        message = re.sub(
-            r"position \d+(, on qubits \[.*?\])?", f"position {origin}", str(error), count=1
-        )
-        return type(error)(message, [origin])
+    def locate(self, spots: tuple[Spot, ...]) -> Place:
+        """Count Cirq's operations, each of which may be several instructions."""
+        if not spots or self._rewriter is None:
+            return Place(spots=spots)
+        outermost, *inner = spots
+        position = self._rewriter.origins[outermost.position]
+        return Place(spots=(Spot(outermost.name, position), *inner))
 
 
 class _Rewriter:
@@ -101,16 +88,16 @@ class _Rewriter:
             self._add(operation)
             self.origins += [self._position] * (len(self.circuit.data) - len(self.origins))
 
-    def _refusal(self, kind: type[NotCliffordError], operation: Any, predicate: str) -> Exception:
-        culprit = f"'{_name(operation)}' at position {self._position}"
-        return kind(f"The circuit has {culprit}, which {predicate}.", [self._position])
+    def _refusal(self, operation: Any, cause: str, cure: Advice) -> UndecidedError:
+        spot = Spot(_name(operation), self._position)
+        return UndecidedError(cause, cure=cure, place=Place(spots=(spot,)))
 
     def _add(self, operation: Any) -> None:
         operation = operation.untagged
         gate, places = operation.gate, [self._index[qubit] for qubit in operation.qubits]
         is_block = isinstance(operation, cirq.CircuitOperation)
         if cirq.is_parameterized(operation):
-            raise self._refusal(UndecidedError, operation, _UNBOUND)
+            raise self._refusal(operation, *_UNBOUND)
         self._count += abs(operation.repetitions) if is_block else 1
         if self._count > limits.OPERATIONS:
             raise too_many_operations()
@@ -122,11 +109,8 @@ class _Rewriter:
         elif isinstance(gate, cirq.ResetChannel):
             self.circuit.reset(places)
         elif is_block and operation.repeat_until is not None:
-            raise self._refusal(
-                UndecidedError,
-                operation,
-                "repeats until an outcome, so its runs have no fixed length",
-            )
+            cause = "repeats until an outcome, so its runs have no fixed length"
+            raise self._refusal(operation, cause, "Give it a fixed number of repetitions")
         elif not is_block and _goes_by_matrix(operation):
             memory.require(64, 2, 2 * len(places), "That is for one gate's matrix. Decompose it.")
             matrix = cirq.unitary(operation)  # Its first qubit is the highest bit.
@@ -180,7 +164,7 @@ class _Rewriter:
         try:
             truths = [as_expression(c, self._outcomes) for c in operation.classical_controls]
         except UnreadCondition as reason:
-            raise self._refusal(UndecidedError, operation, str(reason)) from None
+            raise self._refusal(operation, *reason.fault) from None
         with self.circuit.if_test(reduce(expr.logic_and, truths)):
             self._add(operation.without_classical_controls())
 
@@ -203,7 +187,7 @@ def _name(operation: Any) -> str:
 def _goes_by_matrix(operation: Any) -> bool:
     """Tell whether to ask an operation for its matrix, and not for its decomposition."""
     if len(operation.qubits) > WHOLE_QUBITS:
-        subject = operation if operation.gate is None else operation.gate
+        subject = operation.gate or operation
         states_matrix = hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
         is_stock = type(subject).__module__.startswith("cirq.")
         if not states_matrix or (is_stock and isinstance(subject, _DECOMPOSED)):

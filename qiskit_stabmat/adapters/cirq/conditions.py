@@ -8,6 +8,8 @@ import cirq
 import sympy
 from qiskit.circuit.classical import expr, types
 
+from ...errors import StabmatError
+
 _CONNECTIVES = {sympy.Xor: expr.bit_xor, sympy.And: expr.logic_and, sympy.Or: expr.logic_or}
 _COMPARISONS = {
     sympy.Eq: expr.equal,
@@ -22,8 +24,8 @@ Outcomes = Mapping[Any, Sequence[Any]]
 """The register of each measurement so far, by its key."""
 
 
-class UnreadCondition(Exception):
-    """Why a condition cannot be read. It continues a sentence that names the operation."""
+class UnreadCondition(StabmatError):
+    """Why a condition cannot be read. The cause continues a sentence that names the operation."""
 
 
 def as_expression(condition: Any, outcomes: Outcomes) -> Any:
@@ -38,14 +40,18 @@ def as_expression(condition: Any, outcomes: Outcomes) -> Any:
         return _compared(compare, value, expr.lift(condition.target_value))
     if type(condition) is cirq.SympyCondition:
         return _truth(_formula(condition.expr, outcomes))
-    raise UnreadCondition(f"has a {type(condition).__name__}. Use a key or a formula of keys")
+    raise UnreadCondition(
+        f"has a {type(condition).__name__}", cure="Use a key or a formula of keys"
+    )
 
 
 def _register(key: Any, index: int, outcomes: Outcomes) -> Any:
     try:
         return expr.lift(outcomes[key][index])
     except LookupError:
-        raise UnreadCondition(f"reads '{key}' before a measurement has it. Measure first") from None
+        raise UnreadCondition(
+            f"reads '{key}' before a measurement has it", cure="Measure first"
+        ) from None
 
 
 def _truth(value: Any) -> Any:
@@ -67,7 +73,9 @@ def _formula(node: Any, outcomes: Outcomes) -> Any:
         if -len(clbits) <= node.indices[0] < len(clbits):
             return expr.lift(clbits[int(node.indices[0])])
     if type(node) not in (*_CONNECTIVES, *_COMPARISONS, sympy.Not):
-        raise UnreadCondition(f"has {node} in its condition. Use keys, logic and comparisons")
+        raise UnreadCondition(
+            f"has {node} in its condition", cure="Use keys, logic and comparisons"
+        )
     operands = [_formula(argument, outcomes) for argument in node.args]
     if type(node) in _COMPARISONS:
         return _compared(_COMPARISONS[type(node)], *operands)

@@ -19,7 +19,7 @@ from .circuits import CirqCircuit
 class CirqTableau(CliffordInput):
     """A ``cirq.CliffordTableau``, or a ``cirq.CliffordGate``."""
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Ask the tableau."""
         self._native = getattr(self.source, "clifford_tableau", self.source)
         return int(self._native.n)
@@ -38,7 +38,7 @@ class CirqState(StateInput):
         magnitude = abs(self._native.omega)
         self.norm = 1.0 if abs(magnitude - 1) < 1e-9 else magnitude
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Ask the CH-form."""
         return int(self._native.n)
 

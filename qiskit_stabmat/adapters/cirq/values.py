@@ -38,7 +38,9 @@ def sum_parts(value: Any, state: Any, n: int) -> tuple[Any, Any, list[complex]]:
         cure = "Add cirq.I on it" if hasattr(state, "all_qubits") else "Place it with qubits="
         raise StabmatError(f"The state has no qubit {min(strangers)}. {cure}.")
     if cirq.is_parameterized(value):
-        raise StabmatError("The observable has a symbol. Bind it with cirq.resolve_parameters.")
+        raise StabmatError(
+            "The observable has a symbol.", cure="Bind it with cirq.resolve_parameters."
+        )
     terms = [pauli_parts(term.dense(qubits)) for term in cirq.PauliSum.wrap(value)]
     x, z = (np.array([term[part] for term in terms], bool) for part in (0, 1))
     shape = len(terms), len(qubits)

@@ -24,11 +24,13 @@ class Size(NamedTuple):
 def bodies_of(operation: Any) -> Iterator[tuple[QuantumCircuit, int]]:
     """Yield the circuits that an operation runs in turn, each with its number of repetitions."""
     if not isinstance(operation, qc.ForLoopOp):
-        yield operation.blocks[0] if isinstance(operation, qc.BoxOp) else _definition(operation), 1
+        is_box = isinstance(operation, qc.BoxOp)
+        yield operation.blocks[0] if is_box else _definition(operation), 1
         return
     indices, parameter, body = operation.params
-    if parameter not in set(body.parameters):
-        yield from [(body, _length(indices))] if indices else []
+    if parameter not in set(body.parameters):  # All rounds are the same.
+        if indices:
+            yield body, _length(indices)
         return
     if size_of(operation, {}).operations > limits.OPERATIONS:
         raise too_many_operations()
@@ -55,7 +57,7 @@ def size_of(operation: Any, known: dict[int, tuple[Any, Size]]) -> Size:
         if isinstance(operation, qc.ForLoopOp):
             indices, parameter, body = operation.params
             if not is_unitary or parameter in set(body.parameters):
-                count *= _length(indices) if indices else 0
+                count *= _length(indices)
         elif is_unitary and not isinstance(operation, qc.BoxOp):
             count = 1  # A definition is translated once, and shortened.
         known[id(operation)] = operation, Size(count, is_unitary)
@@ -64,14 +66,16 @@ def size_of(operation: Any, known: dict[int, tuple[Any, Size]]) -> Size:
 
 def _length(indices: Any) -> int:
     """Count the rounds of a loop. ``len`` overflows for a long range."""
-    return int(indices.index(indices[-1]) + 1 if isinstance(indices, range) else len(indices))
+    if indices and isinstance(indices, range):
+        return indices.index(indices[-1]) + 1
+    return len(indices)
 
 
 def _definition(operation: Any) -> Any:
     try:
         definition = getattr(operation, "definition", None)
     except (QiskitError, ArithmeticError, ValueError, TypeError) as error:
-        raise RefusedError(f"has a definition that fails ({error}). Correct it") from None
+        raise RefusedError(f"has a definition that fails ({error})", "Correct it") from None
     if definition is None:
-        raise RefusedError(OPAQUE, UndecidedError)
+        raise RefusedError(*OPAQUE, UndecidedError)
     return definition

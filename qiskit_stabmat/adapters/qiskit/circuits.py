@@ -24,31 +24,31 @@ from ...core import gates
 from ...core.circuit import BASIC_GATES, Circuit
 from ...errors import NotCliffordError, UndecidedError
 from . import blocks, cliffords, operations, standard_gates, wide_gates
-from .matrices import Chosen, Simulator
+from .matrices import Chosen, Multiplier
 from .operations import Kind, as_circuit
-from .refusals import NOT_CLIFFORD, UNBOUND, RefusedError
+from .refusals import NOT_CLIFFORD, UNBOUND, Locate, RefusedError, as_they_are, spot_of
 
 CIRCUIT_ERROR = 1e-5
 """How far, in the operator norm, all gates together may be from the Cliffords read for them."""
 
 DRIFT = (
-    f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}. Write the "
-    "angles with more digits, or use a general simulator"
+    f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}",
+    "Write the angles with more digits, or use a general simulator",
 )
 
 
-def translate(source: Any) -> Circuit:
+def basic_gates_of(source: Any, locate: Locate = as_they_are) -> Circuit:
     """Translate a ``QuantumCircuit`` or one operation."""
     try:
         return Translator.of(source).whole(as_circuit(source))
     except RefusedError as refusal:
-        raise refusal.public() from None
+        raise refusal.public(locate) from None
 
 
 def of_clifford(clifford: Clifford) -> Circuit:
     """Return the gates whose matrix is ``clifford.to_matrix()``."""
     circuit = cliffords.synthesize(clifford)
-    return circuit if isinstance(circuit, Circuit) else translate(circuit)
+    return circuit if isinstance(circuit, Circuit) else basic_gates_of(circuit)
 
 
 class Translator:
@@ -59,7 +59,7 @@ class Translator:
         # An entry holds its operation too, which keeps the key from being used by another.
         self._known: dict[Hashable, tuple[Any, Circuit]] = {}
         self._indexed: tuple[Any, dict[Any, int]] = None, {}
-        self._simulator = Simulator(by_objects)
+        self._multiplier = Multiplier(by_objects)
 
     @classmethod
     def of(cls, source: Any) -> Translator:
@@ -85,7 +85,7 @@ class Translator:
         """Try the whole: parts that are not Clifford can make one that is, as T does twice."""
         if refusal.by_parts and source.num_qubits <= WHOLE_QUBITS:
             try:
-                if result := self._simulator.as_clifford(as_circuit(source), chosen):
+                if result := self._multiplier.as_clifford(as_circuit(source), chosen):
                     return result
             except RefusedError as obstacle:
                 refusal.kind = obstacle.kind
@@ -96,7 +96,7 @@ class Translator:
         """Do what :meth:`whole` does, if each instruction is a Clifford by itself."""
         index = self.index_of(source)
         result = Circuit(len(index))
-        for position, instruction in enumerate(source.data) if chosen is None else chosen:
+        for position, instruction in chosen or enumerate(source.data):
             name, qubits = instruction.name, instruction.qubits
             is_standard = operations.is_standard(instruction, self._by_objects)
             if is_standard and name in BASIC_GATES:
@@ -104,14 +104,15 @@ class Translator:
                 continue
             places = [index[qubit] for qubit in qubits]
             try:
-                part = (
-                    _standard(instruction) if is_standard else self.operation(instruction.operation)
-                )
+                if is_standard:
+                    part = _standard(instruction)
+                else:
+                    part = self.operation(instruction.operation)
                 result.extend(part, places)
                 if result.error > CIRCUIT_ERROR:
-                    raise RefusedError(DRIFT)
+                    raise RefusedError(*DRIFT)
             except RefusedError as refusal:
-                raise refusal.within(instruction, position, places) from None
+                raise refusal.within(spot_of(instruction, position, places)) from None
         if chosen is None and (phase := operations.global_phase(source)):
             result.turn(phase)
         return result
@@ -129,7 +130,7 @@ class Translator:
             return Circuit(operation.num_qubits)
         if isinstance(operation, Clifford) and _has_stock_matrix(operation):
             if not operation.is_unitary():
-                raise RefusedError("has a tableau that is not symplectic. Correct it")
+                raise RefusedError("has a tableau that is not symplectic", "Correct it")
             return of_clifford(operation)
         try:
             if kind is Kind.MODIFIED:
@@ -153,9 +154,9 @@ class Translator:
         result = Circuit(operation.num_qubits)
         for body, times in blocks.bodies_of(operation):
             part = self.whole(body)
-            result.extend(
-                part if times == 1 else synthesis.power(part, times), range(body.num_qubits)
-            )
+            if times != 1:
+                part = synthesis.power(part, times)
+            result.extend(part, range(body.num_qubits))
         return synthesis.shortened(result)
 
     def _annotated(self, operation: AnnotatedOperation) -> Circuit:
@@ -167,13 +168,13 @@ class Translator:
         for modifier in operation.modifiers:
             result = _modified(result, modifier) if result else None
         if result is None or not result.error <= synthesis.GATE_ATOL + CIRCUIT_ERROR:
-            raise RefusedError(NOT_CLIFFORD, by_parts=True)
+            raise RefusedError(*NOT_CLIFFORD, by_parts=True)
         return result
 
 
 def _standard(instruction: Any) -> Circuit:
     if instruction.is_parameterized():
-        raise RefusedError(UNBOUND, UndecidedError)
+        raise RefusedError(*UNBOUND, UndecidedError)
     return _required(standard_gates.translated(instruction))
 
 
@@ -182,7 +183,9 @@ def _modified(base: Circuit, modifier: Any) -> Circuit | None:
         return base.inverse()
     if isinstance(modifier, ControlModifier):
         result = gates.controlled(base, modifier.num_ctrl_qubits, modifier.ctrl_state)
-        return result if result and result.error - base.error <= synthesis.GATE_ATOL else None
+        if result is None or result.error - base.error > synthesis.GATE_ATOL:
+            return None
+        return result
     exponent = modifier.power
     whole = isinstance(exponent, int) or float(exponent).is_integer()
     return synthesis.power(base, int(exponent)) if whole else None
@@ -195,5 +198,5 @@ def _has_stock_matrix(clifford: Clifford) -> bool:
 
 def _required(circuit: Circuit | None) -> Circuit:
     if circuit is None:
-        raise RefusedError(NOT_CLIFFORD)
+        raise RefusedError(*NOT_CLIFFORD)
     return circuit

@@ -57,22 +57,22 @@ class Storage:
             if not isinstance(index, expr.Value) or not isinstance(whole, expr.Var):
                 return None
             if index.value >= whole.type.width:
-                raise RefusedError(f"has no bit {index.value}. Correct it", UndecidedError)
-            if isinstance(
-                whole.var, ClassicalRegister
-            ):  # It may be far too long to list each time.
+                raise RefusedError(f"has no bit {index.value}", "Correct it", UndecidedError)
+            if isinstance(whole.var, ClassicalRegister):  # It may be too long to list each time.
                 return [clbits[whole.var[index.value]]]
             return [(self.keys(whole, clbits, is_written) or ())[index.value]]
         if isinstance(target, expr.Var) and target.standalone:
             if is_written and target not in self._variables:
                 self._variables[target] = self.fresh(width_of(target))
             if target not in self._variables:
-                predicate = f"reads '{target.name}', which has no value. Store one in it first"
-                raise RefusedError(predicate, UndecidedError)
+                predicate = f"reads '{target.name}', which has no value"
+                raise RefusedError(predicate, "Store one in it first", UndecidedError)
             return self._variables[target]
         bits = target.var if isinstance(target, expr.Var) else target
-        if isinstance(bits, Clbit | ClassicalRegister):
-            return [clbits[bit] for bit in ([bits] if isinstance(bits, Clbit) else bits)]
+        if isinstance(bits, Clbit):
+            return [clbits[bits]]
+        if isinstance(bits, ClassicalRegister):
+            return [clbits[bit] for bit in bits]
         return None
 
     def logic_of(self, source: Any, clbits: Mapping[Any, int]) -> Logic:
@@ -114,20 +114,21 @@ def width_of(node: Any) -> int:
         return 1 if isinstance(node, Clbit) else len(node)
     kind = node.type
     if kind.kind not in (types.Bool, types.Uint):
-        predicate = f"computes with a value of type {kind}. Use bits and unsigned integers"
-        raise RefusedError(predicate, UndecidedError)
+        predicate = f"computes with a value of type {kind}"
+        raise RefusedError(predicate, "Use bits and unsigned integers", UndecidedError)
     return 1 if kind.kind is types.Bool else int(kind.width)
 
 
 def _operation(node: Any) -> tuple[Callable[..., Word], list[Any]]:
     if isinstance(node, expr.Cast):
-        return truth if node.type.kind is types.Bool else list, [node.operand]
+        to_bool = node.type.kind is types.Bool  # Any other cast only cuts or pads the word.
+        return truth if to_bool else list, [node.operand]
     if isinstance(node, expr.Index):
+        # The word is then cut to its lowest bit.
         return logic.shift_right, [node.target, node.index]
     name = str(getattr(node, "op", type(node).__name__)).rpartition(".")[2]
     if name not in _OPERATORS:
-        raise RefusedError(f"computes with {name}. Use logic and arithmetic", UndecidedError)
-    return _OPERATORS[name], [node.operand] if isinstance(node, expr.Unary) else [
-        node.left,
-        node.right,
-    ]
+        raise RefusedError(f"computes with {name}", "Use logic and arithmetic", UndecidedError)
+    if isinstance(node, expr.Unary):
+        return _OPERATORS[name], [node.operand]
+    return _OPERATORS[name], [node.left, node.right]

@@ -7,20 +7,20 @@ import numpy as np
 from qiskit.circuit import AnnotatedOperation
 
 from ... import limits
-from ...circuits.simulation import MERGED_QUBITS, Matrix, Step, as_clifford, evolve
+from ...circuits.simulation import MERGED_QUBITS, Factor, Matrix, as_clifford, evolve
 from ...core.circuit import Circuit
 from ...errors import UndecidedError
 from . import blocks, operations
-from .operations import Kind
+from .operations import Kind, own_matrix
 from .refusals import NOT_CLIFFORD, RefusedError
 
 Chosen = Iterable[tuple[int, Any]]
-"""Some instructions of a circuit, each after its position."""
+"""One or more instructions of a circuit, each after its position."""
 
 _REMEMBERED_MATRICES = 4096
 
 
-class Simulator:
+class Multiplier:
     """Multiplies circuits out, and a small gate that recurs only once."""
 
     def __init__(self, by_objects: bool) -> None:
@@ -49,11 +49,11 @@ class Simulator:
 
     def _steps(
         self, circuit: Any, places: Sequence[int], chosen: Chosen | None = None
-    ) -> Iterator[Step]:
+    ) -> Iterator[Factor]:
         place_of = dict(zip(circuit.qubits, places, strict=True))
         if chosen is None and (phase := operations.global_phase(circuit)):
             yield np.array([[np.exp(1j * phase)]]), []
-        for _, instruction in enumerate(circuit.data) if chosen is None else chosen:
+        for _, instruction in chosen or enumerate(circuit.data):
             qubits = [place_of[qubit] for qubit in instruction.qubits]
             is_standard = operations.is_standard(instruction, self._by_objects)
             matrix = instruction.matrix if is_standard else None
@@ -62,7 +62,7 @@ class Simulator:
             else:
                 yield matrix, qubits
 
-    def _operation(self, operation: Any, qubits: list[int]) -> Iterator[Step]:
+    def _operation(self, operation: Any, qubits: list[int]) -> Iterator[Factor]:
         key = operations.identity_of(operation)
         if key in self._matrices:
             yield self._matrices[key][1], qubits
@@ -70,8 +70,7 @@ class Simulator:
         kind = operations.unitary_kind(operation)
         if kind is Kind.IDLE:
             return
-        is_modified = kind is Kind.MODIFIED
-        matrix = self._modified(operation) if is_modified else operations.own_matrix(operation)
+        matrix = self._modified(operation) if kind is Kind.MODIFIED else own_matrix(operation)
         if matrix is None:
             if (n := len(qubits)) > MERGED_QUBITS:
                 yield from self._bodies(operation, qubits)
@@ -81,13 +80,13 @@ class Simulator:
             self._matrices[key] = operation, matrix
         yield matrix, qubits
 
-    def _bodies(self, operation: Any, qubits: list[int]) -> Iterator[Step]:
+    def _bodies(self, operation: Any, qubits: list[int]) -> Iterator[Factor]:
         n = len(qubits)
         for body, times in blocks.bodies_of(operation):
             if times == 1:
                 yield from self._steps(body, qubits)
             elif times > limits.OPERATIONS:  # Round-off would decide the result.
-                raise RefusedError(NOT_CLIFFORD, UndecidedError)
+                raise RefusedError(*NOT_CLIFFORD, UndecidedError)
             else:
                 yield np.linalg.matrix_power(evolve(self._steps(body, range(n)), n), times), qubits
 
@@ -99,4 +98,4 @@ class Simulator:
             gate = operations.MatrixGate("base", base)
             return np.asarray(AnnotatedOperation(gate, operation.modifiers).to_matrix(), complex)
         except (ValueError, OverflowError) as error:
-            raise RefusedError(f"has no matrix ({error})", UndecidedError) from None
+            raise RefusedError(f"has no matrix ({error})", kind=UndecidedError) from None

@@ -17,12 +17,11 @@ from ...extras import is_instance
 from ...machine import memory
 from ...mixed import channels
 from ...mixed.channels import Channel, ProbabilityError, channel, pattern_of
-from .refusals import NOT_CLIFFORD, RefusedError
+from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD, RefusedError
 
-Part = tuple[Channel, Sequence[int]]
+PlacedChannel = tuple[Channel, Sequence[int]]
 """A channel, and on which of the instruction's qubits it acts. Its further wires are the bits."""
 
-_GENERAL = "Such a circuit needs a general simulator"
 _RESET = [np.array([[1, 0], [0, 0]]), np.array([[0, 1], [0, 0]])]
 
 
@@ -34,7 +33,7 @@ class Meaning(NamedTuple):
         unreadable: Why its bits cannot be read afterward, if that is so.
     """
 
-    effect: list[Part] | Circuit
+    effect: list[PlacedChannel] | Circuit
     unreadable: str = ""
 
 
@@ -50,15 +49,15 @@ def meaning_of(operation: Any) -> Meaning:
             if flips := channels.from_confusion(np.array(operation.params, float)):
                 return Meaning([(flips, ())])
             what = "is a readout error whose flips depend on the outcome, on a bit that is read"
-            return Meaning([], f"{what}. {_GENERAL}")
+            return Meaning([], what)
         if not operation.num_clbits:
             return Meaning(_effect_of(subject_of(operation), operation.num_qubits))
         if heralded := _heralded(operation.params, operation.num_qubits, operation.num_clbits):
             return Meaning([(heralded, range(operation.num_qubits))])
         what = "records which of its Kraus operators acted, and they are not all Paulis"
-        return Meaning(_of_kraus(operation.params, operation.num_qubits), f"{what}. {_GENERAL}")
+        return Meaning(_of_kraus(operation.params, operation.num_qubits), what)
     except ProbabilityError as problem:
-        raise RefusedError(str(problem), UndecidedError) from None
+        raise RefusedError(*problem.fault, UndecidedError) from None
 
 
 def is_random(operation: Any) -> bool:
@@ -69,7 +68,7 @@ def is_random(operation: Any) -> bool:
     return any(len(part.patterns) > 1 and len(qubits) for part, qubits in effect)
 
 
-def _effect_of(error: Any, n: int) -> list[Part] | Circuit:
+def _effect_of(error: Any, n: int) -> list[PlacedChannel] | Circuit:
     if is_instance(error, "qiskit_aer.noise", "PauliLindbladError"):
         return list(map(_lindblad_term, error.generators, error.rates.tolist()))
     if (patterns := _stated_patterns(error)) is not None:
@@ -120,23 +119,25 @@ def _heralded(operators: Sequence[Any], n: int, num_bits: int) -> Channel | None
     cases = []
     for number, sizes in enumerate(np.abs(channels.in_paulis(operators, n))):
         pattern = int(sizes.argmax())
-        if np.count_nonzero(sizes > channels.ROUND_OFF * sizes[pattern]) > 1:
+        if np.count_nonzero(sizes > channels.CHANCE_ROUND_OFF * sizes[pattern]) > 1:
             return None
         cases.append((pattern | (number << (2 * n)), float(sizes[pattern]) ** 2))
     return channel(2 * n + num_bits, tuple(cases), is_whole=True)
 
 
-def _of_kraus(operators: Sequence[Any], n: int) -> list[Part] | Circuit:
+def _of_kraus(operators: Sequence[Any], n: int) -> list[PlacedChannel] | Circuit:
     if not operators or any(np.shape(operator) != (2**n, 2**n) for operator in operators):
-        raise RefusedError(f"has no Kraus operators of {n} qubits. Correct it", UndecidedError)
+        raise RefusedError(f"has no Kraus operators of {n} qubits", "Correct it", UndecidedError)
     if mixture := channels.from_kraus(operators, n):
         return [(mixture, range(n))]
     _, weights, vectors = np.linalg.svd(np.reshape(operators, (len(operators), -1)), False)
-    if weights[1:].sum() > channels.ROUND_OFF:
-        raise RefusedError(f"is noise, and no mixture of Paulis. {_GENERAL}", NotUnitaryError)
-    matrix = operators[0] if len(operators) == 1 else weights[0] * vectors[0].reshape(2**n, -1)
+    if weights[1:].sum() > channels.CHANCE_ROUND_OFF:
+        raise RefusedError("is noise, and no mixture of Paulis", NEEDS_A_SIMULATOR, NotUnitaryError)
+    matrix = operators[0]
+    if len(operators) > 1:  # They are multiples of one unitary, which then has no phase of its own.
+        matrix = weights[0] * vectors[0].reshape(2**n, -1)
     if (gates := synthesis.from_matrix(matrix)) is None:
-        raise RefusedError(NOT_CLIFFORD)
+        raise RefusedError(*NOT_CLIFFORD)
     return gates
 
 
@@ -144,7 +145,7 @@ def _pattern(pauli: Any, qubits: Any = slice(None)) -> int:
     return pattern_of("IXZY"[code] for code in (pauli.x + 2 * pauli.z)[qubits])
 
 
-def _lindblad_term(generator: Any, rate: float) -> Part:
+def _lindblad_term(generator: Any, rate: float) -> PlacedChannel:
     qubits = np.flatnonzero(generator.x | generator.z).tolist() or [0]
     probability = -math.expm1(min(-2 * rate, 700)) / 2
     return channel(2 * len(qubits), ((_pattern(generator, qubits), probability),)), qubits

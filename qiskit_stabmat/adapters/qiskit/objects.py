@@ -9,20 +9,20 @@ from qiskit.circuit import AnnotatedOperation, Instruction, QuantumCircuit
 from qiskit.quantum_info import Clifford, PauliList, StabilizerState
 
 from ...circuits.program import Program
-from ...circuits.runs import Reference
+from ...circuits.runs import OneRun
 from ...circuits.simulation import WHOLE_QUBITS
 from ...core.circuit import Circuit
 from ...core.circuit_phase import anchor_of, scale_of
 from ...core.reduction import CANONICAL, Anchor
-from ...errors import NotCliffordError
+from ...errors import NotCliffordError, Place, Spot
 from ...formats.tableau import check_symplectic
 from ...gf2 import bits, pauli
 from ...keywords import Dense, Phase
 from ..circuit_inputs import CircuitInput
 from ..own_formats import GeneratorsInput
 from ..wrappers import CliffordInput, StateInput, Tableaus, valid_or_none
-from .circuits import of_clifford, translate
-from .matrices import Simulator
+from .circuits import basic_gates_of, of_clifford
+from .matrices import Multiplier
 from .operations import as_circuit
 from .programs import program_of
 from .refusals import RefusedError
@@ -83,7 +83,7 @@ class QiskitClifford(CliffordInput):
 class QiskitState(StateInput):
     """A ``StabilizerState``."""
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Ask the tableau."""
         return int(self.source.clifford.num_qubits)
 
@@ -104,23 +104,27 @@ class QiskitCircuit(CircuitInput):
         """Return Qiskit's circuit or operation."""
         return self.source
 
+    def locate(self, spots: tuple[Spot, ...]) -> Place:
+        """Say where some of those instructions stand in the source."""
+        return Place(spots=spots)
+
     def multiply(self) -> None:
         """Translate it into basic gates."""
-        self._circuit = translate(self.native())
+        self._circuit = basic_gates_of(self.native(), self.locate)
 
     def adopt(self, gates: Circuit) -> None:
         """Take them as they are."""
         self._circuit = gates
 
-    def translate(self) -> Program:
+    def read_program(self) -> Program:
         """Read its instructions."""
-        return program_of(self.native())
+        return program_of(self.native(), self.locate)
 
-    def reference(self) -> Reference:
+    def one_run(self) -> OneRun:
         """Return Stim's simulator, which only a circuit that is not unitary needs."""
-        from ..stim.reference import StimReference
+        from ..stim.one_run import StimRun
 
-        return StimReference(self.size)
+        return StimRun(self.size)
 
     @cached_property
     def _images(self) -> list[int]:
@@ -151,7 +155,9 @@ class QiskitCircuit(CircuitInput):
             return None
         try:
             source = self.native()
-            return Simulator(not isinstance(source, QuantumCircuit)).final_state(as_circuit(source))
+            return Multiplier(not isinstance(source, QuantumCircuit)).final_state(
+                as_circuit(source)
+            )
         except (RefusedError, NotCliffordError, RecursionError):
             return None
 

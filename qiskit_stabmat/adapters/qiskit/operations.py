@@ -17,13 +17,7 @@ from qiskit.circuit import Gate, QuantumCircuit, library
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
-from ...errors import (
-    NO_MATRIX,
-    NOISE,
-    MaybeUnitaryError,
-    NotUnitaryError,
-    UndecidedError,
-)
+from ...errors import NOISE, MaybeUnitaryError, NotUnitaryError, UndecidedError, no_matrix
 from ...extras import is_instance
 from ...machine import memory
 from . import noise
@@ -82,12 +76,11 @@ def unitary_kind(operation: Any) -> Kind:
     """Return the kind of an operation, once it is known to be bound and possibly unitary."""
     kind = kind_of(operation)
     if kind in (Kind.MEASUREMENT, Kind.RESET):
-        what = "a measurement" if kind is Kind.MEASUREMENT else "a reset"
-        raise RefusedError(f"is {what}, {NO_MATRIX}", NotUnitaryError)
+        raise RefusedError(*no_matrix(f"is a {kind.name.lower()}"), NotUnitaryError)
     if kind is Kind.NOISE and noise.is_random(operation):
-        raise RefusedError(NOISE, NotUnitaryError)
+        raise RefusedError(*NOISE, NotUnitaryError)
     if kind in (Kind.CONTROL, Kind.NOISE):
-        raise RefusedError("is noise or classical control", MaybeUnitaryError)
+        raise RefusedError("is noise or classical control", kind=MaybeUnitaryError)
     if kind is Kind.MODIFIED:
         require_bound([getattr(modifier, "power", None) for modifier in operation.modifiers])
     if kind is not Kind.IDLE and not isinstance(operation, qc.ControlFlowOp):
@@ -165,7 +158,7 @@ class KrausChannel(qc.Instruction):  # type: ignore[misc]
 def require_bound(parameters: list[Any]) -> None:
     """Refuse parameters that have no value yet."""
     if any(getattr(parameter, "parameters", None) for parameter in parameters):
-        raise RefusedError(UNBOUND, UndecidedError)
+        raise RefusedError(*UNBOUND, UndecidedError)
 
 
 def global_phase(circuit: Any) -> float:
@@ -173,9 +166,10 @@ def global_phase(circuit: Any) -> float:
     try:
         phase = float(circuit.global_phase)
     except (TypeError, RuntimeError):
-        raise RefusedError(f"has a global phase that {UNBOUND}", UndecidedError) from None
+        cause, cure = UNBOUND
+        raise RefusedError(f"has a global phase that {cause}", cure, UndecidedError) from None
     if not math.isfinite(phase):
-        raise RefusedError(f"has the global phase {phase}. Give it a finite one")
+        raise RefusedError(f"has the global phase {phase}", "Give it a finite one")
     return phase
 
 
@@ -211,12 +205,12 @@ def own_matrix(operation: Any) -> NDArray[Any] | None:
     except QiskitError:
         return None
     except (ValueError, OverflowError) as error:
-        raise RefusedError(f"has no matrix ({error}). Correct its parameters") from None
+        raise RefusedError(f"has no matrix ({error})", "Correct its parameters") from None
 
 
 def checked_matrix(matrix: Any, n: int) -> NDArray[Any]:
     """Refuse a matrix that does not fit its gate's number of qubits."""
     array = np.asarray(matrix, complex)
     if array.shape != (2**n, 2**n):
-        raise RefusedError(f"has {n} qubits but a matrix of shape {array.shape}. Correct it")
+        raise RefusedError(f"has {n} qubits but a matrix of shape {array.shape}", "Correct it")
     return array

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -26,28 +26,28 @@ from ...circuits.program import (
     Reset,
     Spoil,
     Step,
+    blame,
     steps_of,
 )
 from ...core import gates, recognition
 from ...core.circuit import Circuit
 from ...dense.verification import recognize
-from ...errors import NotCliffordError, UndecidedError, too_many_operations
+from ...errors import Place, UndecidedError, too_many_operations
 from ...gf2 import bits
 from . import blocks, noise, operations
 from .circuits import CIRCUIT_ERROR, DRIFT, Translator
 from .conditions import Storage, one_of, width_of
 from .operations import Kind
-from .refusals import RefusedError
+from .refusals import NEEDS_A_SIMULATOR, Locate, RefusedError, as_they_are, spot_of
 
 Path = tuple[tuple[Any, int, list[int]], ...]
 """Instructions, the outermost first, each with its position and its qubits in its circuit."""
-Reword = Callable[[NotCliffordError], NotCliffordError]
 
 
-def program_of(source: Any, reword: Reword = lambda error: error) -> Program:
-    """Translate a circuit or one operation. Each error about it passes through ``reword``."""
+def program_of(source: Any, locate: Locate = as_they_are) -> Program:
+    """Translate a circuit or one operation. ``locate`` says where its instructions came from."""
     circuit = operations.as_circuit(source)
-    builder = _Builder(circuit, Translator.of(source), reword)
+    builder = _Builder(circuit, Translator.of(source), locate)
     steps = builder.body(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
     return Program(circuit.num_qubits, steps, builder.has_phase)
 
@@ -59,8 +59,8 @@ class _Builder:
         has_phase: False once the state has been set to a tableau, which has no phase.
     """
 
-    def __init__(self, circuit: Any, translator: Translator, reword: Reword) -> None:
-        self._reword = reword
+    def __init__(self, circuit: Any, translator: Translator, locate: Locate) -> None:
+        self._locate = locate
         self.has_phase = True
         self._n, self._translator = circuit.num_qubits, translator
         self._storage = Storage(circuit.num_clbits)
@@ -75,23 +75,21 @@ class _Builder:
 
     def body(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> list[Step]:
         """Return the steps of a circuit whose bits are the given ones. A refusal ends them."""
+        if source is None:
+            return []
         outer, self._steps = (self._steps, self._path), []
         steps = self._steps
         try:
             self._circuit(source, qubits, clbits)
         except RefusedError as refusal:
-            steps.append(Refusal(self._placed(refusal, self._path)))
+            for entry in reversed(self._path):
+                refusal.within(spot_of(*entry))
+            steps.append(Refusal(refusal.public(self._locate)))
         self._steps, self._path = outer
         return steps
 
-    def _placed(self, refusal: RefusedError, path: Path) -> NotCliffordError:
-        """Turn the refusal of an operation into the error about the outermost circuit."""
-        for place in reversed(path):
-            refusal = refusal.within(*place)
-        return self._reword(refusal.public())
-
-    def _named(self, path: Path, kind: type[NotCliffordError], predicate: str) -> NotCliffordError:
-        return self._placed(RefusedError(predicate, kind), path)
+    def _place(self, path: Path) -> Place:
+        return self._locate(tuple(spot_of(*entry) for entry in path))
 
     def _circuit(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
         index, outer = self._translator.index_of(source), self._path
@@ -118,12 +116,12 @@ class _Builder:
                 and targets[0] not in self._touched
             ):
                 # It may go first, so that the gates around it can be taken as a whole.
-                self._steps.append(Reset(targets[0], partial(self._named, here)))
+                self._steps.append(Reset(targets[0], partial(self._place, here)))
                 continue
             else:
                 self._flush(source, stretch, qubits)
                 self._path = here
-                keys = [clbit_of[clbit] for clbit in instruction.clbits] if clbit_of else []
+                keys = [clbit_of[clbit] for clbit in instruction.clbits]
                 self._operation(kind, operation, targets, keys, clbit_of)
                 self._path = outer
             self._touched.update(targets)
@@ -140,7 +138,8 @@ class _Builder:
         outer, self._path = self._path, path
         size = blocks.size_of(operation, self._sizes)
         self._path = outer
-        self._operations += 0 if outer else size.operations
+        if not outer:  # An inner block was counted with the one that holds it.
+            self._operations += size.operations
         if self._operations > limits.OPERATIONS:
             raise too_many_operations()
         return size.is_unitary
@@ -165,7 +164,7 @@ class _Builder:
     def _count_error(self, error: float) -> None:
         self._error += error
         if self._error > CIRCUIT_ERROR:
-            raise RefusedError(DRIFT, UndecidedError)
+            raise RefusedError(*DRIFT, UndecidedError)
 
     def _operation(
         self,
@@ -175,7 +174,7 @@ class _Builder:
         keys: list[int],
         clbit_of: Mapping[Any, int],
     ) -> None:
-        origin = partial(self._named, self._path)
+        origin = partial(self._place, self._path)
         if kind is Kind.NOISE:
             self._add_noise(operation, qubits, keys, origin)
         elif kind is Kind.MEASUREMENT:
@@ -211,7 +210,9 @@ class _Builder:
             self._noise[id(subject)] = subject, noise.meaning_of(operation)
         effect, unreadable = self._noise[id(subject)][1]
         if unreadable:
-            self._steps.append(Spoil(keys, origin(UndecidedError, unreadable)))
+            self._steps.append(
+                Spoil(keys, blame(UndecidedError, (unreadable, NEEDS_A_SIMULATOR), origin))
+            )
             keys = []
         if isinstance(effect, Circuit):
             self._add(effect, qubits)
@@ -234,7 +235,9 @@ class _Builder:
             return self._translator.operation(gate)
         state = recognize(vector, 2, recognition.read_state, synthesis.GATE_ATOL, False)
         if isinstance(state, str):
-            raise RefusedError("sets no stabilizer state. Such a circuit needs a general simulator")
+            raise RefusedError(
+                "sets no stabilizer state", "Such a circuit needs a general simulator"
+            )
         return synthesis.from_state(state)
 
     def _control(
@@ -254,7 +257,7 @@ class _Builder:
             value = storage.logic_of(operation.rvalue, clbit_of)
             if (into := storage.keys(operation.lvalue, clbit_of, True)) is None:
                 raise RefusedError(
-                    "stores at an index that varies. Use a fixed one", UndecidedError
+                    "stores at an index that varies", "Use a fixed one", UndecidedError
                 )
             self._store(into, value, origin)
         elif isinstance(operation, qc.SwitchCaseOp):
@@ -276,14 +279,16 @@ class _Builder:
                 self._steps.append(Assign(counter, digits))
                 self._circuit(body, qubits, keys)
         else:
-            predicate = "gives a loop no fixed length. Use a for_loop without break or continue"
-            raise RefusedError(predicate, UndecidedError)
+            predicate = "gives a loop no fixed length"
+            raise RefusedError(
+                predicate, "Use a for_loop without break or continue", UndecidedError
+            )
 
     def _store(self, keys: Sequence[int], value: Logic, origin: Origin) -> None:
-        parities = _plain_parities(value)
-        self._steps.append(
-            Compute(keys, value, origin) if parities is None else Assign(keys, parities)
-        )
+        if (parities := _plain_parities(value)) is None:
+            self._steps.append(Compute(keys, value, origin))
+        else:
+            self._steps.append(Assign(keys, parities))
 
     def _branch(
         self,
@@ -297,9 +302,7 @@ class _Builder:
         if (parities := _plain_parities(condition)) is None:
             self._steps.append(Compute(self._truth, condition, origin))
             parities = [Parity(tuple(self._truth))]
-        first, second = (
-            [] if way is None else self.body(way, qubits, keys) for way in (then, otherwise)
-        )
+        first, second = self.body(then, qubits, keys), self.body(otherwise, qubits, keys)
         difference = _pauli_between(first, second, qubits)
         self._steps.append(Branch(parities[0], first, second, difference, origin))
 

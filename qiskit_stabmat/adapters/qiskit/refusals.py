@@ -1,55 +1,63 @@
-"""Errors about an operation, which grow into a sentence about the circuit that holds it."""
+"""Errors about an operation, which gather the instructions that hold it on their way out."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from qiskit.circuit import AnnotatedOperation
 
-from ...errors import NotCliffordError, UndecidedError
+from ...errors import Advice, NotCliffordError, Place, Spot, UndecidedError
 
-NOT_CLIFFORD = "is not a Clifford gate. Such a circuit needs a general simulator"
-OPAQUE = "is opaque: it has neither a matrix nor a definition. Give it a definition"
-UNBOUND = "has an unbound parameter. Give it a value, as assign_parameters does for a circuit"
+NEEDS_A_SIMULATOR = "Such a circuit needs a general simulator"
+NOT_CLIFFORD = "is not a Clifford gate", NEEDS_A_SIMULATOR
+OPAQUE = "is opaque: it has neither a matrix nor a definition", "Give it a definition"
+UNBOUND = "has an unbound parameter", "Give it a value, as assign_parameters does for a circuit"
+
+Locate = Callable[[tuple[Spot, ...]], Place]
+"""Tells where Qiskit's instructions stand in the user's circuit, which may be Cirq's."""
+
+
+def as_they_are(spots: tuple[Spot, ...]) -> Place:
+    """Locate instructions in a circuit that is Qiskit's own."""
+    return Place(spots=spots)
 
 
 class RefusedError(Exception):
-    """An operation that cannot be translated. The message continues a sentence that names it.
+    """An operation that cannot be translated. The cause continues a sentence that names it.
 
     Attributes:
         kind: The public error that it stands for.
         by_parts: Whether only some parts are known to be no Cliffords, so the whole may be one.
-        positions: The instruction to blame, if any.
+        spots: The instructions that hold it, the outermost first.
     """
 
     def __init__(
         self,
-        predicate: str,
+        cause: str,
+        cure: Advice = "",
         kind: type[NotCliffordError] = NotCliffordError,
         by_parts: bool = False,
     ) -> None:
-        super().__init__(predicate)
-        self.kind, self.by_parts = kind, by_parts
-        self.positions: tuple[int, ...] = ()
+        super().__init__(cause)
+        self.cause, self.cure, self.kind, self.by_parts = cause, cure, kind, by_parts
+        self.spots: tuple[Spot, ...] = ()
 
-    def within(self, instruction: Any, position: int, qubits: list[int]) -> RefusedError:
-        """Return the refusal of the circuit that holds the refused instruction."""
-        by_parts = self.by_parts or self.kind is NotCliffordError
-        culprit = describe(instruction, position, qubits)
-        outer = RefusedError(f"has {culprit}, which {self}", self.kind, by_parts)
-        outer.positions = (position,)
-        return outer
+    def within(self, spot: Spot) -> RefusedError:
+        """Make it the refusal of the circuit that holds the refused instruction."""
+        self.by_parts |= self.kind is NotCliffordError
+        self.spots = (spot, *self.spots)
+        return self
 
-    def public(self) -> NotCliffordError:
-        """Return the error for the user, as a whole sentence about the circuit."""
+    def public(self, locate: Locate = as_they_are) -> NotCliffordError:
+        """Return the error for the user."""
         kind = UndecidedError if self.by_parts else self.kind
-        return kind(f"The circuit {self}.", self.positions)
+        return kind(self.cause, cure=self.cure, place=locate(self.spots))
 
 
-def describe(instruction: Any, position: int, qubits: list[int]) -> str:
+def spot_of(instruction: Any, position: int, qubits: list[int]) -> Spot:
     """Name an instruction of a circuit."""
     name = instruction.name
     if name == "annotated" and isinstance(instruction.operation, AnnotatedOperation):
         name = f"modified {instruction.operation.base_op.name}"
-    shown = qubits if len(qubits) <= 12 else f"{str(qubits[:12])[:-1]}, ...]"
-    return f"'{name}' at position {position}, on qubits {shown}"
+    return Spot(name, position, qubits)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...circuits import synthesis
-from ...core.circuit import ROUND_OFF, Circuit
+from ...core.circuit import GATE_ROUND_OFF, Circuit
 
 FIXED_CLIFFORDS = frozenset(
     {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg"}
@@ -24,7 +24,7 @@ def is_exact(instruction: Any) -> bool:
     if (step := _ROTATIONS.get(instruction.name)) is None:
         return instruction.name in FIXED_CLIFFORDS
     for angle in instruction.params:
-        if not abs(angle) < 1e3 or abs(math.remainder(angle, step)) > ROUND_OFF:
+        if not abs(angle) < 1e3 or abs(math.remainder(angle, step)) > GATE_ROUND_OFF:
             return False
     return True
 

@@ -34,7 +34,9 @@ def sum_parts(value: Any) -> tuple[Bits, Bits, Any] | None:
     if not is_instance(value, _MODULE, "SparsePauliOp"):
         return None
     if value.parameters:
-        raise StabmatError("The observable has a parameter. Bind it with assign_parameters.")
+        raise StabmatError(
+            "The observable has a parameter.", cure="Bind it with assign_parameters."
+        )
     phases = np.array([1, -1j, -1, 1j])[value.paulis.phase]
     return value.paulis.x, value.paulis.z, value.coeffs.astype(complex) * phases
 

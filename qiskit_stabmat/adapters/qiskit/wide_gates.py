@@ -11,7 +11,7 @@ from ...circuits.synthesis import GATE_ATOL
 from ...core import gates
 from ...core.circuit import Circuit
 from ...gf2 import bits
-from .refusals import NOT_CLIFFORD, RefusedError
+from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD, RefusedError
 
 
 def has_matrix_of(operation: Any, stock: type | None) -> bool:
@@ -40,7 +40,7 @@ def by_structure(operation: Any) -> Circuit | None:
     if has_matrix_of(operation, library.PauliEvolutionGate):
         return _evolution(operation)
     if has_matrix_of(operation, library.QFTGate) and n > 1:
-        raise RefusedError(NOT_CLIFFORD)
+        raise RefusedError(*NOT_CLIFFORD)
     return None
 
 
@@ -54,7 +54,7 @@ def _rotations(terms: list[tuple[Pauli, Any]], n: int, by_parts: bool) -> Circui
         x, z = _parts(axis)
         part = gates.rotation(x, z, float(angle), n) if math.isfinite(angle) else None
         if part is None or part.error > GATE_ATOL:
-            raise RefusedError(NOT_CLIFFORD, by_parts=by_parts)
+            raise RefusedError(*NOT_CLIFFORD, by_parts=by_parts)
         result.extend(part, range(n))
     return result
 
@@ -66,7 +66,7 @@ def _evolution(gate: library.PauliEvolutionGate) -> Circuit:
     total = SparsePauliOp.sum([p if isinstance(p, SparsePauliOp) else convert(p) for p in parts])
     total = total.simplify(atol=0, rtol=0)
     if len(total.paulis.commutes_with_all(total.paulis)) < len(total):
-        predicate = f"has terms that do not commute, and so {NOT_CLIFFORD}"
-        raise RefusedError(predicate, by_parts=True)
+        cause = "has terms that do not commute, and so is not a Clifford gate"
+        raise RefusedError(cause, NEEDS_A_SIMULATOR, by_parts=True)
     angles = 2 * float(gate.time) * total.coeffs.real
     return _rotations(list(zip(total.paulis, angles, strict=True)), gate.num_qubits, by_parts=True)

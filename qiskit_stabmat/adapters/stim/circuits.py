@@ -1,13 +1,25 @@
 """A unitary ``stim.Circuit``, multiplied out."""
 
+from functools import partial
+
 import stim
 
-from ...errors import NO_MATRIX, NOISE, MaybeUnitaryError, NotCliffordError, NotUnitaryError
+from ...circuits.program import blame
+from ...errors import (
+    NOISE,
+    Fault,
+    MaybeUnitaryError,
+    NotCliffordError,
+    NotUnitaryError,
+    Place,
+    Spot,
+    no_matrix,
+)
 from ...gf2 import pauli
 
 ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK"})
 GATES = stim.gate_data()
-NOT_HERMITIAN = "has a product that is not Hermitian, such as X0*Z0. Name each qubit once"
+NOT_HERMITIAN = "has a product that is not Hermitian, such as X0*Z0", "Name each qubit once"
 
 # MPAD only pads the measurement record. Its targets are bits, not qubits.
 ALWAYS_UNITARY = {*ANNOTATIONS, "MPAD", "I_ERROR", "II_ERROR"} | {
@@ -20,23 +32,9 @@ Path = tuple[int, ...]
 """The position of an instruction in its block, then that of each block around it."""
 
 
-class Culprit:
-    """What an error keeps of an instruction, so that a reader of files can find its line."""
-
-    def __init__(self, instruction: stim.CircuitInstruction, predicate: str) -> None:
-        self.tag, self.sentence = instruction.tag, f"{instruction.name} {predicate}."
-
-
-def refusal(
-    kind: type[NotCliffordError], instruction: stim.CircuitInstruction, path: Path, predicate: str
-) -> NotCliffordError:
-    """Return an error that names an instruction, and has it as its ``culprit``."""
-    where = " of the REPEAT block at position ".join(map(str, path))
-    error = kind(
-        f"The circuit has '{instruction.name}' at position {where}, which {predicate}.", path[-1:]
-    )
-    vars(error)["culprit"] = Culprit(instruction, predicate)
-    return error
+def place_of(instruction: stim.CircuitInstruction, path: Path) -> Place:
+    """Say where an instruction stands."""
+    return Place(spots=(Spot(instruction.name, path[0], blocks=path[1:]),))
 
 
 def is_measurement(name: str) -> bool:
@@ -44,17 +42,20 @@ def is_measurement(name: str) -> bool:
     return GATES[name].produces_measurements and not name.startswith(("HERALDED", "MPAD"))
 
 
-def objection(instruction: stim.CircuitInstruction) -> str | None:
+def objection(instruction: stim.CircuitInstruction) -> tuple[type[NotUnitaryError], Fault] | None:
     """Say what an instruction is, if it is neither a unitary gate nor an annotation."""
     name = instruction.name
     if name in ALWAYS_UNITARY:
         return None
-    if GATES[name].is_unitary:
-        is_plain = all(target.is_qubit_target for target in instruction.targets_copy())
-        return None if is_plain else "is controlled by a classical bit"
     if is_measurement(name):
-        return "is a measurement"
-    return "is a reset" if GATES[name].is_reset else NOISE
+        return NotUnitaryError, no_matrix("is a measurement")
+    if GATES[name].is_reset:
+        return NotUnitaryError, no_matrix("is a reset")
+    if not GATES[name].is_unitary:
+        return MaybeUnitaryError, NOISE
+    if all(target.is_qubit_target for target in instruction.targets_copy()):
+        return None
+    return MaybeUnitaryError, no_matrix("is controlled by a classical bit")
 
 
 def require_hermitian(instruction: stim.CircuitInstruction, path: Path) -> None:
@@ -62,7 +63,7 @@ def require_hermitian(instruction: stim.CircuitInstruction, path: Path) -> None:
     if instruction.name in ("SPP", "SPP_DAG", "MPP"):
         for group in instruction.target_groups():
             if product_of(group)[2] % 2:
-                raise refusal(NotCliffordError, instruction, path, NOT_HERMITIAN)
+                raise blame(NotCliffordError, NOT_HERMITIAN, partial(place_of, instruction, path))
 
 
 def product_of(group: list[stim.GateTarget], basis: str = "") -> tuple[int, int, int]:
@@ -95,9 +96,6 @@ def multiply(circuit: stim.Circuit, n: int, path: Path = ()) -> stim.Tableau:
         if isinstance(item, stim.CircuitRepeatBlock):
             body = multiply(item.body_copy(), n, (position, *path))
             result, start = flush(position).then(body**item.repeat_count), position + 1
-        elif reason := objection(item):
-            is_collapse = is_measurement(item.name) or GATES[item.name].is_reset
-            kind = NotUnitaryError if is_collapse else MaybeUnitaryError
-            predicate = NOISE if reason is NOISE else f"{reason}, {NO_MATRIX}"
-            raise refusal(kind, item, (position, *path), predicate)
+        elif objected := objection(item):
+            raise blame(*objected, partial(place_of, item, (position, *path)))
     return flush(len(circuit))

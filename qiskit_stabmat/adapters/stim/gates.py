@@ -41,7 +41,7 @@ def _gates_of(line: str) -> list[Gate]:
     return gates
 
 
-class Stretch:
+class GateLines:
     """Lines of a circuit. Either form of their gates is made when it is needed."""
 
     def __init__(self, lines: Sequence[str]) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 import stim
 
 from ...circuits.program import Program
-from ...circuits.runs import Reference
+from ...circuits.runs import OneRun
 from ...core.circuit import Circuit
 from ...keywords import Phase
 from ..circuit_inputs import CircuitInput
 from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
+from .one_run import StimRun, as_stim
 from .programs import program_of
-from .reference import StimReference, as_stim
 from .tableaus import stabilizers
 from .tags import warn_of_tags
 
@@ -23,7 +23,7 @@ class StimTableau(CliffordInput):
 
     phase_follows_order = True
 
-    def measure(self) -> int:
+    def count_qubits(self) -> int:
         """Return its length."""
         return len(self.source)
 
@@ -62,13 +62,13 @@ class StimCircuit(CircuitInput):
         """Have Stim multiply them out."""
         self._tableau = StimTableau(circuits.multiply(as_stim(gates), self.size))
 
-    def translate(self) -> Program:
+    def read_program(self) -> Program:
         """Read its instructions."""
         return program_of(self.source)
 
-    def reference(self) -> Reference:
+    def one_run(self) -> OneRun:
         """Return Stim's simulator."""
-        return StimReference(self.size)
+        return StimRun(self.size)
 
     def images(self) -> Sequence[int]:
         """Read its tableau."""

@@ -24,16 +24,18 @@ from ...circuits.program import (
     Repeat,
     Reset,
     Step,
+    blame,
+    each_once,
     steps_of,
 )
 from ...core.circuit import Circuit
 from ...core.gates import onto_one_z
-from ...errors import NotCliffordError, UndecidedError, too_many_operations
+from ...errors import NotCliffordError, Place, UndecidedError, too_many_operations
 from ...mixed.channels import Channel, ProbabilityError
 from . import circuits, noise
 from .chains import Chain, ChainCrossesBlock
-from .circuits import GATES, Path, refusal
-from .gates import Stretch
+from .circuits import GATES, Path
+from .gates import GateLines
 
 # For each gate that takes a classical bit, the Pauli that it applies to the other target.
 _FEEDBACK = {"CX": "x", "CY": "y", "CZ": "z", "XCZ": "x", "YCZ": "y"}
@@ -41,6 +43,9 @@ _END_OF_NAME = re.compile(r"[ (\[]")
 _PLAIN = circuits.ALWAYS_UNITARY - {"MPAD", "SPP", "SPP_DAG"}
 # A block of unitary gates is raised to its power if unrolling it would take more operations.
 _UNROLLED = 10_000
+
+Counted = tuple[list[Step], int]
+"""Steps, and how many operations they are once unrolled."""
 
 
 def program_of(circuit: stim.Circuit) -> Program:
@@ -65,12 +70,13 @@ def _is_spelled_exactly(circuit: stim.Circuit, text: str) -> bool:
 
 
 def _unrolled_size(circuit: stim.Circuit) -> int:
-    return sum(
-        item.repeat_count * max(1, _unrolled_size(item.body_copy()))
-        if isinstance(item, stim.CircuitRepeatBlock)
-        else max(1, len(item.target_groups()))
-        for item in circuit
-    )
+    total = 0
+    for item in circuit:
+        if isinstance(item, stim.CircuitRepeatBlock):
+            total += item.repeat_count * max(1, _unrolled_size(item.body_copy()))
+        else:
+            total += max(1, len(item.target_groups()))
+    return total
 
 
 class _Builder:
@@ -85,7 +91,7 @@ class _Builder:
         self._recorded = self.lookback = 0
         self._errors = 0  # The correlated ones so far.
         self._stretches: dict[tuple[str, ...], Gates] = {}
-        self._noise: dict[str, tuple[list[Step], int]] = {}
+        self._noise: dict[str, Counted] = {}
 
     def block(self, circuit: stim.Circuit, path: Path, steps: list[Step]) -> int:
         """Append the steps of a circuit or of a block's body, and count them once unrolled.
@@ -99,24 +105,18 @@ class _Builder:
         start = operations = 0
         chain = Chain(self._n, is_in_block=bool(path))
         for position, line in enumerate(lines):
-            if (known := self._noise.get(line) if is_exact else None) is not None:
-                new, count = known
-            elif (name := _END_OF_NAME.split(line, maxsplit=1)[0]) in _PLAIN or (
-                name in _FEEDBACK and "[" not in line
-            ):
-                operations += _count(name, line) if path else 1
-                continue
+            if is_exact and line in self._noise:
+                read: Counted | None = self._noise[line]
+            elif _is_plain(name := _END_OF_NAME.split(line, maxsplit=1)[0], line):
+                read = None
             elif name in noise.CHANNELS and not name.startswith("HERALDED"):
-                origin = partial(_error, circuit, (position, *path))
-                arguments = None if is_exact else circuit[position].gate_args_copy()
-                new, count = self._channel(name, line, arguments, origin)
-                if is_exact:
-                    self._noise[line] = new, count
-            elif (read := self._other(circuit, (position, *path), chain)) is not None:
-                new, count = read
+                read = self._channel(circuit, (position, *path), name, line, is_exact)
             else:
+                read = self._other(circuit, (position, *path), chain)
+            if read is None:  # The line joins the stretch of gates. Only in a block can it add up.
                 operations += _count(name, line) if path else 1
                 continue
+            new, count = read
             if start < position:
                 steps.append(self._gates(lines[start:position]))
             steps += new
@@ -130,24 +130,32 @@ class _Builder:
 
     def _gates(self, lines: list[str]) -> Gates:
         if (key := tuple(lines)) not in self._stretches:
-            self._stretches[key] = Gates(Stretch(key))
+            self._stretches[key] = Gates(GateLines(key))
         return self._stretches[key]
 
     def _channel(
-        self, name: str, line: str, arguments: list[float] | None, origin: Origin
-    ) -> tuple[list[Step], int]:
+        self, circuit: stim.Circuit, path: Path, name: str, line: str, is_exact: bool
+    ) -> Counted:
+        """Read noise from its line, and its probabilities too if the text has them exactly."""
         written, _, targets = line.rpartition("(")[2].partition(")")
-        channel = _checked(name, arguments or list(map(float, written.split(","))), origin)
-        qubits = list(map(int, targets.split()))
-        return steps_of(Noise(channel, qubits, (), origin), self._n), 2 * len(
-            qubits
-        ) // channel.width
+        if is_exact:
+            probabilities = list(map(float, written.split(",")))
+        else:
+            probabilities = circuit[path[0]].gate_args_copy()
+        origin, qubits = partial(_place, circuit, path), list(map(int, targets.split()))
+        channel = _checked(name, probabilities, origin)
+        qubits_per_use = channel.width // 2  # A qubit has an X wire and a Z wire.
+        result = (
+            steps_of(Noise(channel, qubits, (), origin), self._n),
+            len(qubits) // qubits_per_use,
+        )
+        if is_exact:
+            self._noise[line] = result
+        return result
 
-    def _other(
-        self, circuit: stim.Circuit, path: Path, chain: Chain
-    ) -> tuple[list[Step], int] | None:
+    def _other(self, circuit: stim.Circuit, path: Path, chain: Chain) -> Counted | None:
         """Read an instruction from its object. Return None if it is unitary after all."""
-        item, origin = circuit[path[0]], partial(_error, circuit, path)
+        item, origin = circuit[path[0]], partial(_place, circuit, path)
         if isinstance(item, stim.CircuitRepeatBlock):
             before = self._errors
             result = self._repeated(item, path)
@@ -161,7 +169,7 @@ class _Builder:
             return self._instruction(item, origin)
         return None
 
-    def _repeated(self, block: stim.CircuitRepeatBlock, path: Path) -> tuple[list[Step], int]:
+    def _repeated(self, block: stim.CircuitRepeatBlock, path: Path) -> Counted:
         body, rounds, before = block.body_copy(), block.repeat_count, self._recorded
         steps: list[Step] = []
         operations = rounds * max(1, self.block(body, path, steps))
@@ -172,7 +180,7 @@ class _Builder:
             return [self._gates(str(power).splitlines())], 1
         return [Repeat(steps, rounds, stride)], operations
 
-    def _instruction(self, item: stim.CircuitInstruction, origin: Origin) -> tuple[list[Step], int]:
+    def _instruction(self, item: stim.CircuitInstruction, origin: Origin) -> Counted:
         name, arguments = item.name, item.gate_args_copy()
         groups, steps = item.target_groups(), list[Step]()
         for group in groups:
@@ -194,17 +202,17 @@ class _Builder:
         if all(target.is_qubit_target for target in pair):
             return [self._gates([f"{name} {pair[0].value} {pair[1].value}"])]
         if any(target.is_sweep_bit_target for target in pair):
-            predicate = "is controlled by a classical bit of a sweep. Write out one setting of it"
-            raise origin(UndecidedError, predicate)
+            fault = "is controlled by a classical bit of a sweep", "Write out one setting of it"
+            raise blame(UndecidedError, fault, origin)
         is_reversed = name in ("XCZ", "YCZ") or (name == "CZ" and pair[0].is_qubit_target)
         control, target = reversed(pair) if is_reversed else pair
         if not target.is_qubit_target:
             if name == "CZ":  # Between two bits it does nothing.
                 return []
-            raise origin(UndecidedError, "acts on a classical bit. Swap its two targets")
+            raise blame(UndecidedError, ("acts on a classical bit", "Swap its two targets"), origin)
         if -control.value > self._recorded:
-            predicate = "reads an outcome from before the first measurement. Correct its rec"
-            raise origin(UndecidedError, predicate)
+            fault = "reads an outcome from before the first measurement", "Correct its rec"
+            raise blame(UndecidedError, fault, origin)
         self.lookback = max(self.lookback, -control.value)
         key = self._recorded + control.value
         return [Feedback(Parity((key,)), [(_FEEDBACK[name], target.value)])]
@@ -217,7 +225,8 @@ class _Builder:
             change = Circuit(self._n)
             qubit, inverted = group[0].value, int(group[0].is_inverted_result_target)
         else:
-            x, z, exponent = circuits.product_of(group, "" if name == "MPP" else name[-1])
+            basis = "" if name == "MPP" else name[-1]  # The targets of MPP bring their own.
+            x, z, exponent = circuits.product_of(group, basis)
             inverted = exponent // 2
             if not (x or z):
                 return [Assign([self._recorded], [Parity((), inverted)])]
@@ -230,28 +239,28 @@ class _Builder:
         return [Gates(change), *steps, Gates(change.inverse())] if change.gates else steps
 
 
-def _error(
-    circuit: stim.Circuit, path: Path, kind: type[NotCliffordError], predicate: str
-) -> NotCliffordError:
-    return refusal(kind, circuit[path[0]], path, predicate)
+def _place(circuit: stim.Circuit, path: Path) -> Place:
+    return circuits.place_of(circuit[path[0]], path)
 
 
 def _checked(name: str, probabilities: list[float], origin: Origin) -> Channel:
     try:
         return noise.channel_of(name, *probabilities)
     except ProbabilityError as problem:
-        raise origin(UndecidedError, str(problem)) from None
+        raise blame(UndecidedError, problem.fault, origin) from None
+
+
+def _is_plain(name: str, line: str) -> bool:
+    """Tell from its text that an instruction is unitary. A target such as rec[-1] has a bracket."""
+    return name in _PLAIN or (name in _FEEDBACK and "[" not in line)
 
 
 def _count(name: str, line: str) -> int:
     """Count the targets of a unitary instruction or an annotation, or its pairs of targets."""
-    return line.rpartition(")")[2].count(" ") // (2 if GATES[name].is_two_qubit_gate else 1)
+    targets = line.rpartition(")")[2].count(" ")
+    return targets // 2 if GATES[name].is_two_qubit_gate else targets
 
 
 def _is_unitary(steps: list[Step]) -> bool:
     """Tell whether steps came from gates alone. Even noise that is certain leaves another step."""
-    return all(
-        (type(step) is Gates and type(step.source) is Stretch)
-        or (type(step) is Repeat and _is_unitary(list(step.steps)))
-        for step in steps
-    )
+    return all(type(step) is Gates and type(step.source) is GateLines for step in each_once(steps))

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ... import limits
-from ..text import TOO_MANY_OPERATIONS, nests_too_deep
+from ...errors import Advice, StabmatError
+from ..text import nests_too_deep, too_many_operations
 
 
-class ProgramError(Exception):
-    """A sentence about the statement being read, whose line is added later unless it is given."""
+class ProgramError(StabmatError):
+    """A fault in the statement being read, whose line is added later unless it is given."""
 
-    def __init__(self, message: str, line: int | None = None) -> None:
-        super().__init__(message)
+    def __init__(self, cause: str, cure: Advice = "", line: int | None = None) -> None:
+        super().__init__(cause, (), cure)
         self.line = line
 
 
@@ -30,14 +31,14 @@ class Budget:
     def expect(self, operations: int) -> None:
         """Refuse work that is too much, given how often it is going to be done."""
         if operations * self._repeats > limits.OPERATIONS:
-            raise ProgramError(TOO_MANY_OPERATIONS.format(limits.OPERATIONS))
+            raise ProgramError(*too_many_operations())
 
     def spend(self, operations: int) -> None:
         """Count work that has been done."""
         self.spent += operations
         self.expect(operations)
         if self.spent > limits.OPERATIONS:
-            raise ProgramError(TOO_MANY_OPERATIONS.format(limits.OPERATIONS))
+            raise ProgramError(*too_many_operations())
 
     @contextmanager
     def repeated(self, times: int, levels: int = 0) -> Iterator[None]:
@@ -47,7 +48,7 @@ class Budget:
         try:
             self.expect(1)
             if self._depth > limits.NESTING:
-                raise ProgramError(nests_too_deep("The calls of subroutines"))
+                raise ProgramError(*nests_too_deep("The calls of subroutines"))
             yield
         finally:
             self._repeats, self._depth = outer

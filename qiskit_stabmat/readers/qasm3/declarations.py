@@ -8,7 +8,7 @@ from typing import Any
 
 from openqasm3 import ast
 
-from ..text import TOO_WIDE
+from ..text import too_wide
 from . import library, values, widths
 from .budget import ProgramError
 from .definitions import Definition, assigned_in
@@ -34,7 +34,7 @@ class Declarations(QuantumStatements):
 
     def _require_new(self, name: str) -> None:
         if name in self.scope.maps[0]:
-            raise ProgramError(f"'{name}' is declared twice. Rename one.")
+            raise ProgramError(f"'{name}' is declared twice.", "Rename one.")
 
     def _bind(self, name: str, thing: Thing) -> None:
         self._require_new(name)
@@ -46,12 +46,12 @@ class Declarations(QuantumStatements):
             return
         if node.filename != "stdgates.inc":
             raise ProgramError(
-                f'{node.filename} is for OpenQASM 2. Include "stdgates.inc" instead.'
+                f"{node.filename} is for OpenQASM 2.", 'Include "stdgates.inc" instead.'
             )
         self.gates = library.STANDARD | self.gates
 
     def _declare_qubits(self, node: ast.QubitDeclaration) -> None:
-        name, size = node.qubit.name, 1 if node.size is None else self.size(node.size, "qubits")
+        name, size = node.qubit.name, self.qubit_count(node)
         self._require_new(name)
         qubits = self.output.new_qubits(name, size)
         self._bind(name, Quantum(qubits[0] if node.size is None else qubits))
@@ -59,15 +59,17 @@ class Declarations(QuantumStatements):
     def _define(self, node: Any) -> None:
         name, is_gate = node.name.name, type(node) is ast.QuantumGateDefinition
         if name in (self._own_gates if is_gate else self.subroutines):
-            raise ProgramError(f"'{name}' is defined twice. Rename one.")
+            raise ProgramError(f"'{name}' is defined twice.", "Rename one.")
         definition = Definition(node, self.first_line, self.gates, self.subroutines)
         if is_gate:
             self._own_gates.add(name)
-        for parameter in () if is_gate else node.arguments:
+            self.gates[name] = definition
+        else:
+            self.subroutines[name] = definition
+        for parameter in node.arguments:
             is_readonly = getattr(parameter, "access", None) is ast.AccessControl.readonly
             if is_readonly and parameter.name.name in assigned_in(node.body):
                 self.warn(f"'{parameter.name.name}' is changed, though readonly. Make it mutable.")
-        (self.gates if is_gate else self.subroutines)[name] = definition
         self.remembered.clear()
 
     def _declare(self, node: Any) -> None:
@@ -89,13 +91,15 @@ class Declarations(QuantumStatements):
             self._store(thing, initial)
         if isinstance(thing, Variable) and is_constant:
             if thing.read().pending is not None:
-                raise ProgramError(f"'{name}' depends on a measurement. Declare it without const.")
+                raise ProgramError(
+                    f"'{name}' depends on a measurement.", "Declare it without const."
+                )
             thing.is_constant = True
         self._bind(name, thing)
 
     def _new_array(self, name: str, base: Any, sizes: list[int]) -> Variable | Array:
         if math.prod(max(1, size) for size in sizes) > _MOST_ENTRIES:
-            raise ProgramError(TOO_WIDE.format("entries", _MOST_ENTRIES))
+            raise ProgramError(*too_wide("entries", _MOST_ENTRIES))
         if not sizes:
             self.budget.spend(1)
             return Variable(self.output, name, self.scalar_type(base))
@@ -104,7 +108,7 @@ class Declarations(QuantumStatements):
     def _alias(self, node: ast.AliasStatement) -> None:
         thing = self.thing(node.value)
         if isinstance(thing, Value):
-            raise ProgramError("let names qubits or bits. For a number, declare a variable.")
+            raise ProgramError("let names qubits or bits.", "For a number, declare a variable.")
         self._bind(node.target.name, thing)
 
     def _measurement(self, node: ast.QuantumMeasurementStatement) -> None:
@@ -119,7 +123,7 @@ class Declarations(QuantumStatements):
             self._store(target, node.rvalue)
             return
         if symbol == "~":
-            raise ProgramError("~= has no meaning. Write a = ~b.")
+            raise ProgramError("~= has no meaning.", "Write a = ~b.")
         operand = self.value_of(self._result(node.rvalue))
         self._write(target, self.binary(symbol, self.value_of(target), operand))
 
@@ -145,7 +149,7 @@ class Declarations(QuantumStatements):
                 self._write(entry, value)
             return
         if not isinstance(target, Variable | Bits):
-            raise ProgramError("Only a classical variable can be assigned to. Declare one.")
+            raise ProgramError("Only a classical variable can be assigned to.", "Declare one.")
         value = widths.stored(self.value_of(source), target.type, self.warn)
         is_bit_by_bit = isinstance(target, Bits) and not target.is_scalar
         target.write(self._copied(value) if is_bit_by_bit else value)
@@ -166,7 +170,7 @@ def _is_input(node: Any) -> bool:
 
 def _paired(target: Thing, sources: Sequence[Any]) -> list[tuple[Any, Any]]:
     if not isinstance(target, Array) or len(target.elements) != len(sources):
-        raise ProgramError("The two sides differ in shape. Give them the same.")
+        raise ProgramError("The two sides differ in shape.", "Give them the same.")
     return list(zip(target.elements, sources, strict=True))
 
 

@@ -33,14 +33,14 @@ class Definition:
         self.gates = {name: gates[name] for name in named if name in gates}
         calls = _calls(node.body)
         self.sites = {name: count for (is_gate, name), count in calls.items() if not is_gate}
-        callees = {key: (gates if key[0] else subroutines).get(key[1]) for key in calls}
-        costs = (
-            count * getattr(callees[key], "operations", int(key[0])) for key, count in calls.items()
-        )
-        self.operations: int = max(1, sum(costs))
-        self.depth: int = 1 + max(
-            (getattr(gate, "depth", 0) for gate in self.gates.values()), default=0
-        )
+        operations = 0
+        for (is_gate, name), count in calls.items():
+            callee = (gates if is_gate else subroutines).get(name)
+            # A built-in gate is one operation, and a built-in function none.
+            operations += count * getattr(callee, "operations", int(is_gate))
+        self.operations: int = max(1, operations)
+        depths = [getattr(gate, "depth", 0) for gate in self.gates.values()]
+        self.depth: int = 1 + max(depths, default=0)
 
 
 def functions_in(root: Any) -> list[str]:
@@ -68,7 +68,8 @@ def _nodes(root: Any, stop_at: tuple[type, ...] = ()) -> Iterator[Any]:
     pending = [root]
     while pending:
         yield (node := pending.pop())
-        pending += [] if isinstance(node, stop_at) else _children(node)
+        if not isinstance(node, stop_at):
+            pending += _children(node)
 
 
 def _calls(root: Any) -> Counter[tuple[bool, str]]:

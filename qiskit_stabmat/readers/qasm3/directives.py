@@ -39,7 +39,7 @@ def meaning_of(directive: str) -> tuple[Any, str]:
     if not match or name not in (*_MIXTURES, "kraus", "unitary"):
         shown = " ".join(directive.partition("(")[0].split()[:4])
         raise ProgramError(
-            f"'{shown}' changes the state in a way that is not read. It needs another tool."
+            f"'{shown}' changes the state in a way that is not read.", "It needs another tool."
         )
     try:
         if name in _MIXTURES:
@@ -50,9 +50,11 @@ def meaning_of(directive: str) -> tuple[Any, str]:
         side = len(operators[0])
         if side < 2 or side.bit_count() > 1 or (name == "unitary" and len(operators) > 1):
             raise ValueError
+    except ProgramError:
+        raise
     except (ValueError, IndexError):
         raise ProgramError(
-            f"The numbers of the pragma '{name}' do not fit it. Correct them."
+            f"The numbers of the pragma '{name}' do not fit it.", "Correct them."
         ) from None
     if name == "unitary":
         return MatrixGate("unitary", operators[0]), match[4]

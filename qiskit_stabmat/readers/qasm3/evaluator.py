@@ -8,6 +8,7 @@ from typing import Any, cast
 from openqasm3 import ast
 from qiskit.circuit import CASE_DEFAULT
 
+from ...errors import StabmatError
 from ...gf2 import bits
 from ..qasm_source import DIRECTIVE
 from . import indices, library, syntax, values, widths
@@ -76,8 +77,10 @@ class Evaluator(Declarations):
                 self._top_level(code)
         except _Jump as jump:
             self._land(jump, ("end",), 1)
+        except StabmatError:
+            raise
         except (ArithmeticError, ValueError, TypeError) as error:
-            raise ProgramError(f"A value cannot be computed ({error}). Correct it.") from None
+            raise ProgramError(f"A value cannot be computed ({error}).", "Correct it.") from None
         return self.output.finish()
 
     def _top_level(self, code: str) -> None:
@@ -85,11 +88,8 @@ class Evaluator(Declarations):
             self.budget.spend(known[1])
             self.output.add(known[0])
             return
-        trees, spent, self.is_fixed = (
-            syntax.trees_of(code, self.first_line),
-            self.budget.spent,
-            True,
-        )
+        trees, spent = syntax.trees_of(code, self.first_line), self.budget.spent
+        self.is_fixed = True
         self.run(trees)
         is_gate = len(trees) == 1 and type(trees[0]) is ast.QuantumGate
         if is_gate and self.is_fixed and len(self.remembered) < REMEMBERED:
@@ -119,7 +119,7 @@ class Evaluator(Declarations):
 
     def _expression(self, node: ast.ExpressionStatement) -> None:
         if type(node.expression) is not ast.FunctionCall:
-            raise ProgramError("This expression does nothing. If it is a gate, name its qubits.")
+            raise ProgramError("This expression does nothing.", "If it is a gate, name its qubits.")
         if node.expression.name.name == DIRECTIVE:
             number = self.integer(node.expression.arguments[0], "A directive")
             self.directive(self._directives[indices.place_of(number, len(self._directives))])
@@ -133,16 +133,16 @@ class Evaluator(Declarations):
             cure = (
                 "Name its qubits after the brackets." if name in self.gates else "Define it first."
             )
-            raise ProgramError(f"There is no subroutine '{name}'. {cure}")
+            raise ProgramError(f"There is no subroutine '{name}'.", cure)
         parameters = subroutine.node.arguments
         if len(node.arguments) != len(parameters):
             raise ProgramError(
                 f"'{name}' takes {len(parameters)} arguments, got {len(node.arguments)}."
             )
         arguments, depth = list(map(self.thing, node.arguments)), len(self.output.blocks)
-        qubits = [q for a in arguments if isinstance(a, Quantum) for q in _listed(a)]
+        qubits = [q for a in arguments if isinstance(a, Quantum) for q in a.listed]
         if len(set(qubits)) < len(qubits):
-            raise ProgramError(f"One qubit is passed twice. Give '{name}' distinct qubits.")
+            raise ProgramError("One qubit is passed twice.", f"Give '{name}' distinct qubits.")
         self.budget.spend(1)
         self.budget.expect(subroutine.operations)
         sites = self._callers[-1].sites.get(name, 1) if self._callers else 1
@@ -165,10 +165,10 @@ class Evaluator(Declarations):
     def _passed(self, parameter: Any, argument: Thing) -> Thing:
         name = parameter.name.name
         if type(parameter) is ast.QuantumArgument:
-            size = 1 if parameter.size is None else self.size(parameter.size, "qubits")
-            if not isinstance(argument, Quantum) or len(qubits := _listed(argument)) != size:
+            size = self.qubit_count(parameter)
+            if not isinstance(argument, Quantum) or len(qubits := argument.listed) != size:
                 raise ProgramError(
-                    f"The argument '{name}' must be {size} qubits. Correct the call."
+                    f"The argument '{name}' must be {size} qubits.", "Correct the call."
                 )
             return Quantum(qubits[0] if parameter.size is None else qubits)
         if type(parameter.type) is ast.ArrayReferenceType and isinstance(argument, Array):
@@ -204,7 +204,7 @@ class Evaluator(Declarations):
             raise jump
         if jump.depth != depth or jump.kind not in kinds:
             raise ProgramError(
-                f"This {jump.kind} depends on a measurement. Use if and else instead."
+                f"This {jump.kind} depends on a measurement.", "Use if and else instead."
             )
         return jump
 
@@ -226,7 +226,8 @@ class Evaluator(Declarations):
                         return
                 cost = self.budget.spent - spent
                 self.budget.expect(cost)
-                self.budget.spend(0 if cost else 1)
+                if not cost:  # An empty round counts too.
+                    self.budget.spend(1)
                 if not variable.was_read and self.output.writes == writes:
                     break  # The other rounds would do just the same.
             else:
@@ -242,7 +243,7 @@ class Evaluator(Declarations):
         if type(node) is ast.RangeDefinition:
             start, step, end = self.range_parts(node)
             if start is None or end is None:
-                raise ProgramError("The range of a loop needs both ends. Add the missing one.")
+                raise ProgramError("The range of a loop needs both ends.", "Add the missing one.")
             numbers = indices.inclusive(start, step, end)
             return indices.count_of(numbers), map(of_number, numbers)
         members, one, _ = self.members(self.thing(node))
@@ -253,21 +254,23 @@ class Evaluator(Declarations):
         if condition.pending is None:
             self._block(node.if_block if condition.number else node.else_block)
         else:
-            ways = [node.if_block, node.else_block][: 1 + bool(node.else_block)]
+            ways = [node.if_block]
+            if node.else_block:
+                ways.append(node.else_block)
             self._choose(condition.pending, ways, None)
 
     def _switch(self, node: ast.SwitchStatement) -> None:
         target, seen = self.condition(node.target), set[int]()
         if not target.type.is_integer:
             raise ProgramError(
-                f"A switch takes an integer, and this is a {target.type}. Use int()."
+                f"A switch takes an integer, and this is a {target.type}.", "Use int()."
             )
         width, labels, ways = values.width_of(target), list[Any](), []
         lowest = -(1 << (width - 1)) if target.may_be_negative else 0
         for nodes, body in node.cases:
             numbers = [self.integer(label, "A case") for label in nodes]
             if seen.intersection(numbers) or len(set(numbers)) < len(numbers):
-                raise ProgramError("Two cases have the same value. Remove one.")
+                raise ProgramError("Two cases have the same value.", "Remove one.")
             seen.update(numbers)
             if possible := [n for n in numbers if 0 <= n - lowest < (1 << width)]:
                 labels.append(tuple(number & bits.mask(width) for number in possible))
@@ -290,9 +293,6 @@ class Evaluator(Declarations):
             self.output.blocks.append(block)
             self._block(statements)
             self.output.blocks.pop()
-        self.budget.spend(len(clbits_in(subject)) - (self.budget.spent > spent))
+        has_counted = self.budget.spent > spent  # Then one bit of the subject comes for free.
+        self.budget.spend(len(clbits_in(subject)) - has_counted)
         self.output.add(Choice(subject, blocks, labels))
-
-
-def _listed(thing: Quantum) -> Sequence[int]:
-    return [thing.qubits] if isinstance(thing.qubits, int) else thing.qubits

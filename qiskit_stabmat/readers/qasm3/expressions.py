@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from openqasm3 import ast
 
 from ... import limits
-from ..text import TOO_WIDE
+from ..text import too_wide
 from . import indices, operators, values, widths
 from .budget import Budget, ProgramError
 from .definitions import functions_in
@@ -40,6 +40,11 @@ class Quantum(NamedTuple):
 
     qubits: Qubits
 
+    @property
+    def listed(self) -> Sequence[int]:
+        """Its qubits, even if it is just one."""
+        return [self.qubits] if isinstance(self.qubits, int) else self.qubits
+
 
 class Array(NamedTuple):
     """Variables, or further arrays."""
@@ -53,7 +58,7 @@ Thing = Value | Variable | Bits | Quantum | Array
 def unread(node: Any) -> ProgramError:
     """Describe a kind of node that is not read, by the parser's name for it."""
     name = re.sub("(?<!^)(?=[A-Z])", " ", type(node).__name__).lower()
-    return ProgramError(f"This {name} is not read. The manual's page on OpenQASM lists what is.")
+    return ProgramError(f"This {name} is not read.", "The manual's page on OpenQASM lists what is.")
 
 
 class Expressions:
@@ -103,7 +108,7 @@ class Expressions:
             return thing.read()
         if not isinstance(thing, Bits):
             what = "a qubit" if isinstance(thing, Quantum) else "an array"
-            raise ProgramError(f"Here is {what}, where a number or a bit belongs. Correct it.")
+            raise ProgramError(f"Here is {what}, where a number or a bit belongs.", "Correct it.")
         digits = [variable.read_bit(place) for variable, place in thing.places]
         return digits[0] if thing.is_scalar else gathered(self.output, digits)
 
@@ -127,17 +132,21 @@ class Expressions:
     def qubits(self, node: Any) -> Qubits:
         """Evaluate an operand of a gate."""
         if not isinstance(thing := self.thing(node), Quantum):
-            raise ProgramError("Here is a classical value, where a qubit belongs. Correct it.")
+            raise ProgramError("Here is a classical value, where a qubit belongs.", "Correct it.")
         return thing.qubits
 
     def size(self, node: Any, unit: str) -> int:
         """Evaluate the size of a register."""
         size = self.integer(node, "A size")
         if size < 0:
-            raise ProgramError(f"The size {size} is negative. Correct it.")
+            raise ProgramError(f"The size {size} is negative.", "Correct it.")
         if size > limits.QUBITS:
-            raise ProgramError(TOO_WIDE.format(unit, limits.QUBITS))
+            raise ProgramError(*too_wide(unit))
         return size
+
+    def qubit_count(self, declared: Any) -> int:
+        """Evaluate the size of a declaration or a parameter of qubits."""
+        return 1 if declared.size is None else self.size(declared.size, "qubits")
 
     def scalar_type(self, node: Any) -> Type:
         """Evaluate a scalar type."""
@@ -149,7 +158,7 @@ class Expressions:
             return Type(kind)
         size = self.size(node.size, "bits")
         if kind != "bit" and not 0 < size < 1024:
-            raise ProgramError(f"There is no {kind}[{size}]. Use a size from 1 to 1023.")
+            raise ProgramError(f"There is no {kind}[{size}].", "Use a size from 1 to 1023.")
         return Type("bits" if kind == "bit" else kind, size)
 
     def thing(self, node: Any) -> Thing:
@@ -171,7 +180,9 @@ class Expressions:
                 return widths.unary(node.op.name, self.value(node.expression), self.warn)
             case ast.FunctionCall():
                 if (result := self.function(node)) is None:
-                    raise ProgramError(f"'{node.name.name}' returns no value. Call it by itself.")
+                    raise ProgramError(
+                        f"'{node.name.name}' returns no value.", "Call it by itself."
+                    )
                 return result
             case ast.Cast():
                 return widths.cast(
@@ -196,10 +207,12 @@ class Expressions:
         if thing is None and (thing := self.globals.get(name)) is not None:
             is_visible = isinstance(thing, Variable) and thing.is_constant
             if not is_visible:
-                raise ProgramError(f"'{name}' is no constant, so it is not seen here. Pass it in.")
+                raise ProgramError(
+                    f"'{name}' is no constant, so it is not seen here.", "Pass it in."
+                )
         if thing is None:
             if name not in _CONSTANTS:
-                raise ProgramError(f"'{name}' is not declared. Declare it before it is used.")
+                raise ProgramError(f"'{name}' is not declared.", "Declare it before it is used.")
             return of_number(_CONSTANTS[name])
         self.is_fixed &= type(thing) is Quantum or getattr(thing, "is_constant", False)
         return thing
@@ -245,8 +258,9 @@ class Expressions:
             self.arrays_lent > lent or self.output.uses_qubits_since(start)
         ):
             raise ProgramError(
-                f"Depending on an outcome, '{symbol}' may skip a call that acts on qubits or on a "
-                "mutable array. Make that call in a statement before this one, or under an if."
+                f"Depending on an outcome, '{symbol}' may skip a call that acts on qubits "
+                "or on a mutable array.",
+                "Make that call in a statement before this one, or under an if.",
             )
         return self.binary(symbol, left, right)
 
@@ -275,24 +289,24 @@ class Expressions:
         digits = self.digits(first)
         if name == "popcount":
             return self._folded("+", [Value(INT), *digits])
-        distance = (
-            integer_of(others[0], "The distance") * (-1 if name == "rotl" else 1) % len(digits)
-        )
+        direction = {"rotr": 1, "rotl": -1}[name]
+        distance = (direction * integer_of(others[0], "The distance")) % len(digits)
         return converted(gathered(self.output, digits[distance:] + digits[:distance]), first.type)
 
     def digits(self, value: Value) -> list[Value]:
         """List the bits of a value, the lowest first."""
         if not value.type.is_integer and value.type.kind != "angle":
-            raise ProgramError(f"A {value.type} has no bits to take. Use an integer.")
+            raise ProgramError(f"A {value.type} has no bits to take.", "Use an integer.")
         self.budget.spend(value.type.width)
         return [values.bit_of(value, place) for place in range(value.type.width)]
 
     def _size_of(self, node: ast.SizeOf) -> Value:
         thing = self.thing(node.target)
-        for _ in range(0 if node.index is None else min(8, self.integer(node.index, "The axis"))):
-            thing = thing.elements[0] if isinstance(thing, Array) and thing.elements else Value(INT)
-        if not isinstance(thing, Array):
-            raise ProgramError("sizeof takes an array and one of its axes. Correct it.")
+        axis = 0 if node.index is None else self.integer(node.index, "The axis")
+        while axis > 0 and isinstance(thing, Array) and thing.elements:
+            thing, axis = thing.elements[0], axis - 1
+        if axis or not isinstance(thing, Array):
+            raise ProgramError("sizeof takes an array and one of its axes.", "Correct it.")
         return of_number(len(thing.elements))
 
     def members(
@@ -309,32 +323,28 @@ class Expressions:
             return thing.places, lambda place: Bits([place], is_scalar=True), Bits
         if isinstance(thing, Variable) and (thing.type.is_integer or thing.type.kind == "angle"):
             return _PlacesOf(thing), lambda place: Bits([place], is_scalar=True), Bits
-        raise ProgramError("A single qubit or a float has no members. Remove the index.")
+        raise ProgramError("A single qubit or a float has no members.", "Remove the index.")
 
     def _indexed(self, thing: Thing, brackets: Sequence[Any]) -> Thing:
         for bracket in brackets:
-            for position, index in enumerate(
-                [bracket] if type(bracket) is ast.DiscreteSet else bracket
-            ):
+            listed = [bracket] if type(bracket) is ast.DiscreteSet else bracket
+            for position, index in enumerate(listed):
                 members, one, several = self.members(thing)
                 if type(index) is ast.DiscreteSet:
-                    places = [
-                        indices.place_of(self.integer(e, "An index"), len(members))
-                        for e in index.values
-                    ]
-                    thing = several([members[place] for place in places])
+                    thing = several([self._member(members, each) for each in index.values])
                 elif type(index) is ast.RangeDefinition:
                     if position < len(bracket) - 1:
-                        raise ProgramError("A range is read only as the last index. Use a loop.")
+                        raise ProgramError("A range is read only as the last index.", "Use a loop.")
                     start, step, end = self.range_parts(index)
                     span = indices.places_of(start, step, end, len(members), self.warn)
                     self.budget.expect(len(span))
                     thing = several([members[place] for place in span])
                 else:
-                    thing = one(
-                        members[indices.place_of(self.integer(index, "An index"), len(members))]
-                    )
+                    thing = one(self._member(members, index))
         return thing
+
+    def _member(self, members: Sequence[Any], index: Any) -> Any:
+        return members[indices.place_of(self.integer(index, "An index"), len(members))]
 
     def range_parts(self, node: ast.RangeDefinition) -> tuple[int | None, int, int | None]:
         """Evaluate the start, the step and the end of a range."""
@@ -345,18 +355,15 @@ class Expressions:
         return start, 1 if step is None else step, end
 
     def _joined(self, left: Thing, right: Thing) -> Thing:
-        parts = [
-            Quantum([t.qubits]) if isinstance(t, Quantum) and isinstance(t.qubits, int) else t
-            for t in (left, right)
-        ]
+        parts = [Quantum(t.listed) if isinstance(t, Quantum) else t for t in (left, right)]
         if any(isinstance(part, Value) for part in parts):
             parts = [self.value_of(part) for part in parts]
         (first, _, several), (second, _, other) = map(self.members, parts)
         if several is not other and not isinstance(parts[0], Value):
-            raise ProgramError("++ joins two registers of one kind. Correct it.")
+            raise ProgramError("++ joins two registers of one kind.", "Correct it.")
         joined = [*first, *second]
         if len(joined) > limits.QUBITS:
-            raise ProgramError(TOO_WIDE.format("qubits or bits", limits.QUBITS))
+            raise ProgramError(*too_wide("qubits or bits"))
         self.budget.expect(len(joined))
         return several(joined)
 

@@ -89,10 +89,9 @@ def unary(symbol: str, value: Value) -> Value:
         if value.pending is not None:
             return Value(BOOL, 0, expr.logic_not(as_bool(value)))
         return Value(BOOL, int(not number_of(value)))
-    ones = Value(
-        kind, -1 if kind.kind == "int" and value.pending is None else bits.mask(kind.width)
-    )
-    return _bitwise("^", value, ones)
+    is_known_int = kind.kind == "int" and value.pending is None
+    all_ones = -1 if is_known_int else bits.mask(kind.width)
+    return _bitwise("^", value, Value(kind, all_ones))
 
 
 def binary(symbol: str, left: Value, right: Value, line: int) -> Value:
@@ -119,13 +118,15 @@ def binary(symbol: str, left: Value, right: Value, line: int) -> Value:
         return _on_integers(symbol, a, b, doubt, line)
     number = _ARITHMETIC[symbol](a, b)
     if isinstance(number, complex) and "complex" not in kinds:
-        raise ProgramError("A negative number has no real power of that kind. Make it complex.")
+        raise ProgramError("A negative number has no real power of that kind.", "Make it complex.")
     return of_number(number, doubt)
 
 
 def _on_integers(symbol: str, a: int, b: int, doubt: Doubt | None, line: int) -> Value:
     if symbol in ("/", "%"):
-        quotient = abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+        quotient = abs(a) // abs(b)  # It is rounded toward zero.
+        if (a < 0) != (b < 0):
+            quotient = -quotient
         if symbol == "%":
             return of_number(a - quotient * b, doubt)
         if quotient * b != a:
@@ -134,7 +135,7 @@ def _on_integers(symbol: str, a: int, b: int, doubt: Doubt | None, line: int) ->
         return of_number(quotient, doubt)
     if symbol == "**":
         if b < 0 and abs(a) != 1:
-            raise ProgramError(f"An integer has no negative power. Write its base as {a}.0.")
+            raise ProgramError("An integer has no negative power.", f"Write its base as {a}.0.")
         values.require_bits((abs(a).bit_length() - 1) * b)
         b = abs(b)
     return of_number(_ARITHMETIC[symbol](a, b), doubt)
@@ -144,13 +145,13 @@ def _on_angles(symbol: str, left: Value, right: Value) -> Value | None:
     """Return what wraps around as an angle does, or None where the angle acts as a float."""
     angles = [value.type for value in (left, right) if value.type.kind == "angle"]
     kind, doubt = max(angles, key=lambda angle: angle.width), left.doubt or right.doubt
+    is_scaled = symbol == "*" and left.type.is_integer
+    is_scaled |= symbol in ("*", "/") and right.type.is_integer
     if symbol in ("+", "-") or (symbol == "/" and len(angles) == 2):
         a, b = converted(left, kind).number, converted(right, kind).number
         if symbol == "/":
             return of_number(a // b)
-    elif (symbol == "*" and left.type.is_integer) or (
-        symbol in ("*", "/") and right.type.is_integer
-    ):
+    elif is_scaled:
         a, b = left.number, right.number
     else:
         return None
@@ -164,7 +165,7 @@ def _on_outcomes(symbol: str, left: Value, right: Value) -> Value:
         raise values.signed_outcome()
     widths = width_of(left), width_of(right)
     if symbol in ("+", "*"):
-        width, build = (max(widths) + 1, expr.add) if symbol == "+" else (sum(widths), expr.mul)
+        width, build = {"+": (max(widths) + 1, expr.add), "*": (sum(widths), expr.mul)}[symbol]
         values.require_bits(width)
         return _unbounded(build(as_uint(left, width), as_uint(right, width)))
     if symbol in ("/", "%") and right.pending is None and right.number.bit_count() == 1:
@@ -172,7 +173,7 @@ def _on_outcomes(symbol: str, left: Value, right: Value) -> Value:
         if symbol == "/":
             return _bitwise(">>", left, Value(INT, right.number.bit_length() - 1))
         return _bitwise("&", left, Value(INT, right.number - 1))
-    raise ProgramError(f"On outcomes, {symbol} is not read. Use logic, +, *, or a power of two.")
+    raise ProgramError(f"On outcomes, {symbol} is not read.", "Use logic, +, *, or a power of two.")
 
 
 def _unbounded(pending: Any) -> Value:
@@ -184,8 +185,8 @@ def _unbounded(pending: Any) -> Value:
 def _require_integers(*operands: Value) -> None:
     if not all(operand.type.is_integer for operand in operands):
         raise ProgramError(
-            "A float or an angle depends on a measurement. Use the outcome in the condition of an "
-            "if instead."
+            "A float or an angle depends on a measurement.",
+            "Use the outcome in the condition of an if instead.",
         )
 
 
@@ -206,7 +207,7 @@ def _compared(symbol: str, left: Value, right: Value) -> Value:
             return of_number(symbol == "!=")
         if converted(other, outcome.type).number != other.number:
             raise ProgramError(
-                f"An {outcome.type} has a sign, so it never is {other.number}. Cast to uint."
+                f"An {outcome.type} has a sign, so it never is {other.number}.", "Cast to uint."
             )
     return Value(BOOL, 0, on_outcomes(as_uint(left, width), as_uint(right, width)))
 
@@ -216,13 +217,14 @@ def _bitwise(symbol: str, left: Value, right: Value) -> Value:
     for kind in (left.type, right.type):
         if not kind.is_integer and kind.kind != "angle":
             cure = "For a power, write **." if symbol == "^" else "Use int()."
-            raise ProgramError(f"{symbol} acts on bits, and an operand has type {kind}. {cure}")
+            raise ProgramError(f"{symbol} acts on bits, and an operand has type {kind}.", cure)
     is_shift = symbol in ("<<", ">>")
-    kind = left.type if is_shift else max(left.type, right.type, key=lambda kind: kind.width)
+    kind = max(left.type, right.type, key=lambda kind: kind.width)
     if is_shift:
-        kind = INT if kind.kind in ("bool", "bit") else kind
+        kind = INT if left.type.kind in ("bool", "bit") else left.type
         distance = values.integer_of(right, "The distance of a shift")
-        values.require_bits(distance if symbol == "<<" and kind.size is None else 0)
+        if symbol == "<<" and kind.size is None:
+            values.require_bits(distance)
         right = Value(INT, min(distance, max(kind.width, values.INTEGER_BITS)))
     if left.pending is None and right.pending is None:
         number = on_numbers(left.number, right.number)
@@ -237,6 +239,7 @@ def _bitwise(symbol: str, left: Value, right: Value) -> Value:
     if not is_shift:
         return Value(kind, 0, on_outcomes(as_uint(left, width), as_uint(right, width)))
     width = width_of(left) + right.number * (symbol == "<<")
-    width = width if kind == INT else min(kind.width, width)
+    if kind != INT:
+        width = min(kind.width, width)
     shifted = on_outcomes(as_uint(left, width), as_uint(right, width_of(right)))
     return _unbounded(shifted) if kind == INT else Value(kind, 0, shifted)

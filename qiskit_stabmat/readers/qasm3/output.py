@@ -10,9 +10,8 @@ from qiskit import circuit as qc
 from qiskit.circuit.classical import expr
 
 from ... import limits
-from ...errors import TooLargeError
 from ...machine import memory
-from ..text import TOO_WIDE
+from ..text import too_wide
 from .budget import ProgramError
 
 REMEMBERED = 1 << 16
@@ -102,18 +101,15 @@ class Output:
 
     def _widen(self, count: int) -> None:
         if count > limits.QUBITS:
-            raise ProgramError(TOO_WIDE.format("qubits", limits.QUBITS))
-        try:
-            memory.require_tableau(count)
-        except TooLargeError as error:
-            raise ProgramError(str(error)) from None
+            raise ProgramError(*too_wide("qubits"))
+        memory.require_tableau(count)
         self.num_qubits = count
 
     def new_bits(self, name: str | None, count: int) -> Any:
         """Return a new classical register. One without a name gets one that no program can use."""
         self._num_bits += count
         if self._num_bits > limits.QUBITS:
-            raise ProgramError(TOO_WIDE.format("bits", limits.QUBITS))
+            raise ProgramError(*too_wide("bits"))
         self._classical.append(qc.ClassicalRegister(count, name or f"{len(self._classical)}_"))
         return self._classical[-1]
 
@@ -128,7 +124,9 @@ class Output:
 
 
 def _mixed_qubits() -> ProgramError:
-    return ProgramError("It has both declared qubits and physical ones such as $0. Use one kind.")
+    return ProgramError(
+        "It has both declared qubits and physical ones such as $0.", "Use one kind."
+    )
 
 
 def clbits_in(expression: Any) -> list[Any]:

@@ -59,12 +59,12 @@ class QuantumStatements(Expressions):
         lengths = {len(operand) for operand in operands if not isinstance(operand, int)}
         if len(lengths) > 1:
             raise ProgramError(
-                f"The registers have the sizes {sorted(lengths)}. Give them one size."
+                f"The registers have the sizes {sorted(lengths)}.", "Give them one size."
             )
         call = Call(operation, operands, min(lengths, default=1))
         self.budget.spend(cost * call.count)
         if len(operands) > 1 and any(len(set(row)) < len(row) for row in call.rows()):
-            raise ProgramError("One qubit is named twice. Give the gate distinct qubits.")
+            raise ProgramError("One qubit is named twice.", "Give the gate distinct qubits.")
         self.output.add(call)
 
     def gate(self, node: ast.QuantumGate) -> None:
@@ -72,7 +72,7 @@ class QuantumStatements(Expressions):
         name = node.name.name
         if (gate := self.gates.get(name)) is None:
             cure = 'Add include "stdgates.inc";' if name in library.STANDARD else "Define it first."
-            raise ProgramError(f"The gate '{name}' is not defined. {cure}")
+            raise ProgramError(f"The gate '{name}' is not defined.", cure)
         angles = tuple(self.real(argument, "An angle") for argument in node.arguments)
         if len(angles) != gate.angles:
             raise ProgramError(f"'{name}' takes {gate.angles} parameters, got {len(angles)}.")
@@ -83,12 +83,13 @@ class QuantumStatements(Expressions):
             raise ProgramError(
                 f"'{name}' takes {controls + gate.qubits} qubits here, got {len(operands)}."
             )
-        operation, cost = (
-            self._built(gate, angles) if type(gate) is Definition else (gate.build(*angles), 1)
-        )
-        self.apply(
-            qc.AnnotatedOperation(operation, modifiers) if modifiers else operation, operands, cost
-        )
+        if type(gate) is Definition:
+            operation, cost = self._built(gate, angles)
+        else:
+            operation, cost = gate.build(*angles), 1
+        if modifiers:
+            operation = qc.AnnotatedOperation(operation, modifiers)
+        self.apply(operation, operands, cost)
 
     def phase(self, node: ast.QuantumPhase) -> None:
         """Turn the global phase. On operands beyond its controls, it is the identity times that."""
@@ -104,9 +105,8 @@ class QuantumStatements(Expressions):
         if not math.isfinite(angle):
             raise OverflowError
         if modifiers:
-            self.apply(
-                qc.AnnotatedOperation(GlobalPhaseGate(angle), modifiers), operands[:controls]
-            )
+            controlled = qc.AnnotatedOperation(GlobalPhaseGate(angle), modifiers)
+            self.apply(controlled, operands[:controls])
         else:
             self.budget.spend(1)
             self.output.add(angle)
@@ -127,7 +127,7 @@ class QuantumStatements(Expressions):
                 count = 1 if node.argument is None else self.integer(node.argument, "A count")
                 if not 0 < count <= operands - controls:
                     raise ProgramError(
-                        f"There cannot be {count} controls here. Name one qubit for each."
+                        f"There cannot be {count} controls here.", "Name one qubit for each."
                     )
                 modifiers.append(qc.ControlModifier(count, None if kind == "ctrl" else 0))
                 controls += count
@@ -139,15 +139,14 @@ class QuantumStatements(Expressions):
             return gate.built[angles]
         self.budget.expect(gate.operations)
         if gate.depth > limits.NESTING:
-            raise ProgramError(nests_too_deep("The gate definitions"))
+            raise ProgramError(*nests_too_deep("The gate definitions"))
         node, spent, body = gate.node, self.budget.spent, Block([], [])
         names: dict[str, Thing] = {q.name: Quantum(j) for j, q in enumerate(node.qubits)}
-        names |= {
-            a.name: Value(FLOAT, angle) for a, angle in zip(node.arguments, angles, strict=True)
-        }
+        for parameter, angle in zip(node.arguments, angles, strict=True):
+            names[parameter.name] = Value(FLOAT, angle)
         if len(names) < gate.angles + gate.qubits:
             raise ProgramError(
-                f"Two parameters or qubits of '{node.name.name}' share a name. Rename one."
+                f"Two parameters or qubits of '{node.name.name}' share a name.", "Rename one."
             )
         was_in_gate, self._is_in_gate = self._is_in_gate, True
         self.output.blocks.append(body)
@@ -157,7 +156,8 @@ class QuantumStatements(Expressions):
         self._is_in_gate = was_in_gate
         if not all(map(_fits_in_a_gate, body.items)):
             raise ProgramError(
-                f"The gate '{node.name.name}' measures, through a subroutine. Define it with def."
+                f"The gate '{node.name.name}' measures, through a subroutine.",
+                "Define it with def.",
             )
         if (line := _line_of_newer_phase(body)) is not None:
             self.warn(_NEWER_PHASE, line)
@@ -174,15 +174,12 @@ class QuantumStatements(Expressions):
     def qubits(self, node: Any) -> Qubits:
         """Evaluate an operand. The body of a gate has only its own."""
         if self._is_in_gate and type(node) is ast.Identifier and node.name[0] == "$":
-            raise ProgramError(f"A gate cannot use {node.name}. Pass that qubit to it.")
+            raise ProgramError(f"A gate cannot use {node.name}.", "Pass that qubit to it.")
         return super().qubits(node)
 
     def all_qubits(self, nodes: Sequence[Any]) -> list[int]:
         """Evaluate operands to one list."""
-        operands = map(self.qubits, nodes)
-        return [
-            q for operand in operands for q in ([operand] if isinstance(operand, int) else operand)
-        ]
+        return [qubit for node in nodes for qubit in Quantum(self.qubits(node)).listed]
 
     def barrier(self, node: ast.QuantumBarrier) -> None:
         """Add a barrier, which does nothing to the state."""
@@ -198,16 +195,13 @@ class QuantumStatements(Expressions):
     def measure(self, node: ast.QuantumMeasurement, target: Thing | None = None) -> Thing:
         """Measure into some bits, by default new ones, and return them."""
         qubits = self.qubits(node.qubit)
-        count = 1 if isinstance(qubits, int) else len(qubits)
+        count = len(Quantum(qubits).listed)
         if target is None:
-            target = Variable(
-                self.output, "", BIT if isinstance(qubits, int) else Type("bits", count)
-            )
-        if (
-            not isinstance(target, Bits | Variable)
-            or len(places := self.members(target)[0]) != count
-        ):
-            raise ProgramError(f"It measures {count} qubits. Give it as many bits.")
+            kind = BIT if isinstance(qubits, int) else Type("bits", count)
+            target = Variable(self.output, "", kind)
+        places = self.members(target)[0] if isinstance(target, Bits | Variable) else None
+        if places is None or len(places) != count:
+            raise ProgramError(f"It measures {count} qubits.", "Give it as many bits.")
         self.budget.spend(count)
         clbits = [variable.clbit_to_write(place) for variable, place in places]
         self.output.add(Call(qc.Measure(), [qubits], count, clbits))
@@ -218,8 +212,10 @@ class QuantumStatements(Expressions):
         operation, operands = directives.meaning_of(text)
         try:
             (barrier,) = syntax.parse(f"barrier {operands};")
-        except (ProgramError, ValueError):
-            raise ProgramError("The qubits of this pragma are not valid. Correct them.") from None
+        except ValueError:
+            raise ProgramError(
+                "The qubits of this pragma are not valid.", "Correct them."
+            ) from None
         qubits = self.all_qubits(barrier.qubits)
         if len(qubits) != operation.num_qubits:
             raise ProgramError(
@@ -234,11 +230,8 @@ def _fits_in_a_gate(item: Any) -> bool:
 
 def _line_of_newer_phase(body: Block) -> int | None:
     """Find the ``gphase`` of a body that is just ``U(theta, ...)`` and ``gphase(-theta / 2)``."""
-    angles = [
-        item.operation.params[0]
-        for item in body.items
-        if type(getattr(item, "operation", None)) is UGate
-    ]
+    operations = [item.operation for item in body.items if type(item) is Call]
+    angles = [operation.params[0] for operation in operations if type(operation) is UGate]
     if len(body.items) == 2 and len(angles) == 1 and angles[0]:
         for item, line in zip(*body, strict=True):
             if type(item) is float and math.isclose(item, -angles[0] / 2):

@@ -17,7 +17,7 @@ from antlr4.error.ErrorStrategy import BailErrorStrategy
 from openqasm3 import ast, parser
 
 from ... import limits
-from ..text import TOO_MANY_OPERATORS, nests_too_deep
+from ..text import in_one_line, nests_too_deep, too_many_operators
 from .budget import ProgramError
 
 _MARK = re.compile(r"[;{}]")
@@ -43,7 +43,7 @@ def pieces(text: str) -> Iterator[tuple[int, str]]:
         if not code.startswith("OPENQASM"):
             yield line, code
         elif index or not _VERSION.fullmatch(code):
-            raise ProgramError("Only the first statement may state the version, 2 or 3.", line)
+            raise ProgramError("Only the first statement may state the version, 2 or 3.", line=line)
         line += code.count("\n")
 
 
@@ -67,14 +67,15 @@ def trees_of(code: str, line: int) -> list[Any]:
     try:
         return _plain_call(code) or parse(_UNTYPED_LOOP.sub("for int", code))
     except ProgramError as error:
-        raise ProgramError(str(error), line + (error.line or 1) - 1) from None
+        error.line = line + (error.line or 1) - 1
+        raise
 
 
 class _Raising(ErrorListener):  # type: ignore[misc]
     def syntaxError(
         self, lexer: Any, symbol: Any, line: int, column: int, message: str, _: Any
     ) -> None:
-        raise ProgramError(f"The syntax is not valid: {message}.", line)
+        raise ProgramError(f"The syntax is not valid: {in_one_line(message)}.", line=line)
 
 
 class _Visitor(parser.QASMNodeVisitor):  # type: ignore[misc]
@@ -109,9 +110,9 @@ class _Visitor(parser.QASMNodeVisitor):  # type: ignore[misc]
 def parse(code: str) -> list[Any]:
     """Run the reference parser, which left to itself would also print its errors."""
     if _SIGNS.search(code):
-        raise ProgramError(nests_too_deep("The signs"))
+        raise ProgramError(*nests_too_deep("The signs"))
     if any(len(_OPERATOR.findall(part)) > limits.EXPRESSION_OPERATORS for part in code.split(";")):
-        raise ProgramError(TOO_MANY_OPERATORS.format(limits.EXPRESSION_OPERATORS))
+        raise ProgramError(*too_many_operators())
     lexer = parser.qasm3Lexer(InputStream(code))
     lexer.removeErrorListeners()
     lexer.addErrorListener(_Raising())
@@ -130,8 +131,9 @@ def parse(code: str) -> list[Any]:
         except (parser.QASM3ParsingError, ValueError) as error:
             location = _LOCATION.match(str(error))
             line = int(location[1]) if location else getattr(error, "line", None)
-            raise ProgramError(f"It is not valid: {_LOCATION.sub('', str(error))}.", line) from None
-    raise ProgramError(f"The syntax is not valid at '{token.text}'.", token.line)
+            said = in_one_line(_LOCATION.sub("", str(error)))
+            raise ProgramError(f"It is not valid: {said}.", line=line) from None
+    raise ProgramError(f"The syntax is not valid at '{in_one_line(token.text)}'.", line=token.line)
 
 
 def _plain_call(code: str) -> list[Any] | None:
@@ -143,10 +145,10 @@ def _plain_call(code: str) -> list[Any] | None:
     for text in call[2].split(","):
         if not (operand := _OPERAND.fullmatch(text)):
             return None
-        name, index = ast.Identifier(operand[1]), operand[2]
-        qubits.append(
-            ast.IndexedIdentifier(name, [[ast.IntegerLiteral(int(index))]]) if index else name
-        )
+        qubit = ast.Identifier(operand[1])
+        if operand[2]:
+            qubit = ast.IndexedIdentifier(qubit, [[ast.IntegerLiteral(int(operand[2]))]])
+        qubits.append(qubit)
     trees = parse(f"{call[1]} q;")
     if len(trees) != 1 or type(trees[0]) is not ast.QuantumGate:
         return None

@@ -26,9 +26,9 @@ class Type(NamedTuple):
     @property
     def width(self) -> int:
         """The bits that a variable of this type has."""
-        return (
-            1 if self.kind in ("bool", "bit") else _MACHINE_BITS if self.size is None else self.size
-        )
+        if self.kind in ("bool", "bit"):
+            return 1
+        return _MACHINE_BITS if self.size is None else self.size
 
     @property
     def is_integer(self) -> bool:
@@ -81,7 +81,7 @@ def of_number(number: Any, doubt: Doubt | None = None) -> Value:
         require_bits(number.bit_length())
         return Value(BOOL if isinstance(number, bool) else INT, int(number), None, doubt)
     if not cmath.isfinite(number):
-        raise ProgramError("A number is too large for a float. Use a smaller one.")
+        raise ProgramError("A number is too large for a float.", "Use a smaller one.")
     return Value(COMPLEX if isinstance(number, complex) else FLOAT, number, None, doubt)
 
 
@@ -89,7 +89,7 @@ def require_bits(count: float) -> None:
     """Refuse an integer of too many bits."""
     if count > INTEGER_BITS:
         raise ProgramError(
-            f"An integer is over the limit of {INTEGER_BITS:,} bits. Use a smaller one."
+            f"An integer is over the limit of {INTEGER_BITS:,} bits.", "Use a smaller one."
         )
 
 
@@ -97,10 +97,12 @@ def number_of(value: Value, purpose: str = "The operand") -> Any:
     """Return a value that must be known as a Python number, and an angle in radians."""
     if value.pending is not None:
         raise ProgramError(
-            f"{purpose} depends on a measurement. Use the outcome as the condition of an if."
+            f"{purpose} depends on a measurement.", "Use the outcome as the condition of an if."
         )
     if value.type.kind == "duration":
-        raise ProgramError(f"{purpose} is a duration, and those are not evaluated. Use a number.")
+        raise ProgramError(
+            f"{purpose} is a duration, and those are not evaluated.", "Use a number."
+        )
     if value.type.kind == "angle":
         return value.number / 2**value.type.width * math.tau
     return value.number
@@ -110,14 +112,16 @@ def integer_of(value: Value, purpose: str) -> int:
     """Return a value that must be a known integer."""
     number = number_of(value, purpose)
     if not value.type.is_integer:
-        raise ProgramError(f"{purpose} must be an integer, and has type {value.type}. Use int().")
+        raise ProgramError(
+            f"{purpose} must be an integer, and has type {value.type}.", "Use int()."
+        )
     return int(number)
 
 
 def real_of(value: Value, purpose: str) -> float:
     """Return a value that must be a known real number."""
     if isinstance(number := number_of(value, purpose), complex):
-        raise ProgramError(f"{purpose} must be real, and is complex. Use real() or imag().")
+        raise ProgramError(f"{purpose} must be real, and is complex.", "Use real() or imag().")
     return float(number)
 
 
@@ -150,9 +154,9 @@ def bit_of(value: Value, place: int) -> Value:
         return Value(BIT, bits.bit(value.number, place))
     if place >= width_of(value):
         return Value(BIT, 0)
-    return Value(
-        BIT, 0, as_bool(value) if width_of(value) == 1 else expr.index(value.pending, place)
-    )
+    if width_of(value) == 1:
+        return Value(BIT, 0, as_bool(value))
+    return Value(BIT, 0, expr.index(value.pending, place))
 
 
 def converted(value: Value, to: Type) -> Value:
@@ -161,10 +165,11 @@ def converted(value: Value, to: Type) -> Value:
     if source == to or kind == source.kind == "duration":
         return value._replace(doubt=None, wraps_at=None) if to.is_integer else value
     if {kind, source.kind} in ({"bits"}, {"bits", "angle"}) and to.width != source.width:
-        raise ProgramError(f"A {source} does not fit a {to}. Give the two one size, or a slice.")
+        raise ProgramError(f"A {source} does not fit a {to}.", "Give the two one size, or a slice.")
     if kind in ("bool", "bit"):
-        is_known = value.pending is None
-        return Value(to, int(bool(number_of(value)))) if is_known else Value(to, 0, as_bool(value))
+        if value.pending is not None:
+            return Value(to, 0, as_bool(value))
+        return Value(to, int(bool(number_of(value))))
     if to.is_integer and value.pending is not None:
         if value.may_be_negative and to.width > source.width:
             raise signed_outcome()
@@ -174,6 +179,7 @@ def converted(value: Value, to: Type) -> Value:
         number = value.number if is_pattern else int(real_of(value, "The value"))
         if to == INT:
             return Value(to, number)
+        # In two's complement, the range starts this far below zero.
         sign = 1 << (to.width - 1) if kind == "int" else 0
         return Value(to, ((number + sign) & bits.mask(to.width)) - sign)
     if kind == "angle":
@@ -182,7 +188,7 @@ def converted(value: Value, to: Type) -> Value:
         turns = (real_of(value, "The angle") / math.tau) % 1
         return Value(to, round(turns * 2**to.width) % 2**to.width, None, value.doubt)
     if kind == "duration":
-        raise ProgramError(f"A {source} is no duration. Give it a unit, as in 10ns.")
+        raise ProgramError(f"A {source} is no duration.", "Give it a unit, as in 10ns.")
     number = complex(number_of(value)) if kind == "complex" else real_of(value, "The value")
     if to.size in (16, 32):
         with np.errstate(over="ignore"):
@@ -193,4 +199,6 @@ def converted(value: Value, to: Type) -> Value:
 
 def signed_outcome() -> ProgramError:
     """Describe arithmetic on outcomes that involves a sign."""
-    return ProgramError("Arithmetic on outcomes is read only without negative numbers. Use uint.")
+    return ProgramError(
+        "Arithmetic on outcomes is read only without negative numbers.", "Use uint."
+    )

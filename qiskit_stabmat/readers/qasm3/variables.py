@@ -88,7 +88,7 @@ class Variable:
 
     def _known(self) -> Value:
         if self._value is None:
-            raise ProgramError(f"'{self.name}' has no value. Give it one where it is declared.")
+            raise ProgramError(f"'{self.name}' has no value.", "Give it one where it is declared.")
         return self._value
 
     def _pattern(self) -> int:
@@ -104,7 +104,7 @@ class Variable:
     def _note_write(self) -> None:
         if self.is_constant:
             raise ProgramError(
-                f"'{self.name}' is a constant. Declare it without const to change it."
+                f"'{self.name}' is a constant.", "Declare it without const to change it."
             )
         self._output.writes += 1
 
@@ -117,8 +117,8 @@ class Variable:
         """Leave some bits to the circuit, which is about to write them in some runs or in all."""
         if not self.type.is_integer:
             raise ProgramError(
-                f"'{self.name}' is a {self.type} that depends on a measurement. Put the gates that "
-                "use it under the condition instead."
+                f"'{self.name}' is a {self.type} that depends on a measurement.",
+                "Put the gates that use it under the condition instead.",
             )
         if self._register is None:
             self._register = self._output.new_bits(None, self.type.width)
@@ -134,10 +134,8 @@ class Variable:
         pattern = self._pattern()
         differing = ((pattern ^ self._held) | self._stale) & mask & ~self._pending
         for place in bits.ones(differing):
-            store = Store(
-                expr.lift(self._register[place]), expr.lift(bool(bits.bit(pattern, place)))
-            )
-            self._output.add(store, self._depth)
+            value = expr.lift(bool(bits.bit(pattern, place)))
+            self._output.add(Store(expr.lift(self._register[place]), value), self._depth)
         self._held = (self._held & ~differing) | (pattern & differing)
         self._stale &= ~differing
 

@@ -1,4 +1,4 @@
-"""Stim's simulator, as the reference run of a circuit from any library."""
+"""Stim's simulator, as the simulated run of a circuit from any library."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import stim
 from ...circuits.program import Gates
 from ...circuits.runs import Kickback
 from ...core.circuit import Circuit
-from .gates import Stretch
+from .gates import GateLines
 from .tableaus import stabilizers
 
 _STIM_NAMES = {"sdg": "S_DAG"}
@@ -18,15 +18,15 @@ _STIM_NAMES = {"sdg": "S_DAG"}
 
 def as_stim(circuit: Circuit) -> stim.Circuit:
     """Write basic gates for Stim."""
-    lines = [
-        f"{_STIM_NAMES.get(name, name)} {a}" + ("" if a == b else f" {b}")
-        for name, a, b in circuit.gates
-    ]
+    lines = []
+    for name, a, b in circuit.gates:
+        targets = a if a == b else f"{a} {b}"
+        lines.append(f"{_STIM_NAMES.get(name, name)} {targets}")
     return stim.Circuit("\n".join(lines))
 
 
-class StimReference:
-    """A :class:`.Reference` on so many qubits."""
+class StimRun:
+    """A :class:`.OneRun` on so many qubits."""
 
     def __init__(self, n: int) -> None:
         self.num_qubits, self._simulator = n, stim.TableauSimulator(seed=0)
@@ -34,10 +34,10 @@ class StimReference:
 
     def apply(self, gates: Gates) -> None:
         """Run the gates."""
-        source = gates.source
-        self._simulator.do_circuit(
-            source.native if type(source) is Stretch else as_stim(gates.basic)
-        )
+        if isinstance(gates.source, GateLines):
+            self._simulator.do_circuit(gates.source.native)
+        else:
+            self._simulator.do_circuit(as_stim(gates.basic))
 
     def apply_pauli(self, letter: str, qubit: int) -> None:
         """Call the method of that name."""
@@ -50,7 +50,7 @@ class StimReference:
         outcome, kickback = self._simulator.measure_kickback(qubit)
         return int(outcome), [np.flatnonzero(part).tolist() for part in kickback.to_numpy()]
 
-    def copy(self) -> StimReference:
+    def copy(self) -> StimRun:
         """Copy the simulator too."""
         other = copy.copy(self)
         other._simulator = self._simulator.copy(seed=0)
