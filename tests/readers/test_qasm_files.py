@@ -196,7 +196,9 @@ def test_a_measurement_that_is_fed_back_is_not_dropped(text, stabmat):
 
 def test_a_file_is_translated_once(stabmat, monkeypatch):
     calls, translate = [], qiskit_objects.basic_gates_of
-    monkeypatch.setattr(qiskit_objects, "basic_gates_of", lambda c: calls.append(1) or translate(c))
+    monkeypatch.setattr(
+        qiskit_objects, "basic_gates_of", lambda *a: calls.append(1) or translate(*a)
+    )
     for command in ("vector a.qasm", "matrix a.qasm -o a.npy", "check a.qasm"):
         assert stabmat(command, a_qasm=HEAD2 + "h q;")[0] == 0
     assert len(calls) == 3
