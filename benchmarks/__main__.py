@@ -20,6 +20,7 @@ GROUPS = [
     "distinct_matrices",
     "matrix_peers",
     "noise",
+    "outcomes",
     "applying",
     "simulators",
     "tableau_arrays",
@@ -33,7 +34,7 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
-LAST_RELEASE = "218f7ad"
+LAST_RELEASE = "ef4b767"
 HEADLINE = [
     "distinct_matrices",
     "matrix_peers",

@@ -98,3 +98,16 @@ def check_dense(source: Any, result: Any, big_endian: bool = False) -> None:
             new_rows, left = pauli_action(images(before), rows, big_endian)
             new_columns, right = pauli_action(before, columns, big_endian)
             assert_close(array[new_rows, new_columns] * right, array[rows, columns] * left)
+
+
+def memory_experiment(task: str, distance: int, rounds: int, rate: float = 1e-3) -> stim.Circuit:
+    """Return one of Stim's generated circuits, with all four kinds of noise at one rate."""
+    return stim.Circuit.generated(
+        task,
+        distance=distance,
+        rounds=rounds,
+        after_clifford_depolarization=rate,
+        before_round_data_depolarization=rate,
+        before_measure_flip_probability=rate,
+        after_reset_flip_probability=rate,
+    )

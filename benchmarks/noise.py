@@ -20,7 +20,7 @@ from .instances import assert_close
 RATE = 0.001
 
 
-def _circuits(n: int, length: int, seed: int) -> dict[str, Any]:
+def noisy_circuits(n: int, length: int, seed: int) -> dict[str, Any]:
     """Return one circuit for both libraries. Aer's rate counts the identity among the errors."""
     errors = {k: depolarizing_error(RATE * 4**k / (4**k - 1), k) for k in (1, 2)}
     noisy, lines = QuantumCircuit(n), []
@@ -59,7 +59,7 @@ def run(bench: Bench) -> None:
 
     # A fill can land on memory that the host must first provide, so the floor has two turns.
     calls = {"floor": fill(4**12), "again": fill(4**12), **ours}
-    times = bench.time(partial(_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60)
+    times = bench.time(partial(noisy_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60)
     floor = min(times["floor"], times["again"])
     ratios = [bench.at_most(times[name] / floor, 2.5) for name in libraries]
     row("12 qubits, 500 gates, over the floor", floor, ratios)
@@ -73,7 +73,7 @@ def run(bench: Bench) -> None:
         ratios = [bench.at_least(peer / times[name], target) for name in libraries]
         row(f"{n} qubits, {length} gates, speed-up over Aer", peer, ratios)
 
-    case = _circuits(13, 500, 0)
+    case = noisy_circuits(13, 500, 0)
     extras = [(peak_memory(partial(call, case)) - 16 * 4**13) / MIB for call in ours.values()]
     cells = [bench.at_most(extra, 64, " MiB") for extra in extras]
     bench.row("13 qubits, memory beyond the result", "", *cells)
@@ -81,7 +81,7 @@ def run(bench: Bench) -> None:
 
 
 def _with_aers_circuit(n: int, length: int, seed: int) -> dict[str, Any]:
-    case = _circuits(n, length, seed)
+    case = noisy_circuits(n, length, seed)
     case["saving"] = case["Qiskit"].copy()
     case["saving"].save_density_matrix()
     return case
@@ -97,20 +97,10 @@ def _check_by_aer(case: dict[str, Any], rho: Any) -> None:
     assert_close(rho, case["Aer"], 1e-12)
 
 
-def _memory_experiment(rounds: int) -> stim.Circuit:
-    return stim.Circuit.generated(
-        "surface_code:rotated_memory_z",
-        distance=11,
-        rounds=rounds,
-        after_clifford_depolarization=RATE,
-        before_round_data_depolarization=RATE,
-        before_measure_flip_probability=RATE,
-        after_reset_flip_probability=RATE,
-    )
-
-
 def _surface_code(bench: Bench) -> None:
-    short, long = _memory_experiment(11), _memory_experiment(110)
+    short, long = (
+        instances.memory_experiment("surface_code:rotated_memory_z", 11, r) for r in (11, 110)
+    )
     readout = next(item for item in reversed(list(short)) if item.name == "M")
     # Two rows of four data qubits, among which some stabilizers lie whole.
     kept = [readout.targets_copy()[j].value for j in (0, 1, 2, 3, 11, 12, 13, 14)]

@@ -15,6 +15,7 @@ from .api.compact import to_check_matrix, to_quadratic_form, to_tableau
 from .api.dask_arrays import to_dask_matrix, to_dask_vector
 from .api.dense import to_matrix, to_operator, to_statevector, to_vector
 from .api.groups import all_cliffords, all_states, random_cliffords
+from .api.outcomes import postselect, to_probabilities
 from .api.predicates import is_clifford, is_stabilizer_state
 from .api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
 from .api.rows import to_columns, to_rows
@@ -65,6 +66,7 @@ __all__ = [
     "overlap",
     "patch",
     "patched",
+    "postselect",
     "qudit",
     "random_cliffords",
     "reference",
@@ -79,6 +81,7 @@ __all__ = [
     "to_matrices",
     "to_matrix",
     "to_operator",
+    "to_probabilities",
     "to_quadratic_form",
     "to_rows",
     "to_sparse",

@@ -73,9 +73,15 @@ class Place(NamedTuple):
 
 
 NOWHERE = Place()
-_FOR_THE_AVERAGE = "Use {} for the average over all runs"
-FOR_THE_AVERAGE = Cure(*map(_FOR_THE_AVERAGE.format, ("to_density_matrix", "stabmat density")))
-NOISE = "is noise, so the circuit has neither a matrix nor one final state", FOR_THE_AVERAGE
+_AVERAGE = Cure(
+    "Use to_density_matrix for the average over all runs",
+    "Use stabmat density for the average over all runs",
+)
+AVERAGE_OR_PART = Cure(
+    f"{_AVERAGE.python}, or to_vector with qubits= for a part that is the same in all",
+    f"{_AVERAGE.shell}, or stabmat vector with --qubits for a part that is the same in all",
+)
+NOISE = "is noise, so the circuit has neither a matrix nor one final state", _AVERAGE
 
 
 def no_matrix(what: str) -> Fault:

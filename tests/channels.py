@@ -8,6 +8,8 @@ from collections import defaultdict
 
 import numpy as np
 import stim
+from qiskit.circuit import Clbit
+from qiskit.quantum_info import DensityMatrix
 
 from .oracles import embed, kron
 
@@ -92,6 +94,11 @@ def _outcomes(name, arguments, group, n, record, has_fired):
 
 def average_of(circuit, lookback=3):
     """The density matrix of a Stim circuit that reads no further back than so many outcomes."""
+    return sum(records_of(circuit, lookback).values())
+
+
+def records_of(circuit, lookback=1000):
+    """The density matrix, times its probability, for each record of the last so many outcomes."""
     n = circuit.num_qubits
     states = {((), False): np.diag(np.eye(2**n)[0]).astype(complex)}
     for item in circuit.flattened():
@@ -105,7 +112,10 @@ def average_of(circuit, lookback=3):
                     if (part := operator @ rho @ operator.conj().T).any():
                         after[(record + bits)[-lookback:], fired] += part
             states = after
-    return sum(states.values())
+    records = defaultdict(int)
+    for (record, _), rho in states.items():
+        records[record] += rho
+    return records
 
 
 def random_noisy_circuit(n, seed, noisy=True):
@@ -164,3 +174,40 @@ def random_noisy_circuit(n, seed, noisy=True):
     twice = pick([[], [line()] * 2, [f"PAULI_CHANNEL_1(0.25, 0.75, 0) {a}"] * 2 * noisy])
     head = [f"I {n - 1}", "MPAD 0 1 0"]
     return stim.Circuit("\n".join([*head, *lines(7), *block, *twice, *lines(5)]))
+
+
+def qiskit_records(circuit, states=None, qubits=None, clbits=None):
+    """The same for a Qiskit circuit, by the final value of each of its bits."""
+    if states is None:
+        qubits, clbits = range(circuit.num_qubits), range(circuit.num_clbits)
+        states = {(0,) * len(clbits): DensityMatrix.from_int(0, 2 ** len(qubits))}
+    key_of = dict(zip(circuit.clbits, clbits, strict=True))
+    for item in circuit.data:
+        on = [qubits[circuit.find_bit(qubit).index] for qubit in item.qubits]
+        keys, operation, after = [key_of[clbit] for clbit in item.clbits], item.operation, {}
+        for record, rho in states.items():
+
+            def written(value, record=record, keys=keys):
+                return tuple(value if j == keys[0] else bit for j, bit in enumerate(record))
+
+            if item.name == "measure":
+                results = {written(b): rho.evolve(np.diag([1 - b, b]), on) for b in (0, 1)}
+            elif item.name == "roerror":
+                results = {written(b): rho * operation.params[record[keys[0]]][b] for b in (0, 1)}
+            elif item.name == "if_else":
+                subject, value = operation.condition
+                members = [subject] if isinstance(subject, Clbit) else subject
+                holds = sum(record[key_of[bit]] << j for j, bit in enumerate(members)) == value
+                body, results = operation.params[not holds], {record: rho}
+                results = results if body is None else qiskit_records(body, results, on, keys)
+            elif item.name == "quantum_channel":
+                results = {record: rho.evolve(operation._quantum_error.to_quantumchannel(), on)}
+            else:
+                results = {
+                    record: rho.reset(on) if item.name == "reset" else rho.evolve(operation, on)
+                }
+            for key, part in results.items():
+                if part.data.any():
+                    after[key] = after[key] + part if key in after else part
+        states = after
+    return states

@@ -76,3 +76,4 @@ def test_the_page_of_limits_states_those_in_force():
         f"{limits.EXPRESSION_OPERATORS:,}",
     ):
         assert f"| {figure} |" in page
+    assert f"{limits.SWEEP_WORK:,} additions" in page

@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..circuits import backward, forward
-from ..circuits.program import Program, is_straight
+from ..circuits import forward
+from ..circuits.cases import Case, Cases
+from ..circuits.logic import Parity
+from ..circuits.program import Measure, Noise, Program, Spoil, each_once, is_straight, keys_written
+from ..circuits.pruning import pruned
 from ..circuits.runs import OneRun
 from ..core.circuit import Circuit
 from ..core.reduction import Anchor
 from ..errors import MaybeUnitaryError, NotUnitaryError, UndecidedError
 from ..machine import memory
+from ..mixed.damping import Reals
 from ..mixed.mixture import Mixture
+from .outcomes import Names
 from .wrappers import CliffordInput
 
 TABLEAU_QUBITS = 1024
@@ -47,6 +52,10 @@ class CircuitInput(CliffordInput):
         """Read the circuit as a program."""
         raise NotImplementedError
 
+    def name_outcomes(self) -> Names:
+        """Read the names of its outcomes."""
+        raise NotImplementedError
+
     def one_run(self) -> OneRun:
         """Return a simulator for one of its runs."""
         raise NotImplementedError
@@ -73,15 +82,36 @@ class CircuitInput(CliffordInput):
         with _WithinTheStack():
             return forward.one_state(self._program, self.one_run())
 
-    def straight_program(self, qubits: Sequence[int]) -> Program | list[int]:
-        """Return what :func:`.straightened` does, without a run if there is no need."""
+    @cached_property
+    def names(self) -> Names:
+        """Its outcomes."""
         with _WithinTheStack():
-            program = self._program
-            program.require_readable()
-            if is_straight(program.steps):
-                return program
+            self._program.require_readable()
+        return self.name_outcomes()
+
+    def measures(self) -> bool:
+        """Tell whether any step gives an outcome."""
+        with _WithinTheStack():
+            return any(
+                isinstance(step, Measure | Noise | Spoil) and keys_written(step)
+                for step in each_once(self._program.steps)
+            )
+
+    def cases(self, conditions: Sequence[Parity] = (), read: Sequence[Parity] = ()) -> Cases:
+        """Return its runs that meet some conditions. Of the other bits, only ``read`` are kept."""
+        with _WithinTheStack():
+            self._program.require_readable()
+            program = pruned(self._program, [*conditions, *read])
+            if program is self._program or is_straight(program.steps):
+                return Cases([Case(program, conditions)])
             memory.require_tableau(self.size)
-            return forward.straightened(program, self.one_run(), qubits)
+            return forward.cases_of(program, self.one_run(), conditions)
+
+    def probabilities(self, qubits: Sequence[int]) -> Reals:
+        """Measure those qubits after its last step."""
+        if self.size <= TABLEAU_QUBITS and self.has_matrix():
+            return super().probabilities(qubits)
+        return self.cases().readout(qubits)
 
     def mixture(self, qubits: Sequence[int]) -> Mixture:
         """Carry the observables of those qubits back through it. The last result is kept."""
@@ -93,9 +123,7 @@ class CircuitInput(CliffordInput):
         if self.size <= TABLEAU_QUBITS and self.has_matrix():
             return super().mixture(qubits)
         memory.require_tableau(len(qubits))
-        if isinstance(program := self.straight_program(qubits), Program):
-            return backward.average(program, qubits)
-        return Mixture.even(program, len(qubits))
+        return self.cases().mixture(qubits)
 
     def has_matrix(self) -> bool:
         """Read the circuit, once."""

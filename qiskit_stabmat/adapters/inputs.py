@@ -19,6 +19,7 @@ from .own_formats import (
     TableauInput,
 )
 from .paulis import is_pauli
+from .postselected import Postselected, PostselectedInput
 from .qiskit.values import wrapper_of
 from .wrappers import StateInput
 
@@ -45,6 +46,7 @@ _OWN: dict[type, type[AnyInput]] = {
     QuadraticForm: QuadraticFormInput,
     Tableau: TableauInput,
     QuditFormat: QuditInput,
+    Postselected: PostselectedInput,
 }
 _by_type: dict[type, type[AnyInput]] = {}
 

@@ -12,7 +12,9 @@ from ..dense.output import reversal
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..formats.packed_tableaus import first_invalid
 from ..gf2 import bits, pauli, words
+from ..gf2.elimination import eliminate
 from ..keywords import Dense, Endian, Phase
+from ..mixed.damping import Reals
 from ..mixed.mixture import Mixture
 
 Tableaus = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
@@ -76,6 +78,12 @@ class StateInput(Input):
     def mixture(self, qubits: Sequence[int]) -> Mixture:
         """Return the state of some qubits; for a circuit, averaged over all runs."""
         return Mixture.even(local_generators(self.generators(), self.size, qubits), len(qubits))
+
+    def probabilities(self, qubits: Sequence[int]) -> Reals:
+        """Return the probability of each setting of some qubits, of which the first is bit 0."""
+        k = len(qubits)
+        checks = eliminate(local_generators(self.generators(), self.size, qubits), k).z_pivots
+        return Mixture.even(list(checks.values()), k).diagonal()
 
     def simulate(self) -> Dense | None:
         """Return the amplitudes of a small unitary circuit with any gates, if this is one."""

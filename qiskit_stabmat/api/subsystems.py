@@ -79,7 +79,8 @@ def to_density_matrix(
     is the normalized projector on the code space. The matrix is exactly Hermitian, with trace 1.
 
     Args:
-        state: Any state that :func:`to_vector` takes, such a circuit, or the generators of a code.
+        state: Any state that :func:`to_vector` takes, such a circuit, what :func:`postselect`
+            returns, or the generators of a code.
         qubits: The qubits or qudits to keep, all by default.
         endian: Whether ``qubits[0]`` is the lowest digit of an index, or the highest.
         workers: The most threads to use, as for :func:`to_vector`.

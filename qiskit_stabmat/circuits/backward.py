@@ -1,138 +1,248 @@
-"""The average over all runs of a program, found by carrying observables back from its end.
+"""The runs of a straight program that meet some conditions, found from its end.
 
-Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to observable ``r``, and so does that of
-``reads[key]``, which says that its sign depends on a stored bit. Each step costs a few XORs.
+A condition is a parity of the final bits that must be 0. It is an observable, like the Paulis of a
+kept qubit, and :mod:`.observables` carries them all back. That is linear, so two passes will do:
 
-| Step | What it does to an observable, going backward |
-|---|---|
-| Gates | They conjugate it. |
-| Feedback | If the two anticommute, its sign comes to depend on the bits that are read. |
-| Measurement | With X or Y there, it averages to zero. If it reads the outcome, it gains Z. |
-| Reset, and the start | With X or Y there, it averages to zero. Z is 1. |
-| Noise | It stays as it is, and is damped by the flips that negate it. |
+1. The first finds the products that no coin flip touches. Those with a Pauli in them generate the
+   stabilizer group, and the others are the conditions that are left for the noise to decide. Each
+   condition that drops out was met by a coin flip.
+2. The second, with just those products, finds their signs and the syndromes of the noise.
 
-All of that is linear. So a first pass, with each X and Z of the kept qubits, shows which of their
-products never average to zero: the stabilizer group. A second pass, with the generators of that
-group, finds their signs and the syndromes of the noise.
+A mask has a bit for each observable, so a long circuit would make all masks long. Conditions
+therefore join in *batches*, the latest first, and between two batches the finished ones leave.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
+from __future__ import annotations
 
-from ..errors import unreachable
+from collections.abc import Iterator, Sequence
+from functools import partial, reduce
+from operator import or_
+from typing import NamedTuple
+
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
-from ..gf2.spans import Basis
-from ..mixed.damping import Damping, Hit
+from ..mixed.damping import Damping
 from ..mixed.mixture import Mixture
 from ..mixed.signs import Signs, Window
 from .logic import Parity
-from .program import (
-    Assign,
-    Feedback,
-    Gates,
-    Letters,
-    Measure,
-    Noise,
-    Program,
-    Reset,
-    Spoil,
-    Step,
-    from_the_end,
-)
+from .observables import Observables
+from .program import Program
+
+BATCH = 128
+"""The fewest conditions in a batch. It has as many as there are qubits, if that is more."""
 
 
-def average(program: Program, qubits: Sequence[int]) -> Mixture:
-    """Return the state of some qubits after a straight program. Its generators are reduced."""
-    k = len(qubits)
-    letters = _Observables(program, qubits, [1 << j for j in range(2 * k)], with_noise=False)
-    _, vectors = linalg.dual_basis(Basis(letters.zeroed).vectors, 2 * k)
-    x_pivots, z_pivots, _ = eliminate(pauli.from_vectors(vectors, k), k)
-    vectors = list(map(pauli.vector, [*z_pivots.values(), *x_pivots.values()]))
-    generators = _Observables(program, qubits, bits.transpose(vectors, 2 * k), with_noise=True)
-    rows = [
-        pauli.negated_if(row, bits.bit(generators.negated, j))
-        for j, row in enumerate(pauli.from_vectors(vectors, k))
-    ]
-    hits = {hit: times for hit, times in generators.hits.items() if any(hit[1])}
-    return Mixture(rows, k, Signs(len(rows), [Window(Damping(len(rows), hits))]))
+class Given(NamedTuple):
+    """A state, given some conditions of which ``coins`` were met by coin flips."""
+
+    coins: int
+    mixture: Mixture
 
 
-class _Observables:
-    """Hermitian Paulis, carried back to the start of a program.
+class _Product(NamedTuple):
+    """A product of what is asked and of conditions: those in a mask that counts from ``first``."""
+
+    asked: int
+    first: int
+    conditions: int
+
+    @property
+    def span(self) -> range:
+        """The numbers from its first condition to its last."""
+        lowest = self.conditions & -self.conditions
+        return range(
+            self.first + lowest.bit_length() - 1, self.first + self.conditions.bit_length()
+        )
+
+    def times(self, other: _Product) -> _Product:
+        asked = self.asked ^ other.asked
+        if not (self.conditions and other.conditions):
+            return (self if self.conditions else other)._replace(asked=asked)
+        first = min(self.first, other.first)
+        own, others = (part.conditions << (part.first - first) for part in (self, other))
+        return _Product(asked, first, own ^ others)
+
+    def within(self, batch: range) -> int:
+        """Return the mask of its conditions in a batch."""
+        gap = batch.start - self.first
+        shifted = self.conditions >> gap if gap >= 0 else self.conditions << -gap
+        return shifted & bits.mask(len(batch))
+
+
+def average(program: Program, qubits: Sequence[int], conditions: Sequence[Parity] = ()) -> Given:
+    """Return the state of some qubits. Its generators are reduced, and the checks come first."""
+    return _Passes(program, qubits, (), conditions).result()
+
+
+def record(program: Program, parities: Sequence[Parity], conditions: Sequence[Parity]) -> Given:
+    """Return the values of some parities, as the state of qubits that hold them."""
+    return _Passes(program, (), parities, conditions).result()
+
+
+def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[int | None]:
+    """Return the value of each parity if no error happens, or None where it is a coin flip."""
+    passes = _Passes(program, (), (), parities)
+    values: list[int | None] = [0] * len(parities)
+    alone = [_Product(0, number, 1) for number in range(len(parities))]
+    for observables, numbers in passes.follow([], alone, with_noise=False):
+        random = reduce(or_, observables.coins, 0)
+        for place in bits.ones(observables.negated | random):
+            index = passes.order[numbers[place]]
+            value = values[index]
+            values[index] = None if value is None or bits.bit(random, place) else value ^ 1
+    return values
+
+
+class _Passes:
+    """The two passes for one question, which is about either qubits or parities.
 
     Attributes:
-        negated: The mask of those that have changed sign.
-        zeroed: Masks. A product of the observables averages to zero if it meets one of them oddly.
-        hits: The syndromes of each channel, as in :class:`.Damping`.
+        order: Where each of the conditions, which are taken latest first, was in the given list.
     """
 
     def __init__(
-        self, program: Program, qubits: Sequence[int], columns: list[int], with_noise: bool
+        self,
+        program: Program,
+        qubits: Sequence[int],
+        parities: Sequence[Parity],
+        conditions: Sequence[Parity],
     ) -> None:
-        """Start from the Z column of each of some qubits, and then the X column of each."""
-        self._x, self._z = [0] * program.n, [0] * program.n
-        for j, qubit in enumerate(qubits):
-            self._z[qubit], self._x[qubit] = columns[j], columns[len(qubits) + j]
-        self._reads: dict[int, int] = {}
-        self._with_noise = with_noise
-        self.negated = 0
-        self.zeroed: set[int] = set()
-        self.hits: dict[Hit, int] = defaultdict(int)
-        self._carry(program.steps)
-        self.zeroed.update(self._x)
+        self._program, self._qubits, self._parities = program, qubits, parities
+        self._asked = 2 * len(qubits) + len(parities)
+        # Keys mostly rise with time. Where they do not, a batch only joins sooner than it need.
+        lowest = min((key for condition in conditions for key in condition.keys), default=0)
+        latest = [max(condition.keys, default=lowest - 1) for condition in conditions]
+        self.order = sorted(range(len(conditions)), key=latest.__getitem__, reverse=True)
+        self._conditions = [conditions[index] for index in self.order]
 
-    def _carry(self, steps: Sequence[Step]) -> None:
-        x, z, reads = self._x, self._z, self._reads
-        for step, offset in from_the_end(steps):
-            match step:
-                case Gates():
-                    self.negated ^= step.basic.conjugate(x, z, backward=True)
-                case Noise():
-                    if self._with_noise:
-                        self._note(step, offset)
-                case Measure():
-                    self.zeroed.add(x[step.qubit])
-                    if readers := reads.pop(step.key + offset, 0):
-                        z[step.qubit] ^= readers
-                        self.negated ^= readers * step.inverted
-                case Reset():
-                    self.zeroed.add(x[step.qubit])
-                    x[step.qubit] = z[step.qubit] = 0
-                case Feedback():
-                    self._depend(self._clashing(step.letters), step.parity, offset)
-                case Assign():
-                    all_readers = [reads.pop(key + offset, 0) for key in step.keys]
-                    for readers, parity in zip(all_readers, step.parities, strict=True):
-                        self._depend(readers, parity, offset)
-                case Spoil():
-                    if any(reads.get(key + offset) for key in step.keys):
-                        raise step.error
-                case _:
-                    unreachable(step)
+        # Each batch comes with the keys that the later batches may read.
+        size, total = max(BATCH, program.n), len(conditions)
+        self._batches = []
+        for start in range(0, max(1, total), size):
+            stop = min(start + size, total)
+            waiting = range(lowest, latest[self.order[stop]] + 1) if stop < total else range(0)
+            self._batches.append((range(start, stop), waiting))
 
-    def _clashing(self, letters: Letters) -> int:
-        """Return the mask of the observables that anticommute with a Pauli."""
-        clashing = 0
-        for letter, qubit in letters:
-            if letter != "z":
-                clashing ^= self._z[qubit]
-            if letter != "x":
-                clashing ^= self._x[qubit]
-        return clashing
+    def result(self) -> Given:
+        """Make both passes."""
+        coins, found = self._search()
+        k = len(self._qubits) + len(self._parities)
+        generators = self._reduced([product for product in found if product.asked], k)
+        conditions = [product for product in found if not product.asked]
+        conditions.sort(key=lambda product: product.span.start)
 
-    def _depend(self, observables: int, parity: Parity, offset: int) -> None:
-        """Make the sign of some observables depend on a parity."""
-        if observables:
-            self.negated ^= observables * parity.constant
-            for key in parity.keys:
-                self._reads[key + offset] = self._reads.get(key + offset, 0) ^ observables
+        num_generators, negated = len(generators), 0
+        windows, violated = [], set[int]()
+        for observables, numbers in self.follow(generators, conditions, with_noise=True):
+            negated ^= observables.negated & bits.mask(num_generators)
+            violated ^= {numbers[j] for j in bits.ones(observables.negated >> num_generators)}
+            if hits := {hit: times for hit, times in observables.hits.items() if any(hit[1])}:
+                windows.append(Window(Damping(num_generators + len(numbers), hits), numbers))
+        rows = pauli.from_vectors([product.asked for product in generators], k)
+        rows = [pauli.negated_if(row, bits.bit(negated, j)) for j, row in enumerate(rows)]
+        return Given(coins, Mixture(rows, k, Signs(num_generators, windows, frozenset(violated))))
 
-    def _note(self, noise: Noise, offset: int) -> None:
-        # An X negates those with Z or Y there, and a Z those with X or Y.
-        syndromes = [part[qubit] for qubit in noise.qubits for part in (self._z, self._x)]
-        for key in noise.keys:
-            syndromes.append(self._reads.get(key + offset, 0))
-        channel = noise.channel
-        for start in range(0, len(syndromes), channel.width):
-            self.hits[channel, tuple(syndromes[start : start + channel.width])] += 1
+    def _start(self, columns: Sequence[int], with_noise: bool) -> Observables:
+        """Give each Z and then each X of the qubits, or each parity, to a mask of observables."""
+        observables, k = Observables(self._program, with_noise), len(self._qubits)
+        for j, qubit in enumerate(self._qubits):
+            observables.z[qubit], observables.x[qubit] = columns[j], columns[k + j]
+        for column, parity in zip(columns, self._parities, strict=False):
+            observables.multiply_by(column, parity)
+        return observables
+
+    def _search(self) -> tuple[int, list[_Product]]:
+        """Count the conditions that coins meet, and list the products that no coin touches."""
+        observables = self._start([1 << j for j in range(self._asked)], with_noise=False)
+        live = [_Product(1 << j, 0, 0) for j in range(self._asked)]
+        coins, found = 0, []
+        for batch, waiting in self._batches:
+            for place, number in enumerate(batch, len(live)):
+                observables.multiply_by(1 << place, self._conditions[number])
+            observables.carry(waiting)
+
+            # A pivot is the highest place in its row. So what is asked, which is lowest, gets
+            # multiplied by conditions and never the other way, and no product reaches further
+            # toward the end of the circuit than it did.
+            width = len(live) + len(batch)
+            flipped = linalg.reduced(observables.coins, width)
+            masks = set(observables.masks()) - {0}
+            in_use = bits.ones(reduce(or_, masks, 0))
+            if not masks:
+                unfinished = flipped
+            elif not flipped and len(in_use) <= 2 * self._program.n:
+                # So few need no search for products of them that have finished.
+                unfinished = {place: 1 << place for place in in_use}
+            else:
+                unfinished = linalg.reduced([*flipped.values(), *masks], width)
+            coins += sum(place >= len(live) or not live[place].asked for place in flipped)
+            finished = linalg.null_vectors(unfinished, width).values()
+            found += [self._product(chosen, live, batch) for chosen in finished]
+            if not masks:
+                live = []
+            else:
+                untouched = linalg.null_vectors(flipped, width)
+                going_on = [chosen for place, chosen in untouched.items() if place in unfinished]
+                live = [self._product(chosen, live, batch) for chosen in going_on]
+                observables.change_masks(partial(linalg.dots, right=going_on, width=width))
+            observables.coins.clear()
+        return coins, found
+
+    def _product(self, chosen: int, live: list[_Product], batch: range) -> _Product:
+        """Multiply what a mask chooses. Its bits are the live products, and then a batch."""
+        earlier, later = chosen & bits.mask(len(live)), chosen >> len(live)
+        if not batch.start:  # The live ones are still just what is asked.
+            return _Product(earlier, 0, later)
+        factors = [live[place] for place in bits.ones(earlier)]
+        return reduce(_Product.times, factors, _Product(0, batch.start, later))
+
+    def _reduced(self, products: list[_Product], k: int) -> list[_Product]:
+        """Bring the generators to their fully reduced form, with the checks first."""
+        vectors = [product.asked for product in products]
+        x_pivots, z_pivots, _ = eliminate(pauli.from_vectors(vectors, k), k)
+        reduced = list(map(pauli.vector, [*z_pivots.values(), *x_pivots.values()]))
+        if not any(product.conditions for product in products):
+            return [_Product(vector, 0, 0) for vector in reduced]
+        # Each takes along the conditions of the products that it is made of.
+        duals, _ = linalg.dual_basis(vectors, 2 * k)
+        conditions = [product.conditions << product.first for product in products]
+        chosen = linalg.dots(reduced, duals, 2 * k)
+        sums = linalg.product(chosen, conditions, len(self._conditions))
+        return [_Product(vector, 0, mask) for vector, mask in zip(reduced, sums, strict=True)]
+
+    def follow(
+        self, generators: list[_Product], conditions: list[_Product], with_noise: bool
+    ) -> Iterator[tuple[Observables, list[int]]]:
+        """Carry some products back. After each batch, yield what they have met since the last.
+
+        The generators keep the lowest bits. The list has the number of the condition at each other.
+        """
+        columns = bits.transpose([product.asked for product in generators], self._asked)
+        observables, fixed = self._start(columns, with_noise), len(generators)
+        numbers, joined = list[int](), 0
+        for batch, waiting in self._batches:
+            while joined < len(conditions) and conditions[joined].span.start < batch.stop:
+                numbers.append(joined)
+                joined += 1
+            if batch:
+                live = [*generators, *(conditions[number] for number in numbers)]
+                readers = bits.transpose([product.within(batch) for product in live], len(batch))
+                for mask, number in zip(readers, batch, strict=True):
+                    observables.multiply_by(mask, self._conditions[number])
+            observables.carry(waiting)
+            yield observables, numbers
+            if batch is self._batches[-1][0]:
+                return
+
+            observables.negated = 0
+            observables.coins.clear()
+            observables.hits.clear()
+            in_use = reduce(or_, observables.masks(), 0)
+            staying = [
+                place
+                for place, number in enumerate(numbers, fixed)
+                if bits.bit(in_use, place) or conditions[number].span.stop > batch.stop
+            ]
+            width, kept = fixed + len(numbers), [*range(fixed), *staying]
+            observables.change_masks(partial(bits.select, width=width, columns=kept))
+            numbers = [numbers[place - fixed] for place in staying]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ..core.circuit import Circuit
 from ..core.circuit_phase import anchor_of
 from ..core.reduction import CANONICAL, Anchor
 from ..errors import (
-    FOR_THE_AVERAGE,
+    AVERAGE_OR_PART,
     NOISE,
-    Cure,
     NotUnitaryError,
     RandomOutcomeError,
     UndecidedError,
@@ -19,19 +19,16 @@ from ..errors import (
 )
 from ..gf2.elimination import eliminate
 from . import program as steps
+from .cases import Case, Cases, Split, cure_for
 from .logic import ONE, ZERO, Bit, Parity
 from .program import PlainStep, Program, Step, blame
+from .pruning import pruned
 from .runs import Cause, OneRun, Runs
 
 FAMILIES = 1024
 """The most cases into which feedback may split the runs."""
 
 _WHAT = {steps.Measure: "is a measurement", steps.Reset: "is a reset"}
-_AVERAGE_OR_PART = Cure(
-    f"{FOR_THE_AVERAGE.python}, or to_vector with qubits= for a part that is the same in all",
-    f"{FOR_THE_AVERAGE.shell}, or stabmat vector with --qubits for a part that is the same in all",
-)
-_PLAIN_FEEDBACK = "Let feedback apply only Paulis, each on a parity of outcomes"
 
 
 def unitary_of(program: Program, run: OneRun) -> Circuit:
@@ -44,44 +41,49 @@ def unitary_of(program: Program, run: OneRun) -> Circuit:
 def one_state(program: Program, run: OneRun) -> tuple[list[int], Anchor]:
     """Return the generators and the phase of the state in which every run ends."""
     program.require_readable()
+    program = pruned(program, ())
     walk = _Walk(program, refused=(steps.Noise,), keeps_trace=program.has_phase)
     families = walk.follow([Runs(run)], program.steps)
-    rows = _common_generators(families, None)
+    rows = _common_generators(families)
     if not isinstance(rows, list):
         cause = f"{_WHAT[type(rows)]}, and the final state depends on a random outcome of it"
-        raise blame(RandomOutcomeError, (cause, _AVERAGE_OR_PART), rows.origin)
+        raise blame(RandomOutcomeError, (cause, AVERAGE_OR_PART), rows.origin)
     if not program.has_phase or families[0].by_chance:
         return rows, CANONICAL
     return rows, anchor_of(walk.trace, matrix=False)
 
 
-def straightened(program: Program, run: OneRun, qubits: Sequence[int]) -> Program | list[int]:
-    """Return a straight program that does the same, from what proves certain in all runs.
+def cases_of(program: Program, run: OneRun, conditions: Sequence[Parity]) -> Cases:
+    """Return straight programs that together have the runs which meet some conditions."""
+    last_write = {}
+    for position, outer in enumerate(program.steps):
+        for step in steps.each_once([outer]):
+            last_write.update(dict.fromkeys(steps.keys_written(step), position))
+    settled_at = defaultdict(list)
+    for condition in conditions:
+        positions = [last_write.get(key, 0) for key in condition.keys]
+        settled_at[max(positions, default=0)].append(condition)
 
-    If the runs go different ways, but leave some qubits in one state, return its generators.
-    """
-    walk = _Walk(program, refused=(), keeps_trace=False)
-    families = walk.follow([Runs(run)], program.steps)
-    if walk.first_split is None:
-        return Program(program.n, walk.history)
-    if isinstance(rows := _common_generators(families, qubits), list):
-        return rows
-    fault = "makes the runs differ, and is not a Pauli on a parity of outcomes", _PLAIN_FEEDBACK
-    if any(isinstance(step, steps.Noise) for step in steps.each_once([walk.first_split])):
-        fault = "holds noise, which only some runs meet", "Move the noise out of the block"
-    raise blame(UndecidedError, fault, walk.first_split.origin)
+    walk, families = _Walk(program, refused=(), keeps_trace=False), [Runs(run)]
+    for position, outer in enumerate(program.steps):
+        families = walk.follow(families, [outer])
+        walk.settled += settled_at[position]
+    cases = [
+        Case(Program(program.n, family.history), [*conditions, *family.choices])
+        for family in families
+    ]
+    return Cases(cases, walk.splits)
 
 
-def _common_generators(families: list[Runs], qubits: Sequence[int] | None) -> list[int] | Cause:
+def _common_generators(families: list[Runs]) -> list[int] | Cause:
     """Return the stabilizers of the state that all families end in, or else why they differ."""
     first, *others = families
-    if not isinstance(rows := first.generators(qubits), list):
+    if not isinstance(rows := first.generators(), list):
         return rows
-    n = first.num_qubits if qubits is None else len(qubits)
     for other in others:
-        if not isinstance(other_rows := other.generators(qubits), list):
+        if not isinstance(other_rows := other.generators(), list):
             return other_rows
-        if eliminate(other_rows, n) != eliminate(rows, n):
+        if eliminate(other_rows, first.num_qubits) != eliminate(rows, first.num_qubits):
             # The blame goes to the first split at which the two went different ways.
             paths = zip(first.splits, other.splits, strict=False)
             return next(cause for (cause, side), (_, other_side) in paths if side != other_side)
@@ -92,19 +94,19 @@ class _Walk:
     """Takes families of runs through steps, and refuses the steps of some kinds.
 
     Attributes:
-        history: The plain steps that were taken. They hold as long as no family is split.
         trace: Gates that prepare the state with its phase, as long as no chance is involved.
-        first_split: The step that first split a family, if any did.
+        splits: The steps that have split a family.
+        settled: The conditions whose bits are not written any more.
     """
 
     def __init__(
         self, program: Program, refused: tuple[type[Cause], ...], keeps_trace: bool
     ) -> None:
         self._refused, self._keeps_trace = refused, keeps_trace
-        self._lookback, self._count = program.lookback, 1
-        self.history: list[Step] = []
+        self._lookback = program.lookback
         self.trace = Circuit(program.n)
-        self.first_split: steps.Compute | steps.Branch | None = None
+        self.splits: list[Split] = []
+        self.settled: list[Parity] = []
 
     def follow(self, families: list[Runs], sequence: Sequence[Step]) -> list[Runs]:
         """Return the families after the steps."""
@@ -126,8 +128,8 @@ class _Walk:
         return families
 
     def _take(self, family: Runs, step: PlainStep, offset: int = 0) -> None:
-        if not self._refused and self.first_split is None:
-            self.history.append(step)
+        if not self._refused:
+            family.history.append(step)
         match step:
             case steps.Gates():
                 family.apply(step)
@@ -161,15 +163,27 @@ class _Walk:
         if self._lookback is not None and key >= 0:
             family.record.pop(key - self._lookback, None)
 
-    def _split(
-        self, family: Runs, bit: Bit, step: steps.Compute | steps.Branch
-    ) -> tuple[Runs, Runs]:
-        self._count += 1
-        if self._count > FAMILIES:
-            fault = f"splits the runs into over {FAMILIES} cases", _PLAIN_FEEDBACK
-            raise blame(UndecidedError, fault, step.origin)
-        self.first_split = self.first_split or step
-        return family.split(bit)
+    def _split(self, family: Runs, parity: Parity, step: Split) -> list[Runs]:
+        """Return the families in which a random parity is certain, or at least more is known."""
+        if family.conditions_met < len(self.settled):  # A condition may decide it, at no cost.
+            condition = self.settled[family.conditions_met]
+            family.conditions_met += 1
+            bit = family.read(condition)
+            parts = family.split(bit) if bit.flips else [family]
+            return [part for part in parts if part.read(condition) == ZERO]
+
+        self.splits.append(step)
+        if len(self.splits) >= FAMILIES:
+            cure = cure_for(step)
+            raise blame(
+                UndecidedError, (f"splits the runs into over {FAMILIES} cases", cure), step.origin
+            )
+        parts = family.split(family.read(parity))
+        for part in parts:  # Its history holds only where a copy of the parity has this value.
+            key = steps.CHOICE_KEYS + len(part.choices)
+            part.history.append(steps.Assign([key], [parity]))
+            part.choices.append(Parity((key,), part.read(parity).value))
+        return parts
 
     def _compute(self, families: list[Runs], step: steps.Compute) -> list[Runs]:
         """Split the families until, in each, the function is a parity of what is still random."""
@@ -185,8 +199,8 @@ class _Walk:
                     UndecidedError, ("divides by zero", "Correct it"), step.origin
                 ) from None
             if parities is None:
-                random = next(bit for bit in stored.values() if bit.flips)
-                families += self._split(family, random, step)
+                random = next(key for key in stored if key not in known)
+                families += self._split(family, Parity((random,)), step)
             else:
                 self._take(family, steps.Assign(step.keys, parities))
                 done.append(family)
@@ -204,7 +218,7 @@ class _Walk:
                 self._take(family, steps.Feedback(step.parity, step.difference))
                 by_truth[False].append(family)
             else:
-                families += self._split(family, truth, step)
+                families += self._split(family, step.parity, step)
         return self.follow(by_truth[True], step.then) + self.follow(by_truth[False], step.otherwise)
 
 

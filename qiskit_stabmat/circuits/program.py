@@ -10,10 +10,13 @@ from typing import Any, NamedTuple, Protocol
 
 from ..core.circuit import Circuit
 from ..core.gates import letters_of
-from ..errors import Fault, NotCliffordError, Place
+from ..errors import Fault, NotCliffordError, Place, unreachable
 from ..gf2 import bits
 from ..mixed.channels import Channel
 from .logic import Logic, Parity
+
+# Bits that the algorithms add have keys from these up, far below those of any circuit.
+CHOICE_KEYS, READOUT_KEYS = -(1 << 40), -(1 << 32)
 
 Origin = Callable[[], Place]
 """Finds where a step's instruction stands, which only an error needs to know."""
@@ -182,6 +185,19 @@ def each_once(steps: Sequence[Step]) -> Iterator[FlatStep]:
         yield step
         if isinstance(step, Branch):
             yield from each_once([*step.then, *step.otherwise])
+
+
+def keys_written(step: FlatStep) -> Sequence[int]:
+    """List the bits that a step may change, apart from the steps inside it."""
+    match step:
+        case Gates() | Reset() | Feedback() | Branch() | Refusal():
+            return ()
+        case Measure():
+            return (step.key,)
+        case Noise() | Assign() | Spoil() | Compute():
+            return step.keys
+        case _:
+            unreachable(step)
 
 
 def is_straight(steps: Sequence[Step]) -> bool:

@@ -12,14 +12,13 @@ runs into families.
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Protocol
 
-from ..core.subsystem import local_generators
 from ..errors import NotCliffordError
 from ..gf2 import bits, linalg, pauli
 from .logic import ZERO, Bit, Parity
-from .program import Gates, Letters, Measure, Noise, Reset
+from .program import Gates, Letters, Measure, Noise, Reset, Step
 
 Kickback = list[list[int]]
 """The qubits on which a Pauli has an X part, and those on which it has a Z part."""
@@ -57,6 +56,9 @@ class Runs:
         spoiled: The bits that cannot be read, each with the error for doing so.
         by_chance: Whether any outcome so far was random.
         splits: The cause of the frame, and the side taken, each time that the family was split.
+        history: The plain steps that these runs have taken.
+        choices: The conditions under which a run takes them.
+        conditions_met: How many of the walk's conditions the family has been cut down to.
     """
 
     def __init__(self, run: OneRun) -> None:
@@ -69,6 +71,9 @@ class Runs:
         self.spoiled: dict[int, NotCliffordError] = {}
         self.by_chance = False
         self.splits: list[tuple[Cause, int]] = []
+        self.history: list[Step] = []
+        self.choices: list[Parity] = []
+        self.conditions_met = 0
 
     def apply(self, gates: Gates) -> None:
         """Apply unitary gates."""
@@ -122,12 +127,13 @@ class Runs:
             total ^= self.record.get(key + offset, ZERO)
         return total
 
-    def split(self, bit: Bit) -> tuple[Runs, Runs]:
+    def split(self, bit: Bit) -> list[Runs]:
         """Split the family into two, in each of which a random bit has one value."""
         chosen = bits.ones(bit.flips)[-1]
         other = copy.copy(self)
         other._run, other._causes = self._run.copy(), self._causes.copy()
         other._x, other._z, other.spoiled = self._x.copy(), self._z.copy(), self.spoiled.copy()
+        other.history, other.choices = self.history.copy(), self.choices.copy()
         # The other simulated run is the one that the chosen frame leads to.
         for qubit in range(self.num_qubits):
             other.apply_if(Bit(bits.bit(self._x[qubit], chosen)), [("x", qubit)])
@@ -141,14 +147,11 @@ class Runs:
         for side, family in enumerate((self, other)):
             family.splits = [*family.splits, (self._causes[chosen], side)]
             family._change_masks(join)
-        return self, other
+        return [self, other]
 
-    def generators(self, qubits: Sequence[int] | None) -> list[int] | Cause:
-        """Return the stabilizers of some qubits or of all, or else why the runs differ there."""
+    def generators(self) -> list[int] | Cause:
+        """Return the stabilizers of the state, or else why the runs differ."""
         rows, x, z = self._run.generators(), self._x, self._z
-        if qubits is not None:
-            rows = local_generators(rows, self.num_qubits, qubits)
-            x, z = [x[qubit] for qubit in qubits], [z[qubit] for qubit in qubits]
         if any(x) or any(z):
             # A row's vector has Z below X, and its Z meets the X of a frame.
             clashes = linalg.product(list(map(pauli.vector, rows)), x + z, len(self._causes))

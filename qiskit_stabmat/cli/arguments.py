@@ -36,6 +36,9 @@ def build_parser() -> argparse.ArgumentParser:
     vector = add("vector", "write or print a state vector", state)
     matrix = add("matrix", "write or print a unitary", f"{circuit}, or a printed tableau")
     density = add("density", "write or print a density matrix, averaged over all runs", state)
+    probabilities = add(
+        "probabilities", "write or print the exact distribution of outcomes or of qubits", state
+    )
     codewords = add(
         "codewords", "write or print the codewords of a code", "a file of generators or of bits"
     )
@@ -47,23 +50,34 @@ def build_parser() -> argparse.ArgumentParser:
         "run", "run a Python script with Qiskit and Stim patched", "a script, folder or zip file"
     )
 
-    for command in (vector, matrix, density, codewords):
+    for command in (vector, matrix, density, probabilities, codewords):
         command.add_argument(
             "-o", "--output", type=Path, metavar="OUT.npy", help="the file to write"
         )
+    for command in (vector, matrix, density, codewords):
         _choice(command, "--dtype", ["complex128", "complex64"], "the precision")
-    for command in (vector, density):
+    probabilities.add_argument(
+        "--outcomes", type=_names, metavar="L0,0,1^2", help="which to take (default: measurements)"
+    )
+    for command in (vector, density, probabilities):
+        command.add_argument(
+            "--postselect",
+            type=_wanted,
+            action="extend",
+            metavar="0=1,D3,c=2",
+            help="keep the runs with these outcomes, such as detectors; no value means 0",
+        )
         command.add_argument(
             "--qubits", type=_ranges, metavar="0,2,5-7", help="the qubits to keep (default: all)"
         )
     for command in (vector, matrix):
         _choice(command, "--phase", ["source", "canonical"], "the global phase")
-    for command in (vector, matrix, density, codewords, identify, check):
+    for command in (vector, matrix, density, probabilities, codewords, identify, check):
         _choice(
             command, "--endian", ["little", "big"], "qubit 0 is the index's lowest or highest bit"
         )
         _choice(command, "--order", ["qiskit", "stim"], "qubit 0 is last or first in a label")
-    for command in (vector, matrix, density, codewords, check):
+    for command in (vector, matrix, density, probabilities, codewords, check):
         command.add_argument(
             "--drop-measurements", action="store_true", help="ignore final measurements"
         )
@@ -93,6 +107,38 @@ def _ranges(text: str) -> list[range]:
         first, last = int(match[1]), int(match[2] or match[1])
         ranges.append(range(first, last + 1) if first <= last else range(first, last - 1, -1))
     return ranges
+
+
+def _names(text: str) -> list[object]:
+    """Read a list such as ``L0,-1,2^3``, in which ``^`` makes a parity."""
+    names: list[object] = []
+    for item in text.split(","):
+        words = [word.strip() for word in item.split("^")]
+        members = [int(word) if re.fullmatch("-?[0-9]{1,18}", word) else word for word in words]
+        names.append(tuple(members) if len(members) > 1 else members[0])
+    return names
+
+
+def _wanted(text: str) -> list[tuple[object, int]]:
+    """Read a list such as ``0=1,D3,c=0b10``."""
+    pairs = []
+    for item in text.split(","):
+        name, has_value, value = item.partition("=")
+        try:
+            pairs.append((_names(name)[0], int(value, 0) if has_value else 0))
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{value!r} is no number such as 1 or 0b10") from None
+    return pairs
+
+
+def with_values_attached(words: list[str]) -> list[str]:
+    """Join a flag with a value such as ``-1,-2``, which argparse would take for another flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1] in ("--outcomes", "--postselect") and re.match("-[0-9]", word):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
 
 
 def _choice(command: argparse.ArgumentParser, flag: str, choices: list[str], meaning: str) -> None:

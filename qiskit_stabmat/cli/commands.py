@@ -1,5 +1,6 @@
 """What each command does. Each returns its exit status."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from itertools import chain, islice
@@ -13,6 +14,7 @@ from ..adapters.wrappers import StateInput
 from ..api.codewords import reduce_code
 from ..api.compact import to_check_matrix
 from ..api.dense import to_matrix, to_vector
+from ..api.outcomes import question, select
 from ..api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
 from ..api.saving import save_matrix, save_vector
 from ..api.subsystems import kept_qubits, read_part, reduce_density
@@ -22,6 +24,7 @@ from ..dense.output import Writable, allocate, reversal, write
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
 from ..keywords import Dense
+from ..mixed.damping import Reals
 from ..readers import files
 from ..readers.npy_files import load_array
 from ..readers.text import Used, in_file
@@ -32,11 +35,42 @@ from . import display
 PRINTED_VECTOR_QUBITS = 8
 PRINTED_MATRIX_QUBITS = 4
 PRINTED_CODE_QUBITS = 9  # So that Shor's code is among them.
+PRINTED_OUTCOMES = 10
+
+_DETECTORS_HINT = (
+    "this is the average over all runs. To keep those with quiet detectors, pass "
+    "--postselect detectors."
+)
 
 
 def _read(path: Path, args: Namespace, use: Callable[[StateInput], Used]) -> Used:
     options = files.Options(args.order, args.drop_measurements, args.layout)
     return files.read_file(path, options, lambda value: use(read_qubits(value)))
+
+
+def _read_runs(args: Namespace, use: Callable[[StateInput], Used]) -> tuple[Used, str]:
+    """Read the file as :func:`_read` does, after ``--postselect``. Also return what to tell."""
+    if args.drop_measurements and (args.postselect or getattr(args, "outcomes", None)):
+        raise StabmatError(
+            "Dropped measurements have no outcomes.", cure="Omit --drop-measurements."
+        )
+
+    def use_runs(source: StateInput) -> tuple[Used, str]:
+        if args.postselect:
+            kept = select(source, args.postselect)
+            result = use(read_qubits(kept))
+            chance = display.power_of_two(kept.log2_probability)
+            return result, f"the outcomes have probability {chance}"
+        is_state = args.command != "probabilities" and not args.drop_measurements
+        has_detectors = getattr(source.source, "num_detectors", 0)
+        return use(source), _DETECTORS_HINT if is_state and has_detectors else ""
+
+    return _read(args.file, args, use_runs)
+
+
+def _tell(remark: str) -> None:
+    if remark:
+        print(f"stabmat: {remark}", file=sys.stderr)
 
 
 def _as_state(source: StateInput) -> StateInput:
@@ -80,18 +114,17 @@ def vector(args: Namespace) -> int:
     """Write or print a state."""
 
     def use(source: StateInput) -> AnyInput:
-        return (
-            read_part(source, _kept(source, args.qubits), True)
-            if args.qubits
-            else _as_state(source)
-        )
+        if args.qubits:
+            return read_part(source, _kept(source, args.qubits), is_pure=True)
+        return _as_state(source)
 
-    state = _read(args.file, args, use)
+    state, remark = _read_runs(args, use)
     if args.output:
         save_vector(state, args.output, **_options(args))
     else:
         _require_small(state.size, PRINTED_VECTOR_QUBITS)
         print(display.kets(to_vector(state, **_options(args))))
+    _tell(remark)
     return 0
 
 
@@ -117,8 +150,34 @@ def density(args: Namespace) -> int:
         target = args.output and npy.check_target(args.output, dtype.itemsize, 2, 2 * len(kept))
         return reduce_density(source, kept, args.endian), target
 
-    state, target = _read(args.file, args, use)
+    (state, target), remark = _read_runs(args, use)
     _emit(state, (2 ** (state.digits // 2),) * 2, dtype, target, display.numbers)
+    _tell(remark)
+    return 0
+
+
+def probabilities(args: Namespace) -> int:
+    """Write or print the distribution of outcomes or of qubits."""
+
+    def use(source: StateInput) -> Reals:
+        qubits = _kept(source, args.qubits) if args.qubits else None
+        asked = question(source, args.outcomes, qubits)
+        count = len(asked.subjects)
+        if args.output:
+            npy.check_target(args.output, 8, 2, count)
+        elif count > PRINTED_OUTCOMES:
+            raise StabmatError(
+                f"{count} outcomes are too many to print ({PRINTED_OUTCOMES} at most).",
+                cure="Name fewer with --outcomes or --qubits, or pass -o OUT.npy.",
+            )
+        return asked.answer(args.endian)
+
+    table, remark = _read_runs(args, use)
+    if args.output:
+        npy.save_array(table, npy.check_target(args.output, table.nbytes, 2, 0))
+    else:
+        print(display.chances(table))
+    _tell(remark)
     return 0
 
 

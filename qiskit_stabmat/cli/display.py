@@ -8,6 +8,7 @@ from ..formats import CheckMatrix, Tableau, listings
 from ..formats.labels import Order
 from ..formats.printing import spell_phase
 from ..keywords import Dense
+from ..mixed.damping import Reals
 
 
 def _denominator(array: Dense) -> str:
@@ -55,6 +56,21 @@ def numbers(matrix: Dense) -> str:
     cells = [list(map(spell, row)) for row in matrix.tolist()]
     width = max(len(cell) for row in cells for cell in row)
     return "\n".join(f"[ {' '.join(cell.rjust(width) for cell in row)} ]" for row in cells)
+
+
+def chances(table: Reals) -> str:
+    """List the probabilities that are not zero, each after the bits of its index."""
+    n = len(table).bit_length() - 1
+    return "\n".join(f"{index:0{n}b} {table[index]:.12g}" for index in np.flatnonzero(table))
+
+
+def power_of_two(exponent: float) -> str:
+    """Write a probability, also one that is too small for a float, from its logarithm."""
+    if exponent > -1000 or exponent == -math.inf:
+        return f"{2**exponent:.12g}"
+    tens, fraction = divmod(exponent * math.log10(2), 1)
+    digits, _, carry = f"{10**fraction:.8e}".partition("e")
+    return f"{float(digits):.9g}e{int(tens) + int(carry)}"
 
 
 def generators(state: CheckMatrix, scale: complex | None, order: Order) -> str:

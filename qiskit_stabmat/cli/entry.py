@@ -14,7 +14,7 @@ from itertools import dropwhile
 from ..errors import InputWarning, StabmatError
 from ..readers.text import FileError, in_file
 from . import commands
-from .arguments import build_parser
+from .arguments import build_parser, with_values_attached
 from .run import run
 
 
@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     # Without a console, as under pythonw, the streams are None.
     with redirect_stdout(sys.stdout or io.StringIO()), redirect_stderr(sys.stderr or io.StringIO()):
-        args = build_parser().parse_args(words)
+        args = build_parser().parse_args(with_values_attached(words))
         if args.command != "run":
             return _execute(args)
         if not args.module and not args.file.exists():

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import Cure, StabmatError
 from ..machine import memory, threads
@@ -91,6 +92,12 @@ def save(
         # The header goes in last, so the partial file that a kill leaves is no .npy file at all.
         file.seek(0)
         file.write(header.getvalue())
+
+
+def save_array(array: NDArray[Any], target: Path) -> None:
+    """Write an array that is in memory already."""
+    with _replacing(target) as file:
+        np.save(file, array)
 
 
 @contextmanager

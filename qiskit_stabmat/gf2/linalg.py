@@ -1,14 +1,16 @@
 """Products, duals and symplectic partners of bit matrices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from . import bits, blocked, pauli
 from .elimination import Echelon, eliminate
+from .spans import Basis
 
 # Up to this many entries, a product is quicker in a Python loop than in NumPy.
 _LOOP_ENTRIES = 16
+_LOOP_WIDTH = 300  # Likewise for an elimination, up to this many columns.
 
 
 def dots(left: Sequence[int], right: Sequence[int], width: int) -> list[int]:
@@ -60,6 +62,28 @@ def dependencies(vectors: Sequence[int], width: int) -> list[int]:
     n = max(width, len(vectors))
     remainders = _tagged_elimination(vectors, n).remainders
     return [pauli.z_part(row, 2 * n) for row in remainders.values()]
+
+
+def reduced(vectors: Iterable[int], width: int) -> dict[int, int]:
+    """Return a basis of a span by highest bit, where no other vector has that bit."""
+    if width > _LOOP_WIDTH:
+        rows = [pauli.encode(vector, 0, 0, width) for vector in vectors if vector]
+        pivots = eliminate(rows, width).x_pivots if rows else {}
+        return {pivot: pauli.x_part(row, width) for pivot, row in pivots.items()}
+    basis, result, pivot_bits = Basis(), dict[int, int](), 0
+    basis.extend(vectors, limit=width)
+    for vector in basis.echelon():
+        for pivot in bits.ones(vector & pivot_bits):
+            vector ^= result[pivot]
+        result[vector.bit_length() - 1] = vector
+        pivot_bits |= 1 << (vector.bit_length() - 1)
+    return result
+
+
+def null_vectors(basis: dict[int, int], width: int) -> dict[int, int]:
+    """Return the orthogonal complement of what :func:`reduced` gives, by lowest bit."""
+    columns = bits.transpose([basis.get(place, 0) for place in range(width)], width)
+    return {place: columns[place] | (1 << place) for place in range(width) if place not in basis}
 
 
 def dual_basis(vectors: Sequence[int], width: int) -> tuple[list[int], list[int]]:

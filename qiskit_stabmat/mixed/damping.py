@@ -26,6 +26,7 @@ Reals = NDArray[np.float64]
 
 EXPANDED_WIRES = 8
 """Up to here a channel's logarithm is expanded in parities. A wider one gets its own transform."""
+FEWER_QUBITS = "That is for the table of the noise. Keep fewer qubits."
 TABLE_BYTES = 64
 """The memory that the factors of a group take while they are made, for each element."""
 # Terms whose sizes add up to less than this lose a few ulp at most when they cancel.
@@ -114,8 +115,7 @@ class Damping(NamedTuple):
         Large terms may cancel there. So each logarithm is split in a coarse part, which adds up
         exactly, and a small rest. A third table counts the negative factors.
         """
-        cure = "That is for the table of the noise. Keep fewer qubits."
-        memory.require(TABLE_BYTES, 2, self.generators, cure)
+        memory.require(TABLE_BYTES, 2, self.generators, FEWER_QUBITS)
         coarse, rest, negatives = tables = np.zeros((3, 1 << self.generators))
         largest_logarithm, has_negatives = self._add_coefficients(tables)
         if largest_logarithm < _HARMLESS_LOGARITHM:  # Weak noise saves a transform.

@@ -25,9 +25,9 @@ from .damping import Reals, transform
 from .mixture import Mixture
 from .signs import Signs
 
-PART_BITS = 14
+PART_BITS = 15
 """A part of a slab and its weights stay in cache between being written and being multiplied."""
-RUN_BITS = 5
+RUN_BITS = 4
 _SMALL_CHANCE = 1e-4
 
 

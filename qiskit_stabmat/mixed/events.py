@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 from ..gf2 import bits
@@ -90,10 +90,10 @@ class Events:
                 for _ in range(times):
                     self._events[len(self._events)] = event
 
-    def in_time_order(self) -> list[Event]:
-        """List the events, from the start of the circuit."""
+    def in_time_order(self, most: int | None = None) -> list[Event]:
+        """List the events, or the first few, from the start of the circuit."""
         events = []
-        for key, event in reversed(self._events.items()):
+        for key, event in islice(reversed(self._events.items()), most):
             if isinstance(key, tuple):
                 odds = math.tanh(self._strengths[key] / 2)  # This is p / (1 - p).
                 event = Event((key,), ((1, odds),)) if odds else None

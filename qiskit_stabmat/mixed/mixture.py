@@ -49,6 +49,16 @@ class Mixture(NamedTuple):
                 total += max(0.0, -float((chances * np.log2(chances)).sum()))
         return total
 
+    def diagonal(self) -> Reals:
+        """Return the probability of each basis state, if all generators are made of Z alone."""
+        broken_by = bits.transpose([pauli.z_part(row, self.n) for row in self.rows], self.n)
+        broken_at_zero = bits.from_flags(map(pauli.sign_bit, self.rows))
+        result = self.signs.possible().table(broken_by, broken_at_zero)
+        if free := self.n - len(self.rows):
+            with np.errstate(under="ignore"):
+                result *= 0.5**free
+        return result
+
     def expectations(self, paulis: Sequence[int]) -> Reals:
         """Return the expectation of each Hermitian Pauli."""
         elements, signs = self._locate(paulis)

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +34,9 @@ SPARE_WORK = 1 << 28
 """The work, under a second, that is spent on small probabilities where they are not the point."""
 # For each hit, the plan of a trellis takes as long as a transform of this many entries.
 _ENTRIES_FOR_A_HIT = 1 << 12
-# The width is checked each time that the number of events has grown by this factor.
-_FIRST_CHECK, _CHECK_GROWTH = 1024, 8
+_BAR_DELAY = 1  # In seconds.
+# More events never make a trellis narrower. So, to refuse early, a sample is planned now and then.
+_SAMPLE, _BETWEEN_SAMPLES = 1024, 32 * 1024
 
 
 class Window(NamedTuple):
@@ -59,17 +62,34 @@ class Distribution(NamedTuple):
     log2_probability: float
     parts: list[Part]
 
-    def table(self) -> Reals:
-        """Return the probability of each pattern of the generators' signs."""
-        elements = [element for part in self.parts for element in part.elements]
-        memory.require(
-            32, 2, len(elements), "That is for the table of the noise. Keep fewer qubits."
-        )
-        joint = np.ones(1)
-        with np.errstate(under="ignore"):
-            for part in self.parts:
-                joint = np.multiply.outer(part.table, joint).reshape(-1)
-        return joint.take(span(bits.transpose(elements, len(elements))))
+    def table(self, steps: Sequence[int] | None = None, origin: int = 0) -> Reals:
+        """Return the probability of each pattern of the generators' signs.
+
+        With ``steps``, entry ``i`` is that of the pattern ``origin ^ combination(steps, i)``.
+        """
+        # The random elements come first. A wrong sign of any other is then past the table's end.
+        joint, elements, certain, expected = np.ones(1), list[int](), list[int](), 0
+        for part in self.parts:
+            if len(part.elements) == 1 and not part.table.all():
+                expected |= bool(part.table[1]) << len(certain)
+                certain += part.elements
+            else:
+                elements += part.elements
+                memory.require(32, 2, len(elements), dampings.FEWER_QUBITS)
+                with np.errstate(under="ignore"):
+                    joint = np.multiply.outer(part.table, joint).reshape(-1)
+        count = len(elements) + len(certain)
+        steps = [1 << j for j in range(count)] if steps is None else steps
+        memory.require(8, 2, len(steps), dampings.FEWER_QUBITS)
+        first, *moves = linalg.dots([origin, *steps], elements + certain, count)
+        first ^= expected << len(elements)
+
+        joint, result = np.append(joint, 0), np.empty(1 << len(steps))
+        within_block = span(moves[: sweeps.BLOCK_BITS], first)
+        starts = span(moves[sweeps.BLOCK_BITS :]).tolist()
+        for start, block in zip(starts, result.reshape(len(starts), -1), strict=True):
+            joint.take(within_block ^ start, None, block, "clip")
+        return result
 
 
 IMPOSSIBLE = Distribution(-math.inf, [])
@@ -134,7 +154,15 @@ class Signs(NamedTuple):
         if (1 << len(basis.vectors)) <= 16 * len(elements):  # One table costs less than many.
             factors = self.on(basis.vectors).all_factors()
             return factors.take(list(map(basis.coordinates, elements)))
-        return np.array([self.on([element]).all_factors()[1] for element in elements])
+        self.on([]).possible()
+        touched = reduce(
+            or_, (s for w in self.windows for _, wires in w.damping.hits for s in wires), 0
+        )
+        factors = np.ones(len(elements))
+        for j, element in enumerate(elements):
+            if element & touched:
+                factors[j] = self.on([element]).all_factors()[1]
+        return factors
 
     def chance(self, negated: int) -> float:
         """Return the probability that just the generators in a mask are negated."""
@@ -168,6 +196,8 @@ class Signs(NamedTuple):
 
     def distribution(self, each_entry: bool = True, most_work: int | None = None) -> Distribution:
         """Return the distribution. Without ``each_entry``, a small entry is right only to 1e-16."""
+        if not self.is_noisy:
+            return Distribution(0.0, [_certain(1 << j, 0) for j in range(self.generators)])
         hits = sum(len(window.damping.hits) for window in self.windows)
         most_entries = _ENTRIES_FOR_A_HIT * max(1, hits)
         if self.unconditional is not None and not each_entry:
@@ -215,12 +245,14 @@ class Signs(NamedTuple):
         return Distribution(math.log2(total), parts), reliable
 
     def _swept(self, most_work: int) -> Distribution:
-        count, events, next_check = self.generators, Events(), _FIRST_CHECK
+        count, events, next_check = self.generators, Events(), _SAMPLE
         for damping, conditions in self.windows:
             for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
-                if so_far > next_check:  # More events never make it narrower, so refuse early.
-                    _require_room(plan(events.in_time_order(), count, set()), most_work, False)
-                    next_check *= _CHECK_GROWTH
+                if so_far > next_check:
+                    _require_room(
+                        plan(events.in_time_order(_SAMPLE), count, set()), most_work, False
+                    )
+                    next_check += _BETWEEN_SAMPLES
         flipped = events.flipped ^ {count + condition for condition in self.violated}
         trellises = plan(events.in_time_order(), count, flipped)
         certain = [row for trellis in trellises for row in trellis.certain]
@@ -230,7 +262,7 @@ class Signs(NamedTuple):
 
         is_shown = None if work > SPARE_WORK else False
         with bar(
-            "Summing over the errors", work, is_shown, unit="", delay=1, leave=False
+            "Summing over the errors", work, is_shown, unit="", delay=_BAR_DELAY, leave=False
         ) as advance:
             results = [sweeps.sweep(trellis, advance) for trellis in trellises]
         parts = [part for _, part in results if part.elements]

@@ -19,6 +19,7 @@ import numpy as np
 from ..gf2 import bits
 from ..gf2.spans import combination
 from .damping import Reals
+from .events import Rows
 from .trellis import Trellis, event_of_each_column
 
 BLOCK_BITS = 14
@@ -53,13 +54,13 @@ def _sweep(
     events, rows = trellis.events, trellis.rows
     event_of = event_of_each_column(events)
     starting, ending = defaultdict(list), defaultdict(list)
-    rows_at: list[list[int]] = [[] for _ in event_of]
+    rows_at: list[Rows] = [()] * len(event_of)
     for number, row in enumerate(rows):
         starting[event_of[row.start]].append(number)
         if not row.element:
             ending[event_of[row.end]].append(number)
         for column in bits.ones(row.columns):
-            rows_at[row.start + column].append(number)
+            rows_at[row.start + column] += (number,)
 
     open_rows: list[int] = []  # From the lowest bit of the index up.
     bit_of: dict[int, int] = {}

@@ -15,15 +15,16 @@ fewer rows open anywhere than this *minimal-span form*.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator, Set
 from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ..gf2 import bits
-from .events import Event
+from .events import Event, Rows
 
 # Planning takes about as long for each column as the sweep takes for this many entries.
 _PLANNING_COST = 4096
@@ -82,8 +83,8 @@ def plan(events: list[Event], asked: int, flipped: Set[int]) -> list[Trellis]:
     Rows below ``asked`` are asked for, and the others are conditions. Those in ``flipped`` have the
     value 1. Conditions are numbered from the end of the circuit.
     """
-    rows_of = [sorted(set(chain(*event.columns))) for event in events]
-    conditions_of = [[row for row in rows if row >= asked] for rows in rows_of]
+    rows_of = list(map(_rows_of, events))
+    conditions_of = [rows[bisect_left(rows, asked) :] for rows in rows_of]
 
     def orders(part: list[int]) -> Iterator[list[int]]:
         # By the earliest condition, by the latest, in time, and by spreading from one end.
@@ -93,7 +94,7 @@ def plan(events: list[Event], asked: int, flipped: Set[int]) -> list[Trellis]:
         yield part
 
     trellises = []
-    for part in _connected(rows_of, lambda row: row < asked):
+    for part in _connected(rows_of, asked):
         tried = []
         for order in orders(part):
             tried.append(_trellis([events[event] for event in order], asked, flipped))
@@ -112,18 +113,29 @@ def event_of_each_column(events: list[Event]) -> list[int]:
     return [number for number, event in enumerate(events) for _ in event.columns]
 
 
+def _rows_of(event: Event) -> Rows:
+    if len(event.columns) == 1:
+        return event.columns[0]
+    return tuple(sorted(set(chain(*event.columns))))
+
+
 def _element(row: int, asked: int) -> int:
     return 1 << row if row < asked else 0
 
 
-def _connected(rows_of: list[list[int]], is_long: Callable[[int], bool]) -> Iterator[list[int]]:
-    """Yield the events of each independent part, breadth first. Long rows are followed last."""
+def _connected(rows_of: list[Rows], asked: int) -> Iterator[list[int]]:
+    """Yield the events of each independent part, breadth first.
+
+    A row that is asked for may be long, so it is followed last.
+    """
     events_of = defaultdict(list)
     for event, rows in enumerate(rows_of):
         for row in rows:
             events_of[row].append(event)
     seen: set[int] = set()
     for first in range(len(rows_of)):
+        if first in seen:
+            continue
         part: list[int] = []
         near, far = deque([first]), deque[int]()
         while near or far:
@@ -131,9 +143,10 @@ def _connected(rows_of: list[list[int]], is_long: Callable[[int], bool]) -> Iter
                 seen.add(event)
                 part.append(event)
                 for row in rows_of[event]:
-                    (far if is_long(row) else near).extend(events_of.pop(row, ()))
-        if part:
-            yield part
+                    if row in events_of:
+                        queue = far if row < asked else near
+                        queue.extend(events_of.pop(row))
+        yield part
 
 
 def _trellis(events: list[Event], asked: int, flipped: Set[int]) -> Trellis:

@@ -34,7 +34,7 @@ LineOf = Callable[[int], int]
 
 def read_qasm(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
     """Return what ``use`` makes of the circuit of a file."""
-    circuit, line_of = _parse(path, *read_program(path))
+    circuit, line_of = _parse(path, *read_program(path), keeps_results=not drop_measurements)
     if not circuit.num_qubits:
         raise FileError(path, 1, "The circuit has no qubits.", "Declare a register.")
     positions: Sequence[int] = range(len(circuit.data))
@@ -68,7 +68,9 @@ def _readout(circuit: QuantumCircuit) -> list[int]:
     return final
 
 
-def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit, LineOf]:
+def _parse(
+    path: Path, text: str, directives: list[str], keeps_results: bool
+) -> tuple[QuantumCircuit, LineOf]:
     if not text or text.isspace():
         raise FileError(path, 1, "There is no circuit", "Begin with OPENQASM 2.0; or OPENQASM 3.0;")
     texts.check_nesting(path, text, "({[", ")}]", "The brackets")
@@ -76,7 +78,7 @@ def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit
     stated = _VERSION.match(text)
     is_version_2 = stated[1] == "2" if stated else "qelib1.inc" in text
     if not is_version_2:
-        return _evaluate(path, text, directives, is_version_2)
+        return _evaluate(path, text, directives, is_version_2, keeps_results)
     if directives:
         cause = "This pragma changes the state, and is read in OpenQASM 3 only."
         raise FileError(
@@ -85,7 +87,7 @@ def _parse(path: Path, text: str, directives: list[str]) -> tuple[QuantumCircuit
     census = Census(path, text)
     has_phase = "gphase" in text and "gphase" not in census.gates and _PHASE.search(text)
     if has_phase or _CONDITION_ON_A_BIT.search(text) or _QUANTINUUM.search(text):
-        return _evaluate(path, text, directives, is_version_2)
+        return _evaluate(path, text, directives, is_version_2, keeps_results)
     try:
         return _parse_version_2(text, census), census.line_of
     except (KeyboardInterrupt, SystemExit):
@@ -127,7 +129,7 @@ def _parse_version_2(text: str, census: Census) -> QuantumCircuit:
 
 
 def _evaluate(
-    path: Path, text: str, directives: list[str], is_version_2: bool
+    path: Path, text: str, directives: list[str], is_version_2: bool, keeps_results: bool
 ) -> tuple[QuantumCircuit, LineOf]:
     try:
         import_extra("openqasm3.parser", "qasm3")
@@ -139,7 +141,7 @@ def _evaluate(
     def attempt() -> tuple[QuantumCircuit, LineOf]:
         evaluator = Evaluator(text, directives, is_version_2)
         try:
-            circuit, lines = evaluator.evaluate()
+            circuit, lines = evaluator.evaluate(keeps_results)
         except StabmatError as error:
             line = getattr(error, "line", None) or evaluator.output.line
             raise texts.in_file(path, line, error) from None

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..adapters.inputs import is_dense, read_qubits
+from ..adapters.postselected import PostselectedInput
 from ..adapters.qiskit.values import wrapper_of
 from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
@@ -68,6 +69,10 @@ def cross_check(
     if candidate is None:
         if mixed.is_mixed(ours):
             return _report(ours, "mixed state", *mixed.against_simulators(ours, atol))
+        if isinstance(ours, PostselectedInput):  # A simulator also checks how we postselect.
+            report = _report(ours, "state", *mixed.against_simulators(ours, atol))
+            if any(row.status != "skipped" for row in report.rows):
+                return report
         matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
         by_tableaus = _is_too_large(ours, PEERS[0])
         return replace(
@@ -180,7 +185,8 @@ def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iter
     images = ours.images() if matrix else preparation(ours.generators(), n)
     tableau = Tableau._trusted(num_qubits=n, _rows=tuple(images), scale=1 + 0j)
     # A circuit that only prepares a state is no input for the libraries' own conversions.
-    native = ours.source if matrix or not ours.is_clifford else None
+    is_prepared = not matrix and (ours.is_clifford or isinstance(ours, PostselectedInput))
+    native = None if is_prepared else ours.source
     expected = None
     for peer in PEERS:
         if find_spec(peer.name.lower()) is None:

@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..circuits.cases import Case
 from ..circuits.logic import Parity
 from ..circuits.program import (
+    READOUT_KEYS,
     Assign,
     Feedback,
     Gates,
     Measure,
     Noise,
-    Program,
     Reset,
     Spoil,
     flips_of,
@@ -48,13 +49,19 @@ DEPHASING = [_ZERO, _ONE]
 _RESET = [_ZERO, _GATES["x"] @ _ONE]
 
 
-def dilated(program: Program, most_steps: int) -> list[Operation] | None:
-    """Return the operations of a straight program, unless it is too long or a channel too wide."""
+def dilated(case: Case, most_steps: int) -> list[Operation] | None:
+    """Return the operations of a case, unless it is too long or a channel too wide.
+
+    The value of each condition ends up on a qubit of its own, after those of the program.
+    """
+    program, conditions = case
+    keys = range(READOUT_KEYS, READOUT_KEYS + len(conditions))
+    program = program._replace(steps=[*program.steps, Assign(keys, conditions)])
     steps = list(islice(from_the_end(program.steps), most_steps + 1))
     if len(steps) > most_steps:
         return None
     # Going backward, a bit gets a qubit at its last reading and gives it up at its writing.
-    homes: dict[int, int] = {}
+    homes = {key: qubit for qubit, key in enumerate(keys, program.n)}
     backward: list[Operation] = []
 
     def home(key: int, taken: Sequence[int] = ()) -> int:
@@ -90,11 +97,11 @@ def dilated(program: Program, most_steps: int) -> list[Operation] | None:
                     controlled(parity, "x", qubit, list(written))
                     backward.append((_RESET, [qubit]))
             case Noise():
-                for qubits, keys in groups_of(step):
-                    if len(qubits) + len(keys) > _WIDEST_CHANNEL:
+                for qubits, bits in groups_of(step):
+                    if len(qubits) + len(bits) > _WIDEST_CHANNEL:
                         return None
-                    operators = list(_kraus_operators(step.channel, len(qubits), len(keys)))
-                    backward.append((operators, [*qubits, *(home(key + offset) for key in keys)]))
+                    operators = list(_kraus_operators(step.channel, len(qubits), len(bits)))
+                    backward.append((operators, [*qubits, *(home(key + offset) for key in bits)]))
             case Spoil():
                 pass  # Nothing reads those bits, or there would be no result to check.
             case _:

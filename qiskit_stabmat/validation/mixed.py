@@ -1,6 +1,6 @@
 """Comparing a mixed state with a density matrix from elsewhere, or with the libraries' own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any
 
@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..adapters.circuit_inputs import CircuitInput
+from ..adapters.postselected import PostselectedInput
 from ..adapters.wrappers import StateInput
 from ..api.subsystems import to_density_matrix
+from ..circuits.cases import Case
 from ..circuits.logic import Parity
 from ..circuits.program import Feedback, Gates, Measure, Noise, Program, Step
 from ..core.gates import letters_of, onto_one_z
@@ -21,7 +23,7 @@ from ..keywords import Endian
 from ..mixed.channels import channel
 from . import simulators
 from .causes import explain, other_size
-from .dilation import dilated
+from .dilation import Operation, dilated
 from .peers import reversed_qubits
 from .report import Verdict
 
@@ -29,6 +31,7 @@ SIMULATED_QUBITS = 10
 # With more steps than this, or more steps times entries, a simulator takes over a few seconds.
 _SIMULATED_STEPS = 2000
 _SIMULATED_WORK = 1 << 26
+_RAREST = 1e-8  # A simulator's round-off, over this, is still well below the default tolerance.
 
 
 def is_mixed(source: StateInput) -> bool:
@@ -74,36 +77,54 @@ def against_compact(ours: StateInput, theirs: StateInput, atol: float | None) ->
 
 def against_simulators(ours: StateInput, atol: float | None) -> Iterator[Verdict]:
     """Have each simulator run the circuit: as it is if it can, and else as we read it."""
-    n, operations = ours.size, None
-    if n <= SIMULATED_QUBITS:
-        operations = dilated(_program_of(ours), _SIMULATED_STEPS)
-    total = max([n, *(1 + max(qubits) for _, qubits in operations or ())])
+    n, jobs = ours.size, _jobs(ours)
     for name, module, simulate in simulators.SIMULATORS:
         if find_spec(module) is None:
             yield Verdict(name, "skipped", "not installed")
-        elif operations is None or len(operations) * 4**total > _SIMULATED_WORK or not n:
+            continue
+        if jobs is None:
             yield Verdict(name, "skipped", "too slow at this size")
-        else:
+            continue
+        array = np.zeros((2**n, 2**n), complex)
+        for operations, kept, total in jobs:
+            source = ours.source if kept == n else None  # No library would postselect its own.
             with originals():
-                array = simulate(ours.source, operations, n, total)
+                # The first rows and columns are those in which each condition's qubit is 0.
+                array += simulate(source, operations, kept, total)[: 2**n, : 2**n]
+        if not isinstance(ours, PostselectedInput):
             yield against_matrix(name, ours, array, "little", atol)
+        elif (chance := array.trace().real) < _RAREST:
+            ours.mixture([]).signs.possible()
+            yield Verdict(name, "skipped", "the outcomes are too rare for its round-off")
+        else:
+            yield against_matrix(name, ours, array / chance, "little", atol)
 
 
-def _program_of(source: StateInput) -> Program:
+def _jobs(source: StateInput) -> list[tuple[list[Operation], int, int]] | None:
+    """Return the operations of each case, the qubits to keep and all, unless that is too slow."""
     n = source.size
-    rows = source.straight_program(range(n)) if isinstance(source, CircuitInput) else None
-    if isinstance(rows, Program):
-        return rows
-    # A code: randomize every qubit, then measure each generator and mend its sign.
-    rows = list(source.generators() if rows is None else rows)
-    steps: list[Step] = [Noise(channel(2, ((1, 0.5),)), range(n), (), _no_origin)]
+    if not 0 < n <= SIMULATED_QUBITS:
+        return None
+    cases = source.cases().cases if isinstance(source, CircuitInput | PostselectedInput) else None
+    jobs, work = [], 0
+    for case in cases or [Case(_preparation(source.mixture(range(n)).rows, n), ())]:
+        kept = n + len(case.conditions)
+        if kept > SIMULATED_QUBITS or (operations := dilated(case, _SIMULATED_STEPS)) is None:
+            return None
+        total = max([kept, *(1 + max(qubits) for _, qubits in operations)])
+        work += len(operations) * max(4**total, _SIMULATED_WORK // (4 * _SIMULATED_STEPS))
+        if work > _SIMULATED_WORK:
+            return None
+        jobs.append((operations, kept, total))
+    return jobs
+
+
+def _preparation(rows: Sequence[int], n: int) -> Program:
+    """Prepare a code: randomize every qubit, then measure each generator and mend its sign."""
+    steps: list[Step] = [Noise(channel(2, ((1, 0.5),)), range(n), (), Place)]
     for row, partner in zip(rows, linalg.partners(rows, n), strict=True):
         change, qubit = onto_one_z(*pauli.decode(row, n)[:2], n)
-        measure = Measure(qubit, 0, int(pauli.sign_array([row], n)[0]), _no_origin)
+        measure = Measure(qubit, 0, int(pauli.sign_array([row], n)[0]), Place)
         mend = Feedback(Parity((0,)), letters_of(*pauli.decode(partner, n)[:2]))
         steps += [Gates(change), measure, Gates(change.inverse()), mend]
     return Program(n, steps)
-
-
-def _no_origin() -> Place:
-    return Place()

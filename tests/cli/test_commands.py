@@ -114,3 +114,42 @@ def test_density_and_qubits(stabmat):
         assert re.search(message, stabmat(command, b_stim="H 0\nCX sweep[0] 0")[2])
     with pytest.raises(SystemExit):
         stabmat("density a.stim --qubits 0,,1")
+
+
+PURIFY = (
+    "H 0 2\nCX 0 1 2 3\nDEPOLARIZE1(0.15) 1 3\nCX 0 2 1 3\nM(0.05) 2 3\nDETECTOR rec[-1] rec[-2]"
+)
+
+
+def test_probabilities(stabmat, tmp_path):
+    readout = "H 0\nCX 0 1\nM(0.1) 0 1"
+    assert stabmat("probabilities a.stim", a_stim=readout)[1:] == (
+        "00 0.41\n01 0.09\n10 0.09\n11 0.41\n",
+        "",
+    )
+    assert stabmat("probabilities a.stim --outcomes -1^0,0 --postselect -2=1")[1:] == (
+        "10 0.82\n11 0.18\n",
+        "stabmat: the outcomes have probability 0.5\n",
+    )
+    assert stabmat("probabilities a.stim --qubits 1,0 -o p.npy")[0] == 0
+    assert np.load(tmp_path / "p.npy").tolist() == [0.5, 0, 0, 0.5]
+    rare = stabmat("vector a.stim --postselect 0=1,1=1", a_stim="X_ERROR(1e-200) 0 1\nM 0 1")
+    assert rare == (0, "1 |11>\n", "stabmat: the outcomes have probability 1e-400\n")
+    for flags, cause in (
+        ("--postselect D0", "no outcome 'D0'"),
+        ("--postselect 0=0,0=1", "probability is 0"),
+        ("--postselect 0 --drop-measurements", "Omit --drop-measurements"),
+        ("--outcomes " + ",".join("0" * 11), "-o OUT.npy"),
+    ):
+        status, _, error = stabmat(f"probabilities a.stim {flags}")
+        assert (status, cause in error, error.count("\n")) == (2, True, 1)
+
+
+def test_postselection_and_the_hint_at_it(stabmat):
+    status, average, hint = stabmat("density a.stim --qubits 0,1", a_stim=PURIFY)
+    assert (status, hint.count("\n"), "--postselect detectors" in hint) == (0, 1, True)
+    status, kept, told = stabmat("density a.stim --qubits 0,1 --postselect detectors")
+    assert (status, told) == (0, "stabmat: the outcomes have probability 0.7592\n")
+    assert kept != average
+    program = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2]; h q; measure q -> c;'
+    assert stabmat("vector a.qasm --postselect c=2", a_qasm=program)[1] == "1 |10>\n"

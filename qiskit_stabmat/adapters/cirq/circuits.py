@@ -17,9 +17,11 @@ from ...circuits.simulation import WHOLE_QUBITS
 from ...errors import Advice, Place, Spot, UndecidedError, too_many_operations
 from ...machine import memory
 from ...qudit.field import check_dimension
+from ..outcomes import Names
 from ..qiskit.objects import QiskitCircuit
 from ..qiskit.operations import KrausChannel, MatrixGate
 from .conditions import UnreadCondition, as_expression
+from .outcomes import CirqNames
 
 _UNBOUND = "has an unresolved symbol", "Give it a value with cirq.resolve_parameters"
 # Their decompositions are exact, phase included, and their matrices may be far too large.
@@ -64,6 +66,17 @@ class CirqCircuit(QiskitCircuit):
             self._rewriter = _Rewriter(*_qubits_and_operations(self.source))
         return self._rewriter.circuit
 
+    def name_outcomes(self) -> Names:
+        """Find the bits of each key. Its first qubit is the highest bit of its register."""
+        circuit = self.native()
+        assert self._rewriter is not None
+        return CirqNames(
+            {
+                str(key): [circuit.find_bit(clbit).index for clbit in registers[-1][::-1]]
+                for key, registers in self._rewriter.outcomes.items()
+            }
+        )
+
     def locate(self, spots: tuple[Spot, ...]) -> Place:
         """Count Cirq's operations, each of which may be several instructions."""
         if not spots or self._rewriter is None:
@@ -80,7 +93,7 @@ class _Rewriter:
         self.circuit = QuantumCircuit(len(qubits))
         self.origins: list[int] = []
         self._index = {qubit: j for j, qubit in enumerate(qubits)}
-        self._outcomes: dict[Any, list[ClassicalRegister]] = {}
+        self.outcomes: dict[Any, list[ClassicalRegister]] = {}
         self._channels: dict[int, tuple[Any, KrausChannel]] = {}
         self._count = 0
         for position, operation in enumerate(operations):
@@ -156,13 +169,13 @@ class _Rewriter:
     def _new_register(self, key: Any, size: int) -> ClassicalRegister:
         register = ClassicalRegister(size, f"m{len(self.circuit.cregs)}")
         self.circuit.add_register(register)
-        self._outcomes.setdefault(key, []).append(register)
+        self.outcomes.setdefault(key, []).append(register)
         return register
 
     def _add_controlled(self, operation: Any) -> None:
         """Apply an operation if all of its conditions hold."""
         try:
-            truths = [as_expression(c, self._outcomes) for c in operation.classical_controls]
+            truths = [as_expression(c, self.outcomes) for c in operation.classical_controls]
         except UnreadCondition as reason:
             raise self._refusal(operation, *reason.fault) from None
         with self.circuit.if_test(reduce(expr.logic_and, truths)):

@@ -19,11 +19,13 @@ from ...formats.tableau import check_symplectic
 from ...gf2 import bits, pauli
 from ...keywords import Dense, Phase
 from ..circuit_inputs import CircuitInput
+from ..outcomes import Names
 from ..own_formats import GeneratorsInput
 from ..wrappers import CliffordInput, StateInput, Tableaus, valid_or_none
 from .circuits import basic_gates_of, of_clifford
 from .matrices import Multiplier
 from .operations import as_circuit
+from .outcomes import QiskitNames
 from .programs import program_of
 from .refusals import RefusedError
 
@@ -119,6 +121,10 @@ class QiskitCircuit(CircuitInput):
     def read_program(self) -> Program:
         """Read its instructions."""
         return program_of(self.native(), self.locate)
+
+    def name_outcomes(self) -> Names:
+        """List its bits and registers."""
+        return QiskitNames(as_circuit(self.source))
 
     def one_run(self) -> OneRun:
         """Return Stim's simulator, which only a circuit that is not unitary needs."""

@@ -16,7 +16,6 @@ from ...circuits.program import (
     Branch,
     Compute,
     Gates,
-    Letters,
     Measure,
     Noise,
     Origin,
@@ -29,7 +28,8 @@ from ...circuits.program import (
     blame,
     steps_of,
 )
-from ...core import gates, recognition
+from ...circuits.pruning import pauli_between
+from ...core import recognition
 from ...core.circuit import Circuit
 from ...dense.verification import recognize
 from ...errors import Place, UndecidedError, too_many_operations
@@ -303,7 +303,7 @@ class _Builder:
             self._steps.append(Compute(self._truth, condition, origin))
             parities = [Parity(tuple(self._truth))]
         first, second = self.body(then, qubits, keys), self.body(otherwise, qubits, keys)
-        difference = _pauli_between(first, second, qubits)
+        difference = pauli_between(first, second)
         self._steps.append(Branch(parities[0], first, second, difference, origin))
 
 
@@ -312,17 +312,3 @@ def _plain_parities(value: Logic) -> list[Parity] | None:
         return value.parities({})
     except ZeroDivisionError:  # No run may ever do so.
         return None
-
-
-def _pauli_between(then: list[Step], otherwise: list[Step], qubits: list[int]) -> Letters | None:
-    """Return the Pauli that, ahead of the second way, makes it the first up to phase, if any."""
-    place_of = {qubit: j for j, qubit in enumerate(qubits)}
-    first, second = Circuit(len(qubits)), Circuit(len(qubits))
-    for circuit, steps in ((first, then), (second, otherwise)):
-        for step in steps:
-            if type(step) is not Gates:
-                return None
-            circuit.gates += [(name, place_of[a], place_of[b]) for name, a, b in step.basic.gates]
-    first.gates += second.inverse().gates
-    parts = gates.pauli_of(first)
-    return parts and [(letter, qubits[j]) for letter, j in gates.letters_of(*parts)]

@@ -10,9 +10,11 @@ from ...circuits.runs import OneRun
 from ...core.circuit import Circuit
 from ...keywords import Phase
 from ..circuit_inputs import CircuitInput
+from ..outcomes import Names
 from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
 from .one_run import StimRun, as_stim
+from .outcomes import StimNames
 from .programs import program_of
 from .tableaus import stabilizers
 from .tags import warn_of_tags
@@ -65,6 +67,10 @@ class StimCircuit(CircuitInput):
     def read_program(self) -> Program:
         """Read its instructions."""
         return program_of(self.source)
+
+    def name_outcomes(self) -> Names:
+        """List its measurements, detectors and observables."""
+        return StimNames(self.source)
 
     def one_run(self) -> OneRun:
         """Return Stim's simulator."""

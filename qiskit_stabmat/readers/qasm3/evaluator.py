@@ -69,8 +69,11 @@ class Evaluator(Declarations):
             **dict.fromkeys(_JUMPS, self._jump),
         }
 
-    def evaluate(self) -> tuple[Any, list[int]]:
-        """Return the circuit, and the line of each of its instructions."""
+    def evaluate(self, keeps_results: bool) -> tuple[Any, list[int]]:
+        """Return the circuit, and the line of each of its instructions.
+
+        With ``keeps_results``, the declared bits of a program that measures end with their values.
+        """
         try:
             for line, code in syntax.pieces(self._text):
                 self.output.line = self.first_line = line
@@ -81,7 +84,12 @@ class Evaluator(Declarations):
             raise
         except (ArithmeticError, ValueError, TypeError) as error:
             raise ProgramError(f"A value cannot be computed ({error}).", "Correct it.") from None
-        return self.output.finish()
+        results = []
+        if keeps_results and self.output.measures:
+            for thing in self.globals.values():
+                if isinstance(thing, Variable):
+                    results += thing.as_result()
+        return self.output.finish(results)
 
     def _top_level(self, code: str) -> None:
         if (known := self.remembered.get(code)) is not None:

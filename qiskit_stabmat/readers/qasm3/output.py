@@ -56,13 +56,14 @@ class Output:
     Attributes:
         blocks: The program's own block, then those of the choices that reading is inside.
         line: The line being read.
+        measures: Whether there has been a measurement.
         num_qubits: The qubits so far.
         writes: How often a variable has been written.
     """
 
     def __init__(self) -> None:
         self.blocks = [Block([], [])]
-        self.line = 1
+        self.line, self.measures = 1, False
         self.num_qubits = self.writes = self._num_bits = 0
         self._quantum: list[Any] = []
         self._classical: list[Any] = []
@@ -113,13 +114,13 @@ class Output:
         self._classical.append(qc.ClassicalRegister(count, name or f"{len(self._classical)}_"))
         return self._classical[-1]
 
-    def finish(self) -> tuple[Any, list[int]]:
-        """Return the circuit, and the line of each of its instructions."""
+    def finish(self, results: Iterable[Any]) -> tuple[Any, list[int]]:
+        """Return the circuit, and the line of each instruction. Some bits count as read."""
         quantum = self._quantum or [qc.QuantumRegister(self.num_qubits, "0_q")]
         circuit = qc.QuantumCircuit(*quantum, *self._classical)
         (block,) = self.blocks
         if self.writes:
-            _drop_unread_stores(block, set())
+            _drop_unread_stores(block, set(results))
         return circuit, fill(circuit, block, list(circuit.qubits))
 
 

@@ -203,6 +203,7 @@ class QuantumStatements(Expressions):
         if places is None or len(places) != count:
             raise ProgramError(f"It measures {count} qubits.", "Give it as many bits.")
         self.budget.spend(count)
+        self.output.measures = True
         clbits = [variable.clbit_to_write(place) for variable, place in places]
         self.output.add(Call(qc.Measure(), [qubits], count, clbits))
         return target

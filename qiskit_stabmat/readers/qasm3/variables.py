@@ -38,6 +38,13 @@ class Variable:
         if self.type.kind in ("bit", "bits"):
             self._register = self._output.new_bits(self.name, self.type.width)
 
+    def as_result(self) -> list[Any]:
+        """Have the circuit hold its present value, and return those bits, if it is shown there."""
+        if self._register is None or self._register.name != self.name:
+            return []
+        self._synchronize(bits.mask(self.type.width))
+        return list(self._register)
+
     def forget(self) -> None:
         """Leave it without a value, as an input is."""
         self._value = None

@@ -238,11 +238,27 @@ def test_control_by_constants_is_unitary_and_a_while_loop_is_not_guessed():
         sm.is_clifford(circuit)
 
 
-def test_noise_under_a_condition_is_named():
+def test_noise_under_a_condition_is_exact_or_named(monkeypatch):
     circuit = QuantumCircuit(2, 1)
     circuit.h(0)
     circuit.measure(0, 0)
     with circuit.if_test((0, 1)):
         circuit.append(Kraus([np.eye(2) * 0.6, np.eye(2)[::-1] * 0.8]), [1])
+    assert_close(sm.to_density_matrix(circuit).data, np.diag([0.5, 0.18, 0, 0.32]))
+    assert sm.cross_check(circuit).ok
+    monkeypatch.setattr(forward, "FAMILIES", 1)
     with pytest.raises(sm.NotCliffordError, match=r"'if_else'.*holds noise"):
         sm.to_density_matrix(circuit)
+
+
+def test_the_phase_of_an_initialized_state():
+    for vector in ([1j, -1], [0, 0, 1j, 0], [0, -1j, 1, 0]):
+        vector = np.exp(0.3j) * np.array(vector) / np.linalg.norm(vector)
+        circuit = QuantumCircuit(len(vector) // 2)
+        circuit.initialize(vector)
+        assert_close(sm.to_vector(circuit), vector)
+    for seed in range(20):
+        vector = Statevector(random_clifford(3, seed=seed).to_circuit()).data
+        circuit = QuantumCircuit(3)
+        circuit.initialize(vector)
+        assert_close(sm.to_vector(circuit), vector)

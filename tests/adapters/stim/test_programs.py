@@ -108,3 +108,13 @@ def test_probabilities_whose_text_adds_up_to_over_one():
         circuit.append(name, [0], [1 / 6, 1 / 6, 2 / 3])
     assert_close(sm.to_density_matrix(circuit).data, np.diag([2 / 3, 1 / 3]))
     assert_close(sm.to_vector(circuit[1:] + stim.Circuit("R 0")), [1, 0])
+
+
+@pytest.mark.parametrize("rounds", [2, 3, 4])
+@pytest.mark.parametrize("writes", ["MPAD 1", "X 1\nM 1", "HERALDED_PAULI_CHANNEL_1(1, 0, 0, 0) 1"])
+def test_feedback_across_the_rounds_of_a_loop(writes, rounds):
+    circuit = stim.Circuit(f"MPAD 0\nREPEAT {rounds} {{\nCX rec[-1] 0\n{writes}\n}}\nR 1")
+    simulator = stim.TableauSimulator()
+    simulator.do(circuit)
+    assert_close(sm.to_vector(circuit), simulator.state_vector())
+    assert sm.cross_check(circuit + stim.Circuit("X_ERROR(0.1) 0")).ok

@@ -32,4 +32,4 @@ def test_tags_are_kept_and_the_first_is_named_once(text, named, tmp_path, stabma
 
 def test_tags_on_annotations_are_silent(stabmat):
     text = "QUBIT_COORDS[a](1) 0\nTICK[b]\nM 0\nDETECTOR[c] rec[-1]\nREPEAT[d] 2 {\nH 0\n}"
-    assert stabmat("vector a.stim", a_stim=text) == (0, "1 |0>\n", "")
+    assert stabmat("probabilities a.stim", a_stim=text) == (0, "0 1\n", "")

@@ -1,0 +1,143 @@
+"""Postselection, on Stim's generated circuits with all four rates at 1e-3."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+import stim
+
+import qiskit_stabmat as sm
+
+from . import instances
+from .harness import MIB, Bench, Call, duration, fill, peak_memory
+from .instances import assert_close, memory_experiment
+from .noise import RATE, noisy_circuits
+
+SURFACE, COLOUR = "surface_code:rotated_memory_z", "color_code:memory_xyz"
+_SHOTS = 1 << 14  # Stim is quickest for each shot in batches of about this many.
+
+
+def _logical_error_rate(circuit: stim.Circuit) -> float:
+    return float(sm.to_probabilities(sm.postselect(circuit, "detectors"), "L0")[1])
+
+
+def _sampled(sampler: Any) -> tuple[Any, Any]:
+    """Return which of a batch of shots have quiet detectors, and which a flipped observable."""
+    detectors, observables = sampler.sample(_SHOTS, separate_observables=True, bit_packed=True)
+    return ~detectors.any(axis=1), observables[:, 0] > 0
+
+
+def _check_at_a_higher_rate(task: str, distance: int, rounds: int) -> None:
+    circuit = memory_experiment(task, distance, rounds, 0.02)
+    sampler, kept = circuit.compile_detector_sampler(seed=0), sm.postselect(circuit, "detectors")
+    quiet, flipped = np.hstack([_sampled(sampler) for _ in range(200)])
+    assert_close(kept.probability, quiet.mean(), 1e-3)
+    assert_close(_logical_error_rate(circuit), flipped[quiet].mean(), 1e-3)
+
+
+def run(bench: Bench) -> None:
+    """Time whole calls, from the circuit to the number."""
+    bench.table("Work", "Time", "Figure")
+    _check_at_a_higher_rate(SURFACE, 3, 3)
+    circuits = {rounds: memory_experiment(SURFACE, 3, rounds) for rounds in (3, 30, 300)}
+    # Stim only has to draw the shots. Looking through them is not counted.
+    sampler = circuits[3].compile_detector_sampler(seed=0)
+
+    def draw(_: object) -> None:
+        sampler.sample(_SHOTS, append_observables=True, bit_packed=True)
+
+    def ours(rounds: int, _: object) -> None:
+        _logical_error_rate(circuits[rounds])
+
+    calls: dict[str, Call] = {"Stim": draw, **{str(r): partial(ours, r) for r in circuits}}
+    times = bench.time(lambda seed: seed, calls, assert_close, 3)
+    chance = sm.postselect(circuits[3], {"detectors": 0, "L0": 1}).probability
+    by_sampling = times["Stim"] * 100 / (chance * _SHOTS)
+    work = f"Surface code, distance 3, 3 rounds: speed-up over Stim's {duration(by_sampling)}"
+    bench.row(work, duration(times["3"]), bench.at_least(by_sampling / times["3"], 3000))
+    growth = bench.at_most(times["300"] / times["30"], 12)
+    bench.row("The same, 300 rounds over 30", duration(times["300"]), growth)
+
+    if not bench.quick:
+        _wide_codes(bench)
+    _density(bench)
+    _without_noise(bench)
+
+
+def _wide_codes(bench: Bench) -> None:
+    start = time.perf_counter()
+    peak = peak_memory(partial(_logical_error_rate, memory_experiment(COLOUR, 5, 5)))
+    memory = bench.at_most(peak / MIB, 1024, " MiB")
+    bench.row("Colour code, distance 5, 5 rounds", duration(time.perf_counter() - start), memory)
+    for distance in (5, 11):
+        start = time.perf_counter()
+        try:
+            cell = f"{_logical_error_rate(memory_experiment(SURFACE, distance, distance)):.6g}"
+        except sm.TooLargeError:
+            cell = f"Refused in {bench.at_most(time.perf_counter() - start, 2, ' s')}"
+        work = f"Surface code, distance {distance}, {distance} rounds"
+        bench.row(work, duration(time.perf_counter() - start), cell)
+
+
+def _checked_circuit(seed: int) -> stim.Circuit:
+    """Return 500 noisy gates, with a noisy measurement of 8 stabilizers after the first 400."""
+    gates = noisy_circuits(12, 500, seed)["Stim"]
+    cut = len(gates) * 4 // 5
+    tableau = gates[:cut].without_noise().to_tableau()
+    checks = stim.Circuit()
+    for qubit in range(8):
+        checks.append("MPP", stim.target_combined_paulis(tableau.z_output(qubit)), RATE)
+    return gates[:cut] + checks + gates[cut:]
+
+
+def _density(bench: Bench) -> None:
+    def density(circuit: stim.Circuit) -> Any:
+        return sm.to_density_matrix(sm.postselect(circuit, "measurements"), workers=1).data
+
+    def check(circuit: stim.Circuit, rho: Any) -> None:
+        gates = circuit.without_noise().to_tableau(ignore_measurement=True)
+        stabilizer, measured, indices = gates.z_output(11), circuit.copy(), np.arange(len(rho))
+        measured.append("MPP", stim.target_combined_paulis(stabilizer))
+        shots = measured.compile_sampler(seed=0).sample(40_000)
+        sampled = 1 - 2 * shots[~shots[:, :8].any(axis=1), 8].mean()
+        rows, factors = instances.pauli_action(stabilizer, indices)
+        assert_close([rho[indices, rows] @ factors, np.trace(rho)], [sampled, 1], 0.02)
+
+    calls = {"floor": fill(4**12), "again": fill(4**12), "ours": density}
+    floor, again, ours = bench.time(_checked_circuit, calls, check, 3, patience=60).values()
+    work = "Density matrix of 12 qubits and 500 gates, given 8 checks, over the floor"
+    bench.row(work, duration(ours), bench.at_most(ours / min(floor, again), 3))
+
+
+def _measured_circuit(seed: int) -> tuple[stim.Circuit, list[bool], Any]:
+    """Return 10,000 gates on 1,000 qubits with 1,000 measurements, and one run's record and end."""
+    circuit = stim.Circuit()
+    for half in range(2):
+        for name, qubits in instances.gates_of(instances.circuit(1000, 5000, 2 * seed + half)):
+            circuit.append(name.replace("sx", "sqrt_x"), qubits)
+        circuit.append("M", range(500, 1000))
+    simulator = stim.TableauSimulator(seed=seed)
+    simulator.do(circuit)
+    return (
+        circuit,
+        simulator.current_measurement_record(),
+        sm.to_density_matrix(simulator, range(8)),
+    )
+
+
+def _without_noise(bench: Bench) -> None:
+    def given(case: Any) -> Any:
+        return sm.to_density_matrix(sm.postselect(case[0], {"measurements": case[1]}), range(8))
+
+    def plain(case: Any) -> None:
+        sm.to_density_matrix(case[0], range(8))
+
+    def check(case: Any, rho: Any) -> None:
+        assert_close(rho.data, case[2].data, 1e-12)
+
+    ours, none = bench.time(_measured_circuit, {"given": given, "plain": plain}, check, 3).values()
+    work = "1,000 qubits without noise, given 1,000 outcomes, over the same with none"
+    bench.row(work, duration(ours), bench.at_most(ours / none, 3))

@@ -1,0 +1,125 @@
+"""Outcomes by the names that their library gives them, as parities of a program's final bits."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..circuits.logic import Parity
+from ..errors import StabmatError
+from ..gf2 import bits
+
+ALL = "measurements"
+_LISTED_NAMES = 10
+
+
+class Named(NamedTuple):
+    """One outcome or a group of them. A register also has a value as a number."""
+
+    parities: Sequence[Parity]
+    is_register: bool = False
+
+
+class Names:
+    """The outcomes of one circuit."""
+
+    def find(self, name: object) -> Named | None:
+        """Return the outcome or the group that has a name, if there is one."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """List the names that there are."""
+        raise NotImplementedError
+
+    def resolve(self, name: object) -> Named:
+        """Return what a name stands for. A tuple is the parity of all that it names."""
+        if isinstance(name, tuple):
+            keys, constant = set[int](), 0
+            for member in name:
+                for parity in self.resolve(member).parities:
+                    keys ^= set(parity.keys)
+                    constant ^= parity.constant
+            return Named([Parity(tuple(sorted(keys)), constant)])
+        if (named := self.find(name)) is None:
+            raise StabmatError(
+                f"The circuit has no outcome {_short(name)}.", cure=f"It has {self.describe()}."
+            )
+        return named
+
+    def parities(self, outcomes: object) -> list[Parity]:
+        """Return the outcomes that a name, or a list of names, stands for."""
+        return [parity for name in _listed(outcomes) for parity in self.resolve(name).parities]
+
+    def conditions(self, wanted: Iterable[tuple[object, object]]) -> list[Parity]:
+        """Return parities that are all 0 just if each name has its value."""
+        result = []
+        for name, value in wanted:
+            named = self.resolve(name)
+            for parity, bit in zip(named.parities, _bits_of(name, named, value), strict=True):
+                result.append(Parity(parity.keys, parity.constant ^ bit))
+        return result
+
+
+def pairs_of(outcomes: object) -> list[tuple[object, object]]:
+    """Return each name with its value. A name without one asks for zeros."""
+    if isinstance(outcomes, Mapping):
+        return list(outcomes.items())
+    return [(name, 0) for name in _listed(outcomes)]
+
+
+def of_keys(keys: Iterable[int], is_register: bool = False) -> Named:
+    """Name some stored bits."""
+    return Named([Parity((key,)) for key in keys], is_register)
+
+
+def at_index(name: object, count: int) -> Named | None:
+    """Return the stored bit that an index names, which counts from the end if it is negative."""
+    if isinstance(name, int | np.integer) and not isinstance(name, bool) and -count <= name < count:
+        return of_keys([int(name) % count])
+    return None
+
+
+def numbered(what: str, count: int, prefix: str = "") -> list[str]:
+    """Describe outcomes that are numbered from 0, if there are any."""
+    numbers = f"{prefix}0" if count == 1 else f"{prefix}0 to {prefix}{count - 1}"
+    return [f"{what} ({numbers})"] if count else []
+
+
+def quoted(what: str, names: Sequence[str]) -> list[str]:
+    """Describe groups that have names, if there are any."""
+    shown = [*map(repr, names[:_LISTED_NAMES])]
+    if len(names) > _LISTED_NAMES:
+        shown.append(f"and {len(names) - _LISTED_NAMES} more")
+    return [f"{what} {', '.join(shown)}"] if names else []
+
+
+def _listed(outcomes: Any) -> Sequence[object]:
+    if isinstance(outcomes, np.ndarray):
+        outcomes = outcomes.tolist()
+    return outcomes if isinstance(outcomes, list | range) else [outcomes]
+
+
+def _bits_of(name: object, named: Named, value: Any) -> list[int]:
+    count = len(named.parities)
+    takes_a_number = named.is_register or count == 1
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, int) and (value == 0 or (takes_a_number and 0 < value < 2**count)):
+        return [bits.bit(value, j) for j in range(count)]
+    is_list = isinstance(value, list | tuple) and len(value) == count
+    if is_list and all(np.ndim(bit) == 0 and bit in (0, 1) for bit in value):
+        return list(map(int, value))
+
+    cure = f"Give it a list of {count} bits, or 0 for all zeros."
+    if count == 1:
+        cure = "Give it 0 or 1."
+    elif named.is_register:
+        cure = f"Give it a number from 0 to 2**{count} - 1, or a list of {count} bits."
+    raise StabmatError(f"The outcome {_short(name)} cannot be {_short(value)}.", cure=cure)
+
+
+def _short(value: object) -> str:
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"a number of {value.bit_length()} bits"
+    text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

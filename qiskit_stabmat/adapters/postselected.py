@@ -1,0 +1,83 @@
+"""The runs of a circuit that have some outcomes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from ..circuits.cases import Cases
+from ..circuits.logic import Parity
+from ..errors import AVERAGE_OR_PART, RandomOutcomeError
+from ..machine import memory
+from ..mixed.damping import Reals
+from ..mixed.mixture import Mixture
+from .circuit_inputs import CircuitInput
+from .wrappers import StateInput
+
+
+class Postselected:
+    """What :func:`postselect` returns: a mixed state, which knows how likely its runs are."""
+
+    def __init__(self, circuit: CircuitInput, conditions: Sequence[Parity]) -> None:
+        self._circuit, self._conditions = circuit, conditions
+
+    @cached_property
+    def log2_probability(self) -> float:
+        """The logarithm of :attr:`probability`, which does not underflow."""
+        return self._circuit.cases(self._conditions).log2_probability()
+
+    @property
+    def probability(self) -> float:
+        """The probability that a run has all the outcomes."""
+        return float(2.0**self.log2_probability)
+
+    def __repr__(self) -> str:
+        return f"<{self._circuit.size} qubits, postselected on {len(self._conditions)} outcomes>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        conditions = [tuple(condition) for condition in self._conditions]
+        return _unpickled, (type(self._circuit), self._circuit.source, conditions)
+
+
+def _unpickled(kind: type[CircuitInput], source: Any, conditions: list[Any]) -> Postselected:
+    return Postselected(kind(source), [Parity(*condition) for condition in conditions])
+
+
+class PostselectedInput(StateInput):
+    """A :class:`Postselected`. Its ``source`` is the circuit.
+
+    Attributes:
+        circuit: That circuit, wrapped.
+        conditions: The parities of its final bits that are 0.
+    """
+
+    def __init__(self, selected: Postselected) -> None:
+        self.circuit, self.conditions = selected._circuit, selected._conditions
+        self.source, self.size = self.circuit.source, self.circuit.size
+
+    def cases(self, read: Sequence[Parity] = ()) -> Cases:
+        """Return its runs."""
+        return self.circuit.cases(self.conditions, read)
+
+    def mixture(self, qubits: Sequence[int]) -> Mixture:
+        """Carry the observables of those qubits back, beside the conditions."""
+        memory.require_tableau(len(qubits))
+        return self.cases().mixture(qubits)
+
+    def probabilities(self, qubits: Sequence[int]) -> Reals:
+        """Measure those qubits after the last step."""
+        return self.cases().readout(qubits)
+
+    @cached_property
+    def _code(self) -> Sequence[int] | None:
+        return self.mixture(range(self.size)).code()
+
+    def generators(self) -> Sequence[int]:
+        """Return the stabilizers of the state, if all of these runs end in the same."""
+        if self._code is None or len(self._code) < self.size:
+            raise RandomOutcomeError(
+                "The runs with these outcomes still end in different states.",
+                cure=AVERAGE_OR_PART,
+            )
+        return self._code

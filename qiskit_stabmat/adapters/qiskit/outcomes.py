@@ -1,0 +1,32 @@
+"""Qiskit's classical bits and registers."""
+
+from typing import Any
+
+from qiskit.circuit import ClassicalRegister, Clbit
+
+from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys, quoted
+
+
+class QiskitNames(Names):
+    """The bits of a ``QuantumCircuit``, each with the value that it has at the end."""
+
+    def __init__(self, circuit: Any) -> None:
+        self._key_of = {clbit: key for key, clbit in enumerate(circuit.clbits)}
+        self._registers = {register.name: register for register in circuit.cregs}
+
+    def describe(self) -> str:
+        """List the bits and the registers."""
+        parts = numbered(repr(ALL), len(self._key_of))
+        return ", and ".join(parts + quoted("the registers", list(self._registers))) or "none"
+
+    def find(self, name: object) -> Named | None:
+        """Look up a bit, a register, or the index or the name of one."""
+        if isinstance(name, str):
+            if name == ALL:
+                return of_keys(self._key_of.values())
+            name = self._registers.get(name)
+        if isinstance(name, Clbit) and name in self._key_of:
+            return of_keys([self._key_of[name]])
+        if isinstance(name, ClassicalRegister) and all(clbit in self._key_of for clbit in name):
+            return of_keys(map(self._key_of.__getitem__, name), is_register=True)
+        return at_index(name, len(self._key_of))

@@ -1,0 +1,123 @@
+"""Observables, carried back from the end of a straight program.
+
+Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to observable ``r``, and so does that of
+``reads[key]``, which says that its sign depends on a stored bit. Each step costs a few XORs.
+
+| Step | What it does to an observable, going backward |
+|---|---|
+| Gates | They conjugate it. |
+| Feedback | If the two anticommute, its sign comes to depend on the bits that are read. |
+| Measurement | With X or Y there, it is a coin flip. If it reads the outcome, it gains Z. |
+| Reset, and the start | With X or Y there, it is a coin flip. Z is 1. |
+| Noise | It stays as it is, and is negated by some of the flips. |
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+from ..errors import unreachable
+from ..mixed.damping import Hit
+from . import program as steps
+from .logic import Parity
+from .program import Letters, PlainStep, Program
+
+
+class Observables:
+    """Hermitian Paulis times parities of stored bits.
+
+    Attributes:
+        x: For each qubit, the mask of those with X or Y there.
+        z: Likewise, those with Z or Y.
+        negated: The mask of those that have changed sign.
+        coins: Masks. A product of the observables is a coin flip if it meets one of them oddly.
+        hits: The noise that they have met, as in :class:`.Damping`.
+    """
+
+    def __init__(self, program: Program, with_noise: bool) -> None:
+        self.x, self.z = [0] * program.n, [0] * program.n
+        self._reads: dict[int, int] = {}
+        self._with_noise = with_noise
+        self._steps = steps.from_the_end(program.steps)
+        self._held_back: list[tuple[PlainStep, int]] = []
+        self.negated = 0
+        self.coins: set[int] = set()
+        self.hits: dict[Hit, int] = defaultdict(int)
+
+    def masks(self) -> Iterator[int]:
+        """Yield all that the observables still consist of."""
+        return chain(self.x, self.z, self._reads.values())
+
+    def change_masks(self, change: Callable[[list[int]], list[int]]) -> None:
+        """Put other observables in their place, by a linear map of the masks."""
+        distinct = list(set(self.masks()))
+        new = dict(zip(distinct, change(distinct), strict=True))
+        self.x, self.z = [new[mask] for mask in self.x], [new[mask] for mask in self.z]
+        self._reads = {key: new[mask] for key, mask in self._reads.items() if new[mask]}
+
+    def multiply_by(self, observables: int, parity: Parity, offset: int = 0) -> None:
+        """Make the sign of some observables depend on a parity."""
+        if observables:
+            self.negated ^= observables * parity.constant
+            for key in parity.keys:
+                self._reads[key + offset] = self._reads.get(key + offset, 0) ^ observables
+
+    def carry(self, until: range = range(0)) -> None:
+        """Go back to the start, but stop short of any step that writes a key in a range."""
+        x, z, reads = self.x, self.z, self._reads
+        pending, self._held_back = chain(self._held_back, self._steps), []
+        for step, offset in pending:
+            if until and any(key + offset in until for key in steps.keys_written(step)):
+                self._held_back = [(step, offset)]
+                return
+            match step:
+                case steps.Gates():
+                    self.negated ^= step.basic.conjugate(x, z, True)
+                case steps.Noise():
+                    if self._with_noise:
+                        self._note(step, offset)
+                case steps.Measure():
+                    self.coins.add(x[step.qubit])
+                    if readers := reads.pop(step.key + offset, 0):
+                        z[step.qubit] ^= readers
+                        self.negated ^= readers * step.inverted
+                case steps.Reset():
+                    self.coins.add(x[step.qubit])
+                    x[step.qubit] = z[step.qubit] = 0
+                case steps.Feedback():
+                    self.multiply_by(self._clashing(step.letters), step.parity, offset)
+                case steps.Assign():
+                    all_readers = [reads.pop(key + offset, 0) for key in step.keys]
+                    for readers, parity in zip(all_readers, step.parities, strict=True):
+                        self.multiply_by(readers, parity, offset)
+                case steps.Spoil():
+                    if any(reads.get(key + offset) for key in step.keys):
+                        raise step.error
+                case _:
+                    unreachable(step)
+        # At the start, each qubit is reset and each bit is 0.
+        self.coins.update(x)
+        self.x, self.z, self._reads = [0] * len(x), [0] * len(z), {}
+
+    def _clashing(self, letters: Letters) -> int:
+        """Return the mask of the observables that anticommute with a Pauli."""
+        clashing = 0
+        for letter, qubit in letters:
+            if letter != "z":
+                clashing ^= self.z[qubit]
+            if letter != "x":
+                clashing ^= self.x[qubit]
+        return clashing
+
+    def _note(self, noise: steps.Noise, offset: int) -> None:
+        # An X negates those with Z or Y there, and a Z those with X or Y.
+        syndromes = [part[qubit] for qubit in noise.qubits for part in (self.z, self.x)]
+        for key in noise.keys:
+            syndromes.append(self._reads.get(key + offset, 0))
+        channel, hits = noise.channel, self.hits
+        if len(syndromes) == channel.width:
+            hits[channel, tuple(syndromes)] += 1
+            return
+        # Zipping an iterator with itself cuts it into the wires of each use.
+        for wires in filter(any, zip(*[iter(syndromes)] * channel.width, strict=True)):
+            hits[channel, wires] += 1
