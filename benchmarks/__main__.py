@@ -21,6 +21,7 @@ GROUPS = [
     "matrix_peers",
     "noise",
     "outcomes",
+    "devices",
     "applying",
     "simulators",
     "tableau_arrays",

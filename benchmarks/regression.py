@@ -20,6 +20,7 @@ import qiskit_stabmat
 
 from . import instances
 from .harness import Bench, duration
+from .noise import noisy_circuits
 
 TARGET, NOISE, TRIES = 1.05, 1.15, 3
 
@@ -59,6 +60,15 @@ def cases() -> Iterator[Case]:
         yield f"Stim circuit with resets, n = {n}", resets, lambda sm, c: sm.to_check_matrix(c).x
         yield f"Its density matrix, n = {n}", resets, lambda sm, c: sm.to_density_matrix(c, [0, 1])
     yield "Qiskit circuit with feedback", _with_feedback, lambda sm, c: sm.to_vector(c)
+    for kind in ("Stim", "Qiskit"):
+        for n, length in ((3, 20), (6, 100), (12, 500)):
+            yield (
+                f"noisy density matrix, {kind}, n = {n}",
+                partial(noisy_circuits, n, length),
+                partial(_noisy_density, kind),
+            )
+    surface = partial(instances.memory_experiment, "surface_code:rotated_memory_z", 7, 20)
+    yield "4 qubits of a surface code", lambda _: surface(), _four_qubits
     for n in (2, 4, 8, 12, 16, 20):
         yield f"apply_clifford, n = {n}", partial(instances.clifford, n), _applied
     for n, count in ((5, 2), (10, 256), (14, 16)):
@@ -108,6 +118,14 @@ def _with_feedback(seed: int) -> Any:
 
 def _applied(sm: Any, clifford: Any, stack: tuple[int, ...] = ()) -> Any:
     return sm.apply_clifford(clifford, np.ones((*stack, 2**clifford.num_qubits), complex))
+
+
+def _noisy_density(kind: str, sm: Any, circuits: dict[str, Any]) -> Any:
+    return sm.to_density_matrix(circuits[kind], workers=1)
+
+
+def _four_qubits(sm: Any, circuit: stim.Circuit) -> Any:
+    return sm.to_density_matrix(circuit, [1, 3, 5, 16])
 
 
 def _labels(seed: int) -> Any:

@@ -10,11 +10,13 @@ from ._former_paths import keep_former_paths
 from .api.amplitudes import ExactValue, amplitude, overlap
 from .api.apply import apply_clifford, to_linear_operator
 from .api.apply_pauli import apply_pauli
+from .api.channels import to_channel
 from .api.codewords import logical_basis
 from .api.compact import to_check_matrix, to_quadratic_form, to_tableau
 from .api.dask_arrays import to_dask_matrix, to_dask_vector
 from .api.dense import to_matrix, to_operator, to_statevector, to_vector
 from .api.groups import all_cliffords, all_states, random_cliffords
+from .api.noise_models import with_noise
 from .api.outcomes import postselect, to_probabilities
 from .api.predicates import is_clifford, is_stabilizer_state
 from .api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
@@ -72,6 +74,7 @@ __all__ = [
     "reference",
     "save_matrix",
     "save_vector",
+    "to_channel",
     "to_check_matrix",
     "to_columns",
     "to_dask_matrix",
@@ -90,4 +93,5 @@ __all__ = [
     "to_vector",
     "to_vectors",
     "unpatch",
+    "with_noise",
 ]

@@ -81,12 +81,18 @@ AVERAGE_OR_PART = Cure(
     f"{_AVERAGE.python}, or to_vector with qubits= for a part that is the same in all",
     f"{_AVERAGE.shell}, or stabmat vector with --qubits for a part that is the same in all",
 )
-NOISE = "is noise, so the circuit has neither a matrix nor one final state", _AVERAGE
+NOISE = (
+    "is noise, so the circuit has neither a matrix nor one final state",
+    Cure(f"{_AVERAGE.python}, or to_channel for what it does to any state", _AVERAGE.shell),
+)
 
 
 def no_matrix(what: str) -> Fault:
     """Describe an instruction that is not unitary, in a circuit whose matrix is wanted."""
-    cure = Cure("Use to_density_matrix for its state", "Use stabmat density for its state")
+    cure = Cure(
+        "Use to_density_matrix for its state, or to_channel for its channel",
+        "Use stabmat density for its state",
+    )
     return f"{what}, and only unitaries have a matrix", cure
 
 

@@ -6,7 +6,16 @@ from functools import cached_property
 from ..circuits import forward
 from ..circuits.cases import Case, Cases
 from ..circuits.logic import Parity
-from ..circuits.program import Measure, Noise, Program, Spoil, each_once, is_straight, keys_written
+from ..circuits.program import (
+    Gates,
+    Measure,
+    Noise,
+    Program,
+    Spoil,
+    each_once,
+    is_straight,
+    keys_written,
+)
 from ..circuits.pruning import pruned
 from ..circuits.runs import OneRun
 from ..core.circuit import Circuit
@@ -34,6 +43,13 @@ class _WithinTheStack:
             raise UndecidedError(cause, cure="Flatten it first.") from None
 
 
+def _one_run(n: int) -> OneRun:
+    """Return Stim's simulator, which is imported only for a circuit that is not unitary."""
+    from .stim.one_run import StimRun
+
+    return StimRun(n)
+
+
 class CircuitInput(CliffordInput):
     """A circuit. If it is not unitary it is still a state, provided that all its runs agree."""
 
@@ -56,10 +72,6 @@ class CircuitInput(CliffordInput):
         """Read the names of its outcomes."""
         raise NotImplementedError
 
-    def one_run(self) -> OneRun:
-        """Return a simulator for one of its runs."""
-        raise NotImplementedError
-
     @cached_property
     def _program(self) -> Program:
         return self.read_program()
@@ -72,7 +84,7 @@ class CircuitInput(CliffordInput):
                 try:
                     self.multiply()
                 except MaybeUnitaryError:
-                    self.adopt(forward.unitary_of(self._program, self.one_run()))
+                    self.adopt(forward.unitary_of(self._program, _one_run(self.size)))
         except NotUnitaryError as error:
             return error
         return None
@@ -80,7 +92,7 @@ class CircuitInput(CliffordInput):
     @cached_property
     def _prepared(self) -> tuple[Sequence[int], Anchor]:
         with _WithinTheStack():
-            return forward.one_state(self._program, self.one_run())
+            return forward.one_state(self._program, _one_run(self.size))
 
     @cached_property
     def names(self) -> Names:
@@ -100,12 +112,30 @@ class CircuitInput(CliffordInput):
     def cases(self, conditions: Sequence[Parity] = (), read: Sequence[Parity] = ()) -> Cases:
         """Return its runs that meet some conditions. Of the other bits, only ``read`` are kept."""
         with _WithinTheStack():
-            self._program.require_readable()
-            program = pruned(self._program, [*conditions, *read])
-            if program is self._program or is_straight(program.steps):
-                return Cases([Case(program, conditions)])
-            memory.require_tableau(self.size)
-            return forward.cases_of(program, self.one_run(), conditions)
+            return self._cases_of(self._program, conditions, read)
+
+    def _cases_of(
+        self, program: Program, conditions: Sequence[Parity], read: Sequence[Parity]
+    ) -> Cases:
+        program.require_readable()
+        if not is_straight(program.steps):
+            program = pruned(program, [*conditions, *read])
+            if not is_straight(program.steps):
+                memory.require_tableau(program.n)
+                return forward.cases_of(program, _one_run(program.n), conditions)
+        return Cases([Case(program, conditions)])
+
+    def choi_state(self, qubits: Sequence[int]) -> Mixture:
+        """Put the making of the Bell pairs ahead of its steps."""
+        if self.size <= TABLEAU_QUBITS and self.has_matrix():
+            return super().choi_state(qubits)
+        partners = range(self.size, self.size + len(qubits))
+        pairs = Circuit(partners.stop)
+        for qubit, partner in zip(qubits, partners, strict=True):
+            pairs.gates += [("h", partner, partner), ("cx", partner, qubit)]
+        with _WithinTheStack():
+            program = Program(partners.stop, [Gates(pairs), *self._program.steps])
+            return self._cases_of(program, (), ()).mixture([*qubits, *partners])
 
     def probabilities(self, qubits: Sequence[int]) -> Reals:
         """Measure those qubits after its last step."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.circuit import Circuit
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
 from ..core.subsystem import local_generators
 from ..dense.output import reversal
@@ -37,9 +38,11 @@ class Input:
         size: Its number of qubits or qudits.
         radix: The dimension of each.
         is_clifford: Whether its type can have a matrix, besides standing for a state.
+        has_gates: Whether its library defines its matrix's phase by a product of gates.
     """
 
     radix = 2
+    has_gates = False
     is_clifford = False
     is_circuit = False
 
@@ -50,6 +53,10 @@ class Input:
     def content(self) -> Hashable:
         """Return a value that decides its matrix, if one is quick to find. Objects may change."""
         return None
+
+    def gates(self) -> Circuit:
+        """Return the gates whose product is its matrix."""
+        raise NotImplementedError
 
     def has_matrix(self) -> bool:
         """Tell whether this very object is unitary; a circuit may only prepare a state."""
@@ -86,7 +93,7 @@ class StateInput(Input):
         return Mixture.even(list(checks.values()), k).diagonal()
 
     def simulate(self) -> Dense | None:
-        """Return the amplitudes of a small unitary circuit with any gates, if this is one."""
+        """Return the amplitudes of the few qubits that a unitary circuit of any gates acts on."""
         return None
 
     def check(self, matrix: bool) -> None:
@@ -158,3 +165,13 @@ class CliffordInput(StateInput):
     def generators(self) -> Sequence[int]:
         """Return the images of Z."""
         return self.images()[self.size :]
+
+    def choi_state(self, qubits: Sequence[int]) -> Mixture:
+        """Apply it to halves of Bell pairs on some qubits. Return those, then the other halves."""
+        n, images = self.size, self.images()
+        pairs = matrix_generators(images, n)  # The input is the low half of these.
+        others = set(range(n)).difference(qubits)
+        rows = [pairs[part + qubit] for qubit in qubits for part in (0, n)]
+        rows += [pauli.on_high_half(images[n + qubit], n) for qubit in others]
+        kept = [*(n + qubit for qubit in qubits), *qubits]
+        return Mixture.even(local_generators(rows, 2 * n, kept), len(kept))

@@ -28,7 +28,7 @@ def is_stabilizer_state(
 
     A vector is judged as by :func:`from_vector`, whose keywords these are; a wrong shape is still
     an error. A ``DensityMatrix`` must be pure. A circuit is judged by the state that it prepares
-    from all zeros, so on up to 10 qubits it may have any gates. One whose state depends
+    from all zeros, so if it acts on up to 10 qubits it may have any gates. One whose state depends
     on a random outcome is not one state.
 
     Raises:

@@ -41,7 +41,8 @@ def unitary_of(program: Program, run: OneRun) -> Circuit:
 def one_state(program: Program, run: OneRun) -> tuple[list[int], Anchor]:
     """Return the generators and the phase of the state in which every run ends."""
     program.require_readable()
-    program = pruned(program, ())
+    if not steps.is_straight(program.steps):
+        program = pruned(program, ())
     walk = _Walk(program, refused=(steps.Noise,), keeps_trace=program.has_phase)
     families = walk.follow([Runs(run)], program.steps)
     rows = _common_generators(families)

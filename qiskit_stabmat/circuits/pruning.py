@@ -12,8 +12,6 @@ from .program import FlatStep, Letters, Program, Step
 
 def pruned(program: Program, needed: Iterable[Parity]) -> Program:
     """Keep the stores that some final parities, or any feedback, may depend on."""
-    if steps.is_straight(program.steps):  # Then nothing splits the runs anyway.
-        return program
     read = {key for parity in needed for key in parity.keys}
     return program._replace(steps=_pruned(program.steps, read))
 

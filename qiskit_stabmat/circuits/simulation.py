@@ -11,6 +11,7 @@ from ..core.circuit import Circuit
 from ..core.reduction import ReducedState
 from ..dense.output import write
 from ..dense.verification import recognize
+from ..mixed.channels import PAULI_MATRICES
 from . import synthesis
 
 WHOLE_QUBITS = 10
@@ -23,6 +24,18 @@ _PROBE_ATOL = 1e-3
 
 Matrix = NDArray[np.complex128]
 Factor = tuple[Matrix, list[int]]
+"""A matrix, and its qubits from the lowest bit up."""
+
+BASIC_MATRICES: dict[str, Matrix] = {
+    **{letter: PAULI_MATRICES[pattern] for pattern, letter in enumerate("ixzy")},
+    "h": np.array([[1, 1], [1, -1]], complex) / np.sqrt(2),
+    "s": np.diag([1, 1j]),
+    "sdg": np.diag([1, -1j]),
+    "swap": np.eye(4, dtype=complex)[[0, 2, 1, 3]],
+}
+for _letter in "xyz":
+    _if_one = np.kron(BASIC_MATRICES[_letter], np.diag([0, 1]))
+    BASIC_MATRICES[f"c{_letter}"] = np.kron(np.eye(2), np.diag([1, 0])) + _if_one
 
 
 def apply_matrix(matrix: Matrix, qubits: Sequence[int], columns: Matrix) -> Matrix:

@@ -145,7 +145,7 @@ def cut(source: Any, index_bits: int, starts_fresh: bool) -> list[Any]:
             if run is chosen[0]:
                 gates.turn(operations.global_phase(circuit))
         except RefusedError as refusal:
-            raise Declined(f"the circuit {refusal}") from None
+            raise refusal.public() from None
         parts.append(_stretch(gates, whole=run.start == 0 and starts_fresh))
         done, error = run.stop, error + gates.error + gates.round_off
     if done < len(circuit.data):

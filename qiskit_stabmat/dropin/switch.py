@@ -35,12 +35,12 @@ def patch() -> None:
     with _lock:
         if _saved is not None:
             return
-        from . import circuits, cliffords, measures, sampling, stim_methods
+        from . import channels, circuits, cliffords, measures, sampling, stim_methods
 
         # All are built before any is set, so that the probes meet originals only, and a warning
         # that is turned into an error leaves nothing half done.
         attributes = {}
-        for module in (cliffords, circuits, sampling, measures, stim_methods):
+        for module in (cliffords, circuits, channels, sampling, measures, stim_methods):
             for change in module.CHANGES:
                 if (attribute := _build(change)) is not None:
                     attributes[owner_of(change), change.name] = attribute

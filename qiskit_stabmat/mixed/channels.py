@@ -7,7 +7,7 @@ bit is one wire.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,11 @@ CHANCE_ROUND_OFF = 2e-14
 _TRACE_ATOL = 1e-8
 
 _PATTERNS = {"I": 0, "X": 1, "Z": 2, "Y": 3}
-# Row p, as a 2 x 2 matrix, is the conjugate of the Pauli of pattern p, over 2.
-_TO_PAULIS = np.array([[1, 0, 0, 1], [0, 1, 1, 0], [1, 0, 0, -1], [0, 1j, -1j, 0]]) / 2
+PAULI_MATRICES = np.array(
+    [[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]]
+)
+"""The matrix of each pattern on one qubit."""
+_TO_PAULIS = PAULI_MATRICES.reshape(4, 4).conj() / 2
 
 
 class ProbabilityError(StabmatError):
@@ -78,6 +81,16 @@ def channel(width: int, cases: tuple[tuple[int, float], ...], is_whole: bool = F
         merged[0], total = merged.get(0, 0) + (1 - total), 1
     kept = {pattern: value / total for pattern, value in sorted(merged.items()) if value}
     return Channel(width, tuple(kept), tuple(kept.values()))
+
+
+def kraus_operators(channel: Channel, n: int) -> list[NDArray[np.complex128]]:
+    """Return the matrices of a channel on ``n`` qubits. Each further wire is a qubit that flips."""
+    operators = []
+    for pattern, chance in zip(channel.patterns, channel.probabilities, strict=True):
+        letters = [(pattern >> (2 * qubit)) & 3 for qubit in range(n)]
+        letters += [bits.bit(pattern, wire) for wire in range(2 * n, channel.width)]
+        operators.append(math.sqrt(chance) * reduce(np.kron, PAULI_MATRICES[letters[::-1]]))
+    return operators
 
 
 def in_paulis(matrices: Sequence[NDArray[Any]], n: int) -> NDArray[np.complex128]:

@@ -22,7 +22,7 @@ from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
 from ..formats.check_matrix import preparation
 from ..keywords import Endian, check_endian
-from . import mixed
+from . import layouts, mixed
 from .causes import explain, other_size
 from .peers import PEERS, Peer
 from .report import Report, Verdict, agreement
@@ -42,7 +42,8 @@ def cross_check(
     it is skipped, and only the round trip through its compact object is checked.
 
     With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
-    complex conjugate, transpose, inverse, a Pauli (sign) difference, or swapped X and Z.
+    complex conjugate, transpose, inverse, a Pauli (sign) difference, swapped X and Z, or the
+    layout of a transpiled circuit.
 
     A mixed state, such as that of a noisy circuit, is compared with Qiskit's ``DensityMatrix``,
     and with Aer's and Cirq's where they are installed. If it is too large for all of them, nothing
@@ -132,13 +133,14 @@ def _report(ours: StateInput, kind: str, *rows: Verdict) -> Report:
 def _difference(ours: StateInput, theirs: StateInput, matrix: bool) -> str | None:
     n = ours.size
     if theirs.size != n:
-        return other_size(theirs.size, n)
-    if not matrix:
-        return explain(ours.generators(), theirs.generators(), n, matrix)
-    own, other = list(ours.images()), list(theirs.images())
-    if own == other:
-        return None
-    return explain(matrix_generators(own, n), matrix_generators(other, n), 2 * n, matrix)
+        cause: str | None = other_size(theirs.size, n)
+    elif not matrix:
+        cause = explain(ours.generators(), theirs.generators(), n, matrix)
+    elif (own := list(ours.images())) == (other := list(theirs.images())):
+        cause = None
+    else:
+        cause = explain(matrix_generators(own, n), matrix_generators(other, n), 2 * n, matrix)
+    return cause and (layouts.explain(ours, theirs, matrix) or cause)
 
 
 def _against_compact(

@@ -3,8 +3,7 @@
 Each stored bit that is read later lives on a further qubit, and feedback is a controlled gate.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Sequence
 from itertools import count, islice
 from typing import Any
 
@@ -22,31 +21,20 @@ from ..circuits.program import (
     Noise,
     Reset,
     Spoil,
-    flips_of,
     from_the_end,
     groups_of,
 )
+from ..circuits.simulation import BASIC_MATRICES
 from ..errors import unreachable
-from ..mixed.channels import Channel
+from ..mixed.channels import kraus_operators
 
 Operation = tuple[list[NDArray[Any]], list[int]]
 """Kraus operators, and their qubits from the lowest bit up."""
 
 _WIDEST_CHANNEL = 4
 _ZERO, _ONE = np.diag([1, 0]), np.diag([0, 1])
-_GATES: dict[str, NDArray[Any]] = {
-    "i": np.eye(2),
-    "x": np.array([[0, 1], [1, 0]]),
-    "y": np.array([[0, -1j], [1j, 0]]),
-    "z": np.diag([1, -1]),
-    "h": np.array([[1, 1], [1, -1]]) / np.sqrt(2),
-    "s": np.diag([1, 1j]),
-    "sdg": np.diag([1, -1j]),
-    "swap": np.eye(4)[[0, 2, 1, 3]],
-}
-_GATES |= {f"c{p}": np.kron(np.eye(2), _ZERO) + np.kron(_GATES[p], _ONE) for p in "xyz"}
 DEPHASING = [_ZERO, _ONE]
-_RESET = [_ZERO, _GATES["x"] @ _ONE]
+_RESET = [_ZERO, BASIC_MATRICES["x"] @ _ONE]
 
 
 def dilated(case: Case, most_steps: int) -> list[Operation] | None:
@@ -71,21 +59,21 @@ def dilated(case: Case, most_steps: int) -> list[Operation] | None:
 
     def controlled(parity: Parity, letter: str, qubit: int, taken: Sequence[int] = ()) -> None:
         for key in parity.keys:
-            backward.append(([_GATES[f"c{letter}"]], [home(key + offset, taken), qubit]))
+            backward.append(([BASIC_MATRICES[f"c{letter}"]], [home(key + offset, taken), qubit]))
         if parity.constant:
-            backward.append(([_GATES[letter]], [qubit]))
+            backward.append(([BASIC_MATRICES[letter]], [qubit]))
 
     for step, offset in steps:
         match step:
             case Gates():
                 for name, a, b in reversed(step.basic.gates):
-                    backward.append(([_GATES[name]], list(dict.fromkeys([a, b]))))
+                    backward.append(([BASIC_MATRICES[name]], list(dict.fromkeys([a, b]))))
             case Reset():
                 backward.append((_RESET, [step.qubit]))
             case Measure():
                 if (copy := homes.pop(step.key + offset, None)) is not None:
                     controlled(Parity((), step.inverted), "x", copy)
-                    backward += [([_GATES["cx"]], [step.qubit, copy]), (_RESET, [copy])]
+                    backward += [([BASIC_MATRICES["cx"]], [step.qubit, copy]), (_RESET, [copy])]
                 backward.append((DEPHASING, [step.qubit]))
             case Feedback():
                 for letter, qubit in step.letters:
@@ -100,19 +88,10 @@ def dilated(case: Case, most_steps: int) -> list[Operation] | None:
                 for qubits, bits in groups_of(step):
                     if len(qubits) + len(bits) > _WIDEST_CHANNEL:
                         return None
-                    operators = list(_kraus_operators(step.channel, len(qubits), len(bits)))
+                    operators = kraus_operators(step.channel, len(qubits))
                     backward.append((operators, [*qubits, *(home(key + offset) for key in bits)]))
             case Spoil():
                 pass  # Nothing reads those bits, or there would be no result to check.
             case _:
                 unreachable(step)
     return backward[::-1]
-
-
-def _kraus_operators(channel: Channel, n: int, num_bits: int) -> Iterator[NDArray[Any]]:
-    size = n + num_bits
-    for pattern, chance in zip(channel.patterns, channel.probabilities, strict=True):
-        letters, flipped = flips_of(pattern, range(n), range(n, size))
-        named = {place: letter for letter, place in letters} | dict.fromkeys(flipped, "x")
-        factors = [_GATES[named.get(place, "i")] for place in reversed(range(size))]
-        yield np.sqrt(chance) * reduce(np.kron, factors)

@@ -21,7 +21,7 @@ from ..errors import NotUnitaryError, Place, RandomOutcomeError
 from ..gf2 import linalg, pauli
 from ..keywords import Endian
 from ..mixed.channels import channel
-from . import simulators
+from . import layouts, simulators
 from .causes import explain, other_size
 from .dilation import Operation, dilated
 from .peers import reversed_qubits
@@ -46,6 +46,18 @@ def against_matrix(
     name: str, ours: StateInput, array: NDArray[Any], endian: Endian, atol: float | None
 ) -> Verdict:
     """Compare entry for entry, to ``atol`` times the largest."""
+    verdict = _against_entries(name, ours, array, endian, atol)
+    n = len(array).bit_length() - 1
+    if verdict.status == "different" and array.shape == (2**n, 2**n):
+        layout = layouts.layout_of(ours, n)
+        if layout and layouts.explains_density(layout, array, endian):
+            return Verdict(name, "different", layouts.CAUSE)
+    return verdict
+
+
+def _against_entries(
+    name: str, ours: StateInput, array: NDArray[Any], endian: Endian, atol: float | None
+) -> Verdict:
     if array.shape != (2**ours.size,) * 2:
         return Verdict(name, "different", f"its shape is {array.shape}, for {ours.size} qubits")
     expected = to_density_matrix(ours, endian=endian).data
@@ -65,6 +77,13 @@ def against_matrix(
 
 def against_compact(ours: StateInput, theirs: StateInput, atol: float | None) -> Verdict:
     """Compare two inputs: by their generators, unless noise has to be weighed."""
+    verdict = _against_state(ours, theirs, atol)
+    if verdict.status == "different" and (cause := layouts.explain(ours, theirs, matrix=False)):
+        return verdict._replace(detail=cause)
+    return verdict
+
+
+def _against_state(ours: StateInput, theirs: StateInput, atol: float | None) -> Verdict:
     if theirs.size != ours.size:
         return Verdict("candidate", "different", other_size(theirs.size, ours.size))
     own, other = (source.mixture(range(source.size)).code() for source in (ours, theirs))

@@ -395,3 +395,33 @@ def test_long_work_shows_progress_on_a_terminal(is_terminal, monkeypatch):
     monkeypatch.setattr(signs, "_BAR_DELAY", 0)
     assert sm.postselect(stim.Circuit("M(1e-9) 0"), {0: 1}).probability == pytest.approx(1e-9)
     assert ("Summing" in stream.getvalue()) == is_terminal
+
+
+@given(seeds)
+def test_the_size_of_a_batch_makes_no_difference(seed):
+    rng, circuit = np.random.default_rng(seed), stim.Circuit("I 2")
+    for _ in range(12):
+        circuit.append(rng.choice(["CX", "CZ", "SQRT_XX", "I"]), rng.permutation(3)[:2])
+        circuit.append(
+            rng.choice(["M", "M", "MX", "MR"]), rng.integers(3, size=2), rng.choice([0, 0.9])
+        )
+    record = circuit.compile_sampler(seed=seed).sample(1)[0]
+    names = [tuple(rng.integers(24, size=rng.integers(1, 4)).tolist()) for _ in range(20)]
+    wanted = {name: value_of(name, record.astype(int)) for name in names}
+
+    def answers():
+        kept = sm.postselect(circuit, wanted)
+        return [kept.log2_probability, *sm.to_density_matrix(kept).data.flat]
+
+    expected = answers()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(backward, "BATCH", 1)
+        patch.setattr(signs, "RELIABLE", math.inf)
+        assert_close(answers(), expected, 1e-10)
+
+
+def test_an_impossible_event_has_no_expectation_even_far_from_it():
+    kept = sm.postselect(stim.Circuit("M 0\nI 30"), {0: 1})
+    observable = SparsePauliOp.from_sparse_list([("Z", [q], 1) for q in range(31)], 31)
+    with pytest.raises(sm.StabmatError, match="probability is 0"):
+        sm.expectation_value(kept, observable)

@@ -45,7 +45,7 @@ def test_every_input_gets_its_answer(source, is_clifford, is_state):
 
 @pytest.mark.parametrize("predicate", [sm.is_clifford, sm.is_stabilizer_state])
 @pytest.mark.parametrize(
-    "source", [circuit(11, "t", "t"), Gate("h", 1, []), gates.RXGate(Parameter("a"))]
+    "source", [gates.MCXGate(10).definition, Gate("h", 1, []), gates.RXGate(Parameter("a"))]
 )
 def test_what_cannot_be_decided_raises(predicate, source):
     with pytest.raises(sm.StabmatError, match="cannot be decided"):

@@ -1,7 +1,7 @@
 """Qiskit circuits translated into basic gates, with the phase that ``Operator`` gives them.
 
-Each part is translated alone, which takes polynomial time. Only where that fails, and on a few
-qubits, is the whole multiplied out.
+Each part is translated alone, which takes polynomial time. Where that fails, small gates are taken
+together, which is linear too. Only after that, and on a few qubits, is the whole multiplied out.
 """
 
 from __future__ import annotations
@@ -19,14 +19,14 @@ from qiskit.circuit import (
 from qiskit.quantum_info import Clifford
 
 from ...circuits import synthesis
-from ...circuits.simulation import WHOLE_QUBITS
 from ...core import gates
 from ...core.circuit import BASIC_GATES, Circuit
-from ...errors import NotCliffordError, UndecidedError
+from ...errors import NotCliffordError, NotUnitaryError, UndecidedError
 from . import blocks, cliffords, operations, standard_gates, wide_gates
-from .matrices import Chosen, Multiplier
+from .matrices import Chosen, Multiplier, TooWideError
 from .operations import Kind, as_circuit
 from .refusals import NOT_CLIFFORD, UNBOUND, Locate, RefusedError, as_they_are, spot_of
+from .transpiled import PendingGates
 
 CIRCUIT_ERROR = 1e-5
 """How far, in the operator norm, all gates together may be from the Cliffords read for them."""
@@ -77,19 +77,51 @@ class Translator:
         try:
             return self.by_parts(source, chosen)
         except RefusedError as refusal:
-            return self._multiplied_out(refusal, source, chosen)
+            if not refusal.by_parts:
+                raise
+            first = refusal
+        try:
+            return self._together(source, chosen)
+        except RefusedError as stuck:
+            if issubclass(stuck.kind, NotUnitaryError):
+                raise
+            # Where it cannot be multiplied out, the blame is on a gate that nothing made up for.
+            return self._multiplied_out(first, source, chosen, stuck if stuck.by_parts else first)
+
+    def pending_of(self, source: QuantumCircuit) -> PendingGates:
+        """Start to read a circuit whose gates are Cliffords only together."""
+        return PendingGates(source, self.index_of(source), self.operation, self._multiplier)
+
+    def _together(self, source: QuantumCircuit, chosen: Chosen | None) -> Circuit:
+        pending = self.pending_of(source)
+        pending.feed(chosen or enumerate(source.data))
+        with pending.blaming():
+            pending.settle()
+        result = pending.take()
+        if chosen is None:
+            result.turn(operations.global_phase(source))
+        if result.error > CIRCUIT_ERROR:
+            raise RefusedError(*DRIFT, by_parts=True)
+        return result
 
     def _multiplied_out(
-        self, refusal: RefusedError, source: Any, chosen: Chosen | None = None
+        self,
+        refusal: RefusedError,
+        source: Any,
+        chosen: Chosen | None = None,
+        if_too_wide: RefusedError | None = None,
     ) -> Circuit:
-        """Try the whole: parts that are not Clifford can make one that is, as T does twice."""
-        if refusal.by_parts and source.num_qubits <= WHOLE_QUBITS:
-            try:
-                if result := self._multiplier.as_clifford(as_circuit(source), chosen):
-                    return result
-            except RefusedError as obstacle:
-                refusal.kind = obstacle.kind
-            refusal.by_parts = False
+        """Try the whole: parts that are not Clifford can make one that is, as Toffolis can."""
+        if not refusal.by_parts:
+            raise refusal
+        try:
+            if result := self._multiplier.as_clifford(as_circuit(source), chosen):
+                return result
+        except TooWideError:
+            raise (if_too_wide or refusal) from None
+        except RefusedError as obstacle:
+            refusal.kind = obstacle.kind
+        refusal.by_parts = False
         raise refusal
 
     def by_parts(self, source: QuantumCircuit, chosen: Chosen | None) -> Circuit:

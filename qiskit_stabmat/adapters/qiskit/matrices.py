@@ -1,13 +1,14 @@
 """A Qiskit circuit as the matrices of its gates, which ``Operator`` would multiply."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
 from qiskit.circuit import AnnotatedOperation
 
 from ... import limits
-from ...circuits.simulation import MERGED_QUBITS, Factor, Matrix, as_clifford, evolve
+from ...circuits.simulation import MERGED_QUBITS, WHOLE_QUBITS, Factor, Matrix, as_clifford, evolve
 from ...core.circuit import Circuit
 from ...errors import UndecidedError
 from . import blocks, operations
@@ -20,17 +21,31 @@ Chosen = Iterable[tuple[int, Any]]
 _REMEMBERED_MATRICES = 4096
 
 
+class TooWideError(Exception):
+    """A circuit that acts on too many qubits to be multiplied out."""
+
+
+def _without_idle(circuit: Any, chosen: Chosen | None) -> tuple[list[int], int]:
+    """Number and count the qubits that some gate acts on. The others get -1."""
+    used: set[object] = set()
+    for _, instruction in chosen or enumerate(circuit.data):
+        if operations.kind_in_circuit(instruction) is not Kind.IDLE:
+            used.update(instruction.qubits)
+    numbers = count()
+    return [next(numbers) if qubit in used else -1 for qubit in circuit.qubits], len(used)
+
+
 class Multiplier:
     """Multiplies circuits out, and a small gate that recurs only once."""
 
     def __init__(self, by_objects: bool) -> None:
-        self._by_objects = by_objects
+        self.by_objects = by_objects
         # An entry holds its operation too, which keeps the key from being used by another.
         self._matrices: dict[Hashable, tuple[Any, Matrix]] = {}
 
     def final_state(self, circuit: Any) -> Matrix:
-        """Apply a circuit to all zeros. It may reset or initialize qubits that are still fresh."""
-        unitary, touched, n = circuit.copy_empty_like(), set[object](), circuit.num_qubits
+        """Return the state of the qubits that are not idle. Fresh ones may be reset or set."""
+        unitary, touched = circuit.copy_empty_like(), set[object]()
         for instruction in circuit.data:
             is_fresh = touched.isdisjoint(instruction.qubits)
             if not (is_fresh and operations.kind_in_circuit(instruction) is Kind.RESET):
@@ -40,12 +55,25 @@ class Multiplier:
             else:
                 continue
             touched.update(instruction.qubits)
-        return evolve(self._steps(unitary, range(n)), n, np.eye(2**n, 1, dtype=complex))[:, 0]
+        places, n = _without_idle(unitary, None)
+        if n > WHOLE_QUBITS:
+            raise TooWideError
+        return evolve(self._steps(unitary, places), n, np.eye(2**n, 1, dtype=complex))[:, 0]
 
     def as_clifford(self, circuit: Any, chosen: Chosen | None = None) -> Circuit | None:
-        """Return the Clifford of a circuit, or of some instructions and no global phase, if any."""
-        n = circuit.num_qubits
-        return as_clifford(lambda: self._steps(circuit, range(n), chosen), n)
+        """Return the Clifford of a circuit, or of some instructions and no global phase, if any.
+
+        Raises:
+            TooWideError: It acts on too many qubits.
+        """
+        places, n = _without_idle(circuit, chosen)
+        if n > WHOLE_QUBITS:
+            raise TooWideError
+        if (part := as_clifford(lambda: self._steps(circuit, places, chosen), n)) is None:
+            return None
+        result = Circuit(circuit.num_qubits)
+        result.extend(part, [qubit for qubit, place in enumerate(places) if place >= 0])
+        return result
 
     def _steps(
         self, circuit: Any, places: Sequence[int], chosen: Chosen | None = None
@@ -55,14 +83,15 @@ class Multiplier:
             yield np.array([[np.exp(1j * phase)]]), []
         for _, instruction in chosen or enumerate(circuit.data):
             qubits = [place_of[qubit] for qubit in instruction.qubits]
-            is_standard = operations.is_standard(instruction, self._by_objects)
+            is_standard = operations.is_standard(instruction, self.by_objects)
             matrix = instruction.matrix if is_standard else None
             if matrix is None:
-                yield from self._operation(instruction.operation, qubits)
+                yield from self.factors_of(instruction.operation, qubits)
             else:
                 yield matrix, qubits
 
-    def _operation(self, operation: Any, qubits: list[int]) -> Iterator[Factor]:
+    def factors_of(self, operation: Any, qubits: list[int]) -> Iterator[Factor]:
+        """Yield the matrices of one operation."""
         key = operations.identity_of(operation)
         if key in self._matrices:
             yield self._matrices[key][1], qubits
@@ -93,7 +122,7 @@ class Multiplier:
     def _modified(self, operation: AnnotatedOperation) -> Matrix:
         """Have Qiskit apply the modifiers to the matrix of the base."""
         n = operation.base_op.num_qubits
-        base = evolve(self._operation(operation.base_op, list(range(n))), n)
+        base = evolve(self.factors_of(operation.base_op, list(range(n))), n)
         try:
             gate = operations.MatrixGate("base", base)
             return np.asarray(AnnotatedOperation(gate, operation.modifiers).to_matrix(), complex)

@@ -77,6 +77,12 @@ def _effect_of(error: Any, n: int) -> list[PlacedChannel] | Circuit:
     return _of_kraus(kraus_of(error), n)
 
 
+def is_written_as_paulis(error: Any) -> bool:
+    """Tell whether one of Aer's errors states that it is a mixture of Paulis."""
+    is_lindblad = is_instance(error, "qiskit_aer.noise", "PauliLindbladError")
+    return is_lindblad or _stated_patterns(error) is not None
+
+
 def kraus_of(error: Any) -> list[Matrix]:
     """Return Kraus operators for an instruction, or for one of Aer's errors.
 

@@ -1,7 +1,7 @@
 """Qiskit's ``Clifford``, ``StabilizerState`` and circuits as inputs."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,6 @@ from qiskit.circuit import AnnotatedOperation, Instruction, QuantumCircuit
 from qiskit.quantum_info import Clifford, PauliList, StabilizerState
 
 from ...circuits.program import Program
-from ...circuits.runs import OneRun
-from ...circuits.simulation import WHOLE_QUBITS
 from ...core.circuit import Circuit
 from ...core.circuit_phase import anchor_of, scale_of
 from ...core.reduction import CANONICAL, Anchor
@@ -23,11 +21,27 @@ from ..outcomes import Names
 from ..own_formats import GeneratorsInput
 from ..wrappers import CliffordInput, StateInput, Tableaus, valid_or_none
 from .circuits import basic_gates_of, of_clifford
-from .matrices import Multiplier
+from .matrices import Multiplier, TooWideError
 from .operations import as_circuit
 from .outcomes import QiskitNames
 from .programs import program_of
 from .refusals import RefusedError
+
+_PRODUCT_QUBITS = 24  # Beyond this, a product of bytes is slower than one of packed bits.
+
+
+@cache
+def _symplectic_form(n: int) -> bytes:
+    return np.roll(np.eye(2 * n, dtype=np.uint8), n, axis=1).tobytes()
+
+
+def _is_valid(clifford: Any) -> bool:
+    """Tell by one matrix product whether a small tableau is symplectic."""
+    n, table = clifford.num_qubits, np.asarray(clifford.tableau, bool).view(np.uint8)
+    if table.shape != (2 * n, 2 * n + 1):
+        return False
+    meetings = table[:, :n].dot(table[:, n : 2 * n].T)
+    return bool(((meetings ^ meetings.T) & 1).tobytes() == _symplectic_form(n))
 
 
 def _images(clifford: Any) -> list[int]:
@@ -43,7 +57,8 @@ def _images(clifford: Any) -> list[int]:
     zs = [(word >> n) & all_qubits for word in words]
     signs = [word >> (2 * n) for word in words]
     rows = pauli.hermitian(xs, zs, signs, n)
-    check_symplectic(rows, n)
+    if n > _PRODUCT_QUBITS or not _is_valid(clifford):
+        check_symplectic(rows, n)
     return rows
 
 
@@ -61,9 +76,14 @@ def _many_images(cliffords: Sequence[Any], n: int) -> Tableaus | None:
 class QiskitClifford(CliffordInput):
     """A ``Clifford``. Its matrix has the phase of the circuit that Qiskit synthesizes for it."""
 
+    has_gates = True
+    _is_validated = False
+
     def images(self) -> Sequence[int]:
         """Read and validate the tableau."""
-        return _images(self.source)
+        images = _images(self.source)
+        self._is_validated = True
+        return images
 
     def content(self) -> Hashable:
         """Return the tableau's entries, unless a subclass may have its own synthesis."""
@@ -71,6 +91,12 @@ class QiskitClifford(CliffordInput):
             return None
         table = np.asarray(self.source.tableau, bool)
         return self.size, table.shape, table.tobytes()
+
+    def gates(self) -> Circuit:
+        """Validate the tableau, and have Qiskit synthesize it."""
+        if not (self._is_validated or _is_valid(self.source)):
+            self.images()  # That says what is wrong with it.
+        return of_clifford(self.source)
 
     def source_anchor(self, matrix: bool) -> Anchor:
         """Find one exact entry of the synthesized circuit's matrix."""
@@ -102,6 +128,8 @@ class QiskitState(StateInput):
 class QiskitCircuit(CircuitInput):
     """A ``QuantumCircuit`` or one operation, with its true phase."""
 
+    has_gates = True
+
     def native(self) -> Any:
         """Return Qiskit's circuit or operation."""
         return self.source
@@ -126,12 +154,6 @@ class QiskitCircuit(CircuitInput):
         """List its bits and registers."""
         return QiskitNames(as_circuit(self.source))
 
-    def one_run(self) -> OneRun:
-        """Return Stim's simulator, which only a circuit that is not unitary needs."""
-        from ..stim.one_run import StimRun
-
-        return StimRun(self.size)
-
     @cached_property
     def _images(self) -> list[int]:
         self.require_matrix()
@@ -140,6 +162,11 @@ class QiskitCircuit(CircuitInput):
     def images(self) -> Sequence[int]:
         """Simulate the tableau."""
         return self._images
+
+    def gates(self) -> Circuit:
+        """Return what it was translated into."""
+        self.require_matrix()
+        return self._circuit
 
     def generators(self) -> Sequence[int]:
         """Return the stabilizers of its final state."""
@@ -157,14 +184,12 @@ class QiskitCircuit(CircuitInput):
 
     def simulate(self) -> Dense | None:
         """Apply it to all zeros, unless it is too wide or not unitary."""
-        if self.size > WHOLE_QUBITS:
-            return None
         try:
             source = self.native()
             return Multiplier(not isinstance(source, QuantumCircuit)).final_state(
                 as_circuit(source)
             )
-        except (RefusedError, NotCliffordError, RecursionError):
+        except (RefusedError, TooWideError, NotCliffordError, RecursionError):
             return None
 
 

@@ -37,6 +37,7 @@ from ...gf2 import bits
 from . import blocks, noise, operations
 from .circuits import CIRCUIT_ERROR, DRIFT, Translator
 from .conditions import Storage, one_of, width_of
+from .gatherer import Gatherer
 from .operations import Kind
 from .refusals import NEEDS_A_SIMULATOR, Locate, RefusedError, as_they_are, spot_of
 
@@ -94,42 +95,77 @@ class _Builder:
     def _circuit(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
         index, outer = self._translator.index_of(source), self._path
         clbit_of = dict(zip(source.clbits, clbits, strict=True))
-        stretch: list[tuple[int, Any]] = []
+        gates = Gatherer(source, self._translator)
         for position, instruction in enumerate(source.data):
-            places = [index[qubit] for qubit in instruction.qubits]
-            targets = places if not outer else [qubits[place] for place in places]
+            targets = places = [index[qubit] for qubit in instruction.qubits]
+            if outer:
+                targets = [qubits[place] for place in places]
             if instruction.is_standard_gate():
-                stretch.append((position, instruction))
+                gates.gathered.append((position, instruction))
                 self._touched.update(targets)
                 continue
-            operation, here = instruction.operation, (*outer, (instruction, position, places))
+            operation = instruction.operation
             if known := self._noise_steps.get((id(noise.subject_of(operation)), *targets)):
-                self._flush(source, stretch, qubits)
-                self._steps += known
-                continue
-            kind = operations.kind_of(operation)
+                self._add(gates.flush(), qubits)
+                if not gates.holds(places):
+                    self._steps += known
+                    continue
+            kind, here = operations.kind_of(operation), (*outer, (instruction, position, places))
+            is_plain_reset = kind is Kind.RESET and operations.sets_zero(operation)
             if kind in operations.UNITARY or self._is_gates(kind, operation, here):
-                stretch.append((position, instruction))
-            elif (
-                kind is Kind.RESET
-                and operations.sets_zero(operation)
-                and targets[0] not in self._touched
-            ):
+                gates.gathered.append((position, instruction))
+            elif is_plain_reset and targets[0] not in self._touched:
                 # It may go first, so that the gates around it can be taken as a whole.
                 self._steps.append(Reset(targets[0], partial(self._place, here)))
                 continue
             else:
-                self._flush(source, stretch, qubits)
-                self._path = here
+                self._add(gates.flush(), qubits)
                 keys = [clbit_of[clbit] for clbit in instruction.clbits]
-                self._operation(kind, operation, targets, keys, clbit_of)
-                self._path = outer
+                if gates.holds(places) and kind in (Kind.MEASUREMENT, Kind.NOISE):
+                    self._among_pending(gates, kind, here, qubits, keys)
+                else:
+                    gates.settle(places)
+                    self._add(gates.flush(), qubits)
+                    self._path = here
+                    self._operation(kind, operation, targets, keys, clbit_of)
+                    self._path = outer
             self._touched.update(targets)
-        self._flush(source, stretch, qubits)
+        self._add(gates.flush(), qubits)
+        gates.settle()
+        self._add(gates.flush(), qubits)
         if phase := operations.global_phase(source):
-            turn = Circuit(self._n)
-            turn.turn(phase)
-            self._steps.append(Gates(turn))
+            self._steps.append(self._turn(phase))
+
+    def _turn(self, phase: float) -> Gates:
+        turn = Circuit(self._n)
+        turn.turn(phase)
+        return Gates(turn)
+
+    def _among_pending(
+        self, gates: Gatherer, kind: Kind, here: Path, qubits: Sequence[int], keys: list[int]
+    ) -> None:
+        """Add a measurement or noise on qubits whose gates are no Clifford so far."""
+        (instruction, _, places), origin = here[-1], partial(self._place, here)
+        if kind is Kind.MEASUREMENT:  # A rotation about Z only gives each outcome a phase.
+            if_zero, if_one = map(self._turn, gates.settle_up_to_phases(places[0]))
+            self._add(gates.flush(), qubits)
+            self._steps.append(Measure(qubits[places[0]], keys[0], 0, origin))
+            self._steps.append(Branch(Parity((keys[0],)), [if_one], [if_zero], [], origin))
+            return
+        outer, self._path = self._path, here
+        effect, _ = self._meaning_of(instruction.operation)
+        self._path = outer
+        if keys or isinstance(effect, Circuit):
+            gates.settle(places)
+            self._add(gates.flush(), qubits)
+            self._path = here
+            self._add_noise(instruction.operation, [qubits[j] for j in places], keys, origin)
+            self._path = outer
+            return
+        for channel, among in effect:
+            moved, touched = gates.ahead(channel, [places[j] for j in among])
+            self._add(gates.flush(), qubits)
+            self._steps += steps_of(Noise(moved, [qubits[j] for j in touched], (), origin), self._n)
 
     def _is_gates(self, kind: Kind, operation: Any, path: Path) -> bool:
         """Tell whether a block holds gates alone, and count it against the limit."""
@@ -144,17 +180,9 @@ class _Builder:
             raise too_many_operations()
         return size.is_unitary
 
-    def _flush(self, source: Any, stretch: list[tuple[int, Any]], qubits: Sequence[int]) -> None:
-        if stretch:
-            try:
-                self._add(self._translator.whole(source, stretch), qubits)
-            except RefusedError as refusal:
-                # Gates elsewhere in the circuit, or the state that it acts on, may make up for it.
-                refusal.by_parts = True
-                raise
-            stretch.clear()
-
-    def _add(self, part: Circuit, qubits: Sequence[int]) -> None:
+    def _add(self, part: Circuit | None, qubits: Sequence[int]) -> None:
+        if part is None:
+            return
         self._count_error(part.error)
         if self._path:
             part, unplaced = Circuit(self._n), part
@@ -181,8 +209,7 @@ class _Builder:
             self._steps.append(Measure(qubits[0], keys[0], 0, origin))
         elif kind is Kind.RESET:
             self._steps += [Reset(qubit, origin) for qubit in qubits]
-            if (fresh := self._fresh_state(operation)) is not None:
-                self._add(fresh, qubits)
+            self._add(self._fresh_state(operation), qubits)
         elif kind is Kind.CONTROL:
             self._touched.update(qubits)
             self._control(operation, qubits, keys, clbit_of, origin)
@@ -205,10 +232,7 @@ class _Builder:
     def _add_noise(
         self, operation: Any, qubits: list[int], keys: list[int], origin: Origin
     ) -> None:
-        subject = noise.subject_of(operation)
-        if id(subject) not in self._noise:
-            self._noise[id(subject)] = subject, noise.meaning_of(operation)
-        effect, unreadable = self._noise[id(subject)][1]
+        effect, unreadable = self._meaning_of(operation)
         if unreadable:
             self._steps.append(
                 Spoil(keys, blame(UndecidedError, (unreadable, NEEDS_A_SIMULATOR), origin))
@@ -224,7 +248,13 @@ class _Builder:
         if (
             not operation.num_clbits
         ):  # An error names only the first noise, so later uses can share these.
-            self._noise_steps[(id(subject), *qubits)] = steps
+            self._noise_steps[(id(noise.subject_of(operation)), *qubits)] = steps
+
+    def _meaning_of(self, operation: Any) -> noise.Meaning:
+        subject = noise.subject_of(operation)
+        if id(subject) not in self._noise:
+            self._noise[id(subject)] = subject, noise.meaning_of(operation)
+        return self._noise[id(subject)][1]
 
     def _fresh_state(self, operation: Any) -> Circuit | None:
         """Return the gates that follow a reset, if any do."""

@@ -6,14 +6,13 @@ from typing import Any
 import stim
 
 from ...circuits.program import Program
-from ...circuits.runs import OneRun
 from ...core.circuit import Circuit
 from ...keywords import Phase
 from ..circuit_inputs import CircuitInput
 from ..outcomes import Names
 from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
-from .one_run import StimRun, as_stim
+from .one_run import as_stim
 from .outcomes import StimNames
 from .programs import program_of
 from .tableaus import stabilizers
@@ -71,10 +70,6 @@ class StimCircuit(CircuitInput):
     def name_outcomes(self) -> Names:
         """List its measurements, detectors and observables."""
         return StimNames(self.source)
-
-    def one_run(self) -> OneRun:
-        """Return Stim's simulator."""
-        return StimRun(self.size)
 
     def images(self) -> Sequence[int]:
         """Read its tableau."""

@@ -1,0 +1,76 @@
+"""A circuit as a channel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ..adapters.inputs import read_qubits
+from ..adapters.postselected import PostselectedInput
+from ..adapters.wrappers import CliffordInput
+from ..dense.output import allocate, write
+from ..keywords import Dense, check_choice, check_options
+from ..machine import memory
+from ..mixed import transfer
+from .subsystems import kept_qubits
+
+if TYPE_CHECKING:
+    from qiskit.quantum_info import PTM, Choi, SuperOp
+
+Form = Literal["superop", "choi", "ptm"]
+_CLASSES = {"superop": "SuperOp", "choi": "Choi", "ptm": "PTM"}
+
+
+def to_channel(
+    circuit: object,
+    qubits: Iterable[int] | None = None,
+    *,
+    form: Form = "superop",
+    workers: int | None = None,
+) -> SuperOp | Choi | PTM:
+    """Return a noisy Clifford circuit as one of Qiskit's channels, in O(16**len(qubits)) time.
+
+    Measurements are averaged over, as by :func:`to_density_matrix`.
+
+    Args:
+        circuit: A Clifford, or any circuit that :func:`to_density_matrix` takes.
+        qubits: The input and the output, in this order; all by default. The others start as zeros,
+            and are traced out.
+        form: ``"superop"``, ``"choi"`` or ``"ptm"``, in Qiskit's conventions.
+        workers: The most threads to use, as for :func:`to_vector`.
+
+    Example:
+        >>> sm.to_channel(stim.Circuit("X_ERROR(0.25) 0"), form="ptm").data.diagonal().real
+        array([1. , 1. , 0.5, 0.5])
+    """
+    import qiskit.quantum_info as qi
+
+    check_choice("form", form, tuple(_CLASSES))
+    check_options("source", "little", complex, workers)
+    return getattr(qi, _CLASSES[form])(channel_matrix(circuit, qubits, form, workers))
+
+
+def channel_matrix(
+    circuit: object, qubits: Iterable[int] | None, form: Form, workers: int | None = None
+) -> Dense:
+    """Return the array of :func:`to_channel`."""
+    source = read_qubits(circuit)
+    if not isinstance(source, CliffordInput):
+        what = "A postselected circuit" if isinstance(source, PostselectedInput) else "That"
+        raise TypeError(
+            f"Got {type(circuit).__name__}. {what} is a state, and no channel. Pass a Clifford or "
+            "a circuit, or use to_density_matrix."
+        )
+    kept = kept_qubits(source, qubits)
+    memory.require(16, 16, len(kept), "Keep fewer qubits, with qubits= of to_channel.")
+    state, shape = source.choi_state(kept), (4 ** len(kept),) * 2
+    if form == "ptm":
+        result: Dense = np.zeros(shape, complex)
+        transfer.write_pauli_transfer(state, result)
+    else:
+        entries = transfer.choi_matrix if form == "choi" else transfer.superoperator
+        result = allocate(shape, np.dtype(complex))
+        write(entries(state), result, workers=workers)
+    return result
