@@ -18,7 +18,7 @@ from .harness import Bench, Call, duration
 
 def _seconds(call: Call, item: Any, cold: bool = False) -> float:
     if cold:
-        dense._small_matrices.clear()
+        dense._cached.clear()
     start = time.perf_counter()
     call(item)
     return time.perf_counter() - start

@@ -15,23 +15,12 @@ from . import instances
 from .harness import Bench, Call, duration, number
 
 _INPUTS = [
-    ("Clifford", "A Qiskit `Clifford`", (4, 6, 8, 10)),
+    ("Clifford", "A Qiskit `Clifford`", (3, 4, 5, 6, 7, 8, 10)),
     ("tableau", "A `stim.Tableau`", (4, 6, 8, 10)),
     ("circuit", "A circuit of 200 gates", (10,)),
 ]
-# Each gate as mmgroup's calls: the method, and what follows the masks of the qubits.
-_H, _S, _Z, _X = ("gate_h",), ("gate_phi", 1), ("gate_phi", 2), ("gate_not",)
-_MMGROUP_CALLS: dict[str, list[tuple[Any, ...]]] = {
-    "h": [_H],
-    "s": [_S],
-    "sdg": [("gate_phi", 3)],
-    "x": [_X],
-    "y": [("gate_phi", 3), _X, _S],
-    "z": [_Z],
-    "sx": [_H, _S, _H],
-    "cx": [("gate_ctrl_not",)],
-    "cz": [("gate_ctrl_phi",)],
-}
+_QUARTER_TURNS = {"s": 1, "z": 2, "sdg": 3}
+_TARGETS = dict.fromkeys([3, 4, 5], 1.3) | dict.fromkeys([6, 7, 8], 1.1)
 
 
 class Case(NamedTuple):
@@ -39,7 +28,6 @@ class Case(NamedTuple):
 
     source: Any
     for_aer: Any
-    mmgroup_calls: list[tuple[str, tuple[int, ...]]]
     mmgroup_object: Any
 
 
@@ -49,34 +37,68 @@ def _case(kind: str, n: int, seed: int) -> Case:
     else:
         source = instances.clifford(n, seed)
         circuit = source.to_circuit()
-    calls = []
-    for name, qubits in instances.gates_of(circuit.decompose(["swap"])):
-        row_bits = [1 << (n + qubit) for qubit in qubits]
-        calls += [(method, (*row_bits, *rest)) for method, *rest in _MMGROUP_CALLS[name]]
-    for_aer, product = circuit.copy(), _multiplied(n, calls)
+    for_aer = circuit.copy()
     for_aer.save_unitary()
     if kind == "tableau":
         source = instances.as_stim(source)
-    # A circuit is the one input that mmgroup has no object for.
-    return Case(source, for_aer, calls if kind == "circuit" else [], product)
+    return Case(source, for_aer, _from_qiskit(circuit))
 
 
-def _multiplied(n: int, calls: list[tuple[str, tuple[int, ...]]]) -> Any:
-    product = qs_unit_matrix(n)
-    for method, arguments in calls:
-        product = getattr(product, method)(*arguments)
+def _from_qiskit(circuit: Any) -> Any:
+    """Make one call of mmgroup for each gate. A mask names the bit of a qubit in the row."""
+    n = circuit.num_qubits
+    product, masks = qs_unit_matrix(n), {q: 1 << (n + j) for j, q in enumerate(circuit.qubits)}
+    for item in circuit.data:
+        name, qubits = item.name, item.qubits
+        a = masks[qubits[0]]
+        if name == "cx":
+            product = product.gate_ctrl_not(a, masks[qubits[1]])
+        elif name == "h":
+            product = product.gate_h(a)
+        elif name in _QUARTER_TURNS:
+            product = product.gate_phi(a, _QUARTER_TURNS[name])
+        elif name == "swap":
+            both = a | masks[qubits[1]]
+            product = product.gate_ctrl_not(both, both)
+        elif name == "x":
+            product = product.gate_not(a)
+        elif name == "y":
+            product = product.gate_phi(a, 3).gate_not(a).gate_phi(a, 1)
+        elif name == "sx":
+            product = product.gate_h(a).gate_phi(a, 1).gate_h(a)
+        else:
+            product = product.gate_ctrl_phi(a, masks[qubits[1]])
     return product
 
 
-def _mmgroup(case: Case) -> Any:
-    if case.mmgroup_calls:
-        return _multiplied(case.source.num_qubits, case.mmgroup_calls).matrix()
-    return case.mmgroup_object.matrix()
+def _from_stim(tableau: Any) -> Any:
+    """Go through the text of Stim's circuit for it, which is quicker than its objects."""
+    n = len(tableau)
+    product = qs_unit_matrix(n)
+    for line in str(tableau.to_circuit("elimination")).splitlines():
+        name, *targets = line.split()
+        masks = [1 << (n + int(target)) for target in targets]
+        if name == "CX":
+            for control, target in zip(masks[0::2], masks[1::2], strict=True):
+                product = product.gate_ctrl_not(control, target)
+        else:
+            for mask in masks:
+                product = product.gate_h(mask) if name == "H" else product.gate_phi(mask, 1)
+    return product
 
 
-def _aer(fusion: bool, case: Case) -> Any:
-    simulator = AerSimulator(method="unitary", fusion_enable=fusion, max_parallel_threads=1)
-    return np.asarray(simulator.run(case.for_aer).result().get_unitary())
+def _mmgroup(kind: str, case: Case) -> Any:
+    if kind == "tableau":
+        return _from_stim(case.source).matrix()
+    return _from_qiskit(case.source if kind == "circuit" else case.source.to_circuit()).matrix()
+
+
+def _aer(simulator: Any, kind: str, case: Case) -> Any:
+    circuit = case.for_aer  # A Stim tableau is left converted, which only helps Aer.
+    if kind != "tableau":
+        circuit = case.source.copy() if kind == "circuit" else case.source.to_circuit()
+        circuit.save_unitary()
+    return np.asarray(simulator.run(circuit).result().get_unitary())
 
 
 def _check(case: Case, matrix: Any) -> None:
@@ -88,18 +110,26 @@ def _check(case: Case, matrix: Any) -> None:
 
 
 def run(bench: Bench) -> None:
-    """Time Aer's unitary simulator and mmgroup, whose inputs are converted beforehand."""
-    bench.table("Input", "Qubits", "Ours", "Aer", "Speed-up", "mmgroup", "Speed-up")
-    calls: dict[str, Call] = {
-        "ours": lambda case: sm.to_matrix(case.source, workers=1),
-        "fused": partial(_aer, True),
-        "mmgroup": _mmgroup,
-        "plain": partial(_aer, False),
-    }
+    """Time mmgroup and Aer's unitary simulator from the user's object, and mmgroup from its own."""
+    columns = "mmgroup", "Speed-up", "Aer", "Speed-up", "mmgroup, converted already", "Speed-up"
+    bench.table("Input", "Qubits", "Ours", *columns)
+    simulators = [
+        AerSimulator(method="unitary", fusion_enable=fusion, max_parallel_threads=1)
+        for fusion in (True, False)
+    ]
     for kind, name, sizes in _INPUTS:
+        calls: dict[str, Call] = {
+            "ours": lambda case: sm.to_matrix(case.source, workers=1),
+            "mmgroup": partial(_mmgroup, kind),
+            "converted": lambda case: case.mmgroup_object.matrix(),
+        }
+        aers: dict[str, Call] = {str(j): partial(_aer, s, kind) for j, s in enumerate(simulators)}
         for n in sizes:
-            times = bench.time(partial(_case, kind, n), calls, _check)
-            ours, fused, mmgroup, plain = times.values()
-            peers = min(fused, plain), mmgroup
-            cells = [cell for peer in peers for cell in (duration(peer), number(peer / ours))]
+            make = partial(_case, kind, n)
+            ours, mmgroup, converted = bench.time(make, calls, _check, 9).values()
+            aer = min(bench.time(make, aers, _check, 2).values())
+            target = _TARGETS.get(n) if kind == "Clifford" else None
+            cells = [duration(mmgroup), bench.at_least(mmgroup / ours, target)]
+            for peer in (aer, converted):
+                cells += [duration(peer), number(peer / ours)]
             bench.row(name, n, duration(ours), *cells)

@@ -61,7 +61,7 @@ def run(bench: Bench) -> None:
     calls = {"floor": fill(4**12), "again": fill(4**12), **ours}
     times = bench.time(partial(noisy_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60)
     floor = min(times["floor"], times["again"])
-    ratios = [bench.at_most(times[name] / floor, 2.5) for name in libraries]
+    ratios = [bench.at_most(times[name] / floor, 1.8) for name in libraries]
     row("12 qubits, 500 gates, over the floor", floor, ratios)
 
     for n, length, target in [(6, 100, 5)] + [(10, 500, 400)] * (not bench.quick):

@@ -31,7 +31,7 @@ def run(bench: Bench) -> None:
 
 
 def _first_call(pair: tuple[Any, Any]) -> Any:
-    dense._small_matrices.clear()
+    dense._cached.clear()
     return sm.to_matrix(pair[0], workers=1)
 
 

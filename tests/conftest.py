@@ -31,7 +31,7 @@ def rng():
 def _nothing_left_behind():
     yield
     sm.unpatch()
-    dense._small_matrices.clear()
+    dense._cached.clear()
 
 
 @pytest.fixture

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.inputs import AnyInput, read
+from ..adapters.wrappers import StateInput
+from ..core import small_matrices
 from ..dense.output import allocate, check_room, write
 from ..keywords import Dense, Endian, Phase, check_options
 from .subsystems import read_part
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 CACHED_QUBITS = 2
 CACHED_MATRICES = 1 << 15
 """Room for all 11,520 Cliffords of two qubits, in a few variants and under 20 MiB."""
-_small_matrices: dict[tuple[object, ...], Dense] = {}
+_cached: dict[tuple[object, ...], Dense] = {}
 
 
 def expand(
@@ -35,18 +37,38 @@ def expand(
     resolved = check_options(phase, endian, dtype, workers)
     if axes == 2 and out is None and source.size <= CACHED_QUBITS and (content := source.content()):
         key = type(source), content, phase, endian, resolved
-        if (matrix := _small_matrices.get(key)) is None:
-            matrix = np.empty((2**source.size,) * 2, resolved)
-            write(source.reduce(True, phase, endian), matrix)
-            if len(_small_matrices) >= CACHED_MATRICES:
-                _small_matrices.clear()
-            _small_matrices[key] = matrix
+        if (matrix := _cached.get(key)) is None:
+            matrix = _expanded(source, axes, phase, endian, resolved, None, 1)
+            if len(_cached) >= CACHED_MATRICES:
+                _cached.clear()
+            _cached[key] = matrix
         return matrix.copy()
+    return _expanded(source, axes, phase, endian, resolved, out, workers)
 
-    check_room(out, source.radix, source.size, axes, resolved)
+
+def _expanded(
+    source: AnyInput,
+    axes: int,
+    phase: Phase,
+    endian: Endian,
+    dtype: np.dtype[Any],
+    out: Dense | None,
+    workers: int | None,
+) -> Dense:
+    check_room(out, source.radix, source.size, axes, dtype)
+    shape = (source.radix**source.size,) * axes
+    is_small_matrix = axes == 2 and source.size <= small_matrices.SMALL_QUBITS
+    is_by_gates = is_small_matrix and phase == "source" and endian == "little"
+    if is_by_gates and isinstance(source, StateInput) and source.has_gates:
+        out = allocate(shape, dtype) if out is None else out
+        if source.size <= small_matrices.WHOLE_QUBITS:
+            small_matrices.write_whole(source.gates(), out)
+        else:
+            images = source.images()
+            small_matrices.write_by_runs(source.gates(), images, out)
+        return out
     state = source.reduce(axes == 2, phase, endian)
-    if out is None:
-        out = allocate((source.radix**source.size,) * axes, resolved)
+    out = allocate(shape, dtype) if out is None else out
     write(state, out, 0, workers)
     return out
 

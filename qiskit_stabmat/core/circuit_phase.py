@@ -8,53 +8,70 @@ H costs O(n) word operations and any other gate O(1), however long the circuit i
 from collections.abc import Iterable, Sequence
 
 from ..gf2 import bits, linalg, pauli
-from . import graph_form
+from . import planes
 from .circuit import Circuit, Gate
 from .reduction import Anchor, reduce_matrix
 from .scalars import unit
 
-GRAPH_QUBITS = 64
-"""Up to here :mod:`.graph_form` is the quicker way, given a few gates for each qubit."""
+PLANES_QUBITS = 11
+"""Up to here :mod:`.planes` is the quicker way."""
+_X_OR_Z = {"x": [True], "y": [False, True], "z": [False]}  # Whether each factor is X, in order.
 
 
 def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
     """Find a nonzero amplitude of the circuit applied to ``|0>``: column 0 of its matrix."""
     n = circuit.num_qubits
-    is_dense = n <= GRAPH_QUBITS and len(circuit.gates) >= 3 * n
-    follow = graph_form.one_amplitude if is_dense else _one_amplitude
+    follow = planes.one_amplitude if n <= PLANES_QUBITS else _one_amplitude
     index, eighths = follow(circuit.gates, n)
-    return Anchor(
-        unit(eighths + circuit.eighths, circuit.remainder), index << n if matrix else index
-    )
+    if matrix:
+        index <<= n  # The row is the high half of an entry's index.
+    return Anchor(unit(eighths + circuit.eighths, circuit.remainder), index)
 
 
 def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
     state = CHForm(n)
     f, g, m, turns = state.f, state.g, state.m, state.turns
+    # H is the dear gate, so it waits on its qubit for as long as other gates can pass it.
+    waits = [0] * n
     for name, a, b in gates:
-        if name == "cx":
-            turns[a] += turns[b] + 2 * (m[a] & f[b]).bit_count()
-            turns[a] %= 4
-            g[b] ^= g[a]
-            f[a] ^= f[b]
-            m[a] ^= m[b]
-        elif name == "h":
-            state.hadamard(a)
-        elif name in ("s", "sdg"):
+        if name == "h":
+            waits[a] ^= 1
+        elif name == "cx" or name == "cz":
+            # Each qubit feels the gate as X or as Z, and a waiting H exchanges the two.
+            a_as_x, b_as_x = waits[a], waits[b] != (name == "cx")
+            if a_as_x and b_as_x:
+                state.hadamard(a)
+                waits[a] = 0
+            elif a_as_x:
+                a, b, b_as_x = b, a, True
+            if b_as_x:
+                turns[a] = (turns[a] + turns[b] + 2 * (m[a] & f[b]).bit_count()) % 4
+                g[b] ^= g[a]
+                f[a] ^= f[b]
+                m[a] ^= m[b]
+            else:
+                m[a] ^= g[b]
+                m[b] ^= g[a]
+        elif name == "s" or name == "sdg":
+            if waits[a]:
+                state.hadamard(a)
+                waits[a] = 0
             m[a] ^= g[a]
             turns[a] += 3 if name == "s" else 1
-        elif name == "cz":
-            m[a] ^= g[b]
-            m[b] ^= g[a]
         elif name == "swap":
-            for rows in (f, g, m, turns):
+            for rows in (f, g, m, turns, waits):
                 rows[a], rows[b] = rows[b], rows[a]
-        else:
-            if name != "x":
-                turns[a] += 2
-            if name != "z":  # Y is 1j X Z.
-                state.s, exponent = state.after_x(a)
-                state.eighths += 2 * exponent + (2 if name == "y" else 0)
+        else:  # Y is 1j X Z.
+            state.eighths += 2 * (name == "y")
+            for is_x in _X_OR_Z[name]:
+                if is_x == waits[a]:
+                    turns[a] += 2
+                else:
+                    state.s, exponent = state.after_x(a)
+                    state.eighths += 2 * exponent
+    for qubit in range(n):
+        if waits[qubit]:
+            state.hadamard(qubit)
     return state.amplitude()
 
 

@@ -12,10 +12,12 @@ breaks. The weights are the noise's factors, transformed over the checks.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ..core.reduction import ReducedState
 from ..core.subsystem import reduce_density_matrix
 from ..dense.output import Writable, allocate
 from ..gf2 import bits, pauli
@@ -31,14 +33,21 @@ RUN_BITS = 4
 _SMALL_CHANCE = 1e-4
 
 
-def density_matrix(mixture: Mixture) -> Writable:
+def density_matrix(mixture: Mixture, order: Sequence[int] = (), log2_trace: int = 0) -> Writable:
     """Return the density matrix, ready to be written.
 
-    With noise, the generators must be fully reduced, and the checks must come first.
+    With noise, the generators must be fully reduced, and the checks must come first. An ``order``
+    moves bit ``order[j]`` of an entry's index to place ``j``.
     """
     if mixture.signs.is_noisy:
-        return _NoisyMatrix(mixture)
-    return reduce_density_matrix(mixture.rows, mixture.n)
+        return _NoisyMatrix(mixture, order, log2_trace)
+    return _even(mixture.rows, mixture.n, order, log2_trace)
+
+
+def _even(rows: Sequence[int], n: int, order: Sequence[int], log2_trace: int) -> ReducedState:
+    state = reduce_density_matrix(rows, n)
+    state.halvings -= 2 * log2_trace
+    return state.relabelled(order) if order else state
 
 
 def _weights(signs: Signs, checks: int) -> Reals:
@@ -57,11 +66,11 @@ def _weights(signs: Signs, checks: int) -> Reals:
 class _NoisyMatrix:
     radix = 2
 
-    def __init__(self, mixture: Mixture) -> None:
+    def __init__(self, mixture: Mixture, order: Sequence[int], log2_trace: int) -> None:
         rows, n, signs = mixture
         checks = [row for row in rows if not pauli.x_part(row, n)]
         shifts = rows[len(checks) :]
-        self.digits, self.plain = 2 * n, reduce_density_matrix(shifts, n)
+        self.digits, self.plain = 2 * n, _even(shifts, n, order, log2_trace)
         self.weights = _weights(signs, len(checks))
 
         # What each bit of an entry's index adds to the index of its weight. The shifts are fully
@@ -71,6 +80,8 @@ class _NoisyMatrix:
             of_row[pauli.x_part(shift, n).bit_length() - 1] = 1 << place
         broken = bits.transpose([pauli.z_part(check, n) for check in checks], n)
         self.steps = [a ^ b for a, b in zip(of_row, broken, strict=True)] + of_row
+        if order:
+            self.steps = [self.steps[place] for place in order]
         self.origin = bits.from_flags(map(pauli.sign_bit, checks))
 
     def kernel(self, dtype: np.dtype[Any], size: int) -> _Weighted:

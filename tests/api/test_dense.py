@@ -152,4 +152,4 @@ def test_the_cache_is_bounded_and_never_shares_an_array(n, monkeypatch):
             assert_close(sm.to_matrix(clifford, endian="big"), reverse_order(expected))
             assert_close(sm.to_matrix(as_stim(clifford)), canonical(expected))
             result[:] = 0
-        assert len(sm.api.dense._small_matrices) <= (5 if n == 2 else 0)
+        assert len(sm.api.dense._cached) <= (5 if n == 2 else 0)

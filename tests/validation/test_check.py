@@ -62,15 +62,14 @@ def test_slow_and_missing_libraries_are_skipped(monkeypatch):
 
 
 def test_a_wrong_fast_path_is_caught_even_while_patched(monkeypatch):
-    circuit, write = QuantumCircuit(4), dense.write
+    circuit, write = QuantumCircuit(4), dense._expanded
     circuit.append(CLIFFORD, range(4))
 
-    def conjugating(state, out, *args):
-        write(state, out, *args)
-        np.conjugate(out, out=out)
+    def conjugating(*args):
+        return write(*args).conj()
 
     with sm.patched():
-        monkeypatch.setattr(dense, "write", conjugating)
+        monkeypatch.setattr(dense, "_expanded", conjugating)
         for source in (CLIFFORD, circuit, StabilizerState(CLIFFORD)):
             report = sm.cross_check(source)
             assert set(statuses(report).values()) == {"different"}
