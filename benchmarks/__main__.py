@@ -40,8 +40,8 @@ HEADLINE = [
     "distinct_matrices",
     "matrix_peers",
     "noise",
+    "outcomes",
     "simulators",
-    "tableau_arrays",
     "patch_speedups",
 ]
 

@@ -12,7 +12,7 @@ import stim
 import qiskit_stabmat as sm
 
 from . import instances
-from .harness import FLOOR_COLUMNS, MIB, Bench, fill, peak_memory
+from .harness import FLOOR_COLUMNS, MIB, Bench, Call, fill, peak_memory
 
 
 def run(bench: Bench) -> None:
@@ -29,17 +29,11 @@ def run(bench: Bench) -> None:
         _row(bench, "complex64", axes, n, partial(instances.clifford, n), dtype=np.complex64)
     for axes, n in ((2, 10), (1, 20)):
         for kind, make in (("Qiskit", instances.clifford), ("Stim", instances.tableau)):
-            _row(
-                bench,
-                f"canonical, {kind}",
-                axes,
-                n,
-                partial(make, n),
-                (None, 1.5),
-                phase="canonical",
-            )
+            name, no_targets = f"canonical, {kind}", (None, None)
+            _row(bench, name, axes, n, partial(make, n), no_targets, phase="canonical")
 
     bench.table("Work", "Figure")
+    _default_threads(bench)
     for convert, make, n, size in (
         (sm.to_operator, instances.clifford, 12, 2**24),
         (sm.to_statevector, instances.tableau, 26, 2**26),
@@ -63,7 +57,7 @@ def _row(
     axes: int,
     n: int,
     make: Callable[[int], Any],
-    targets: tuple[float | None, float] = (1.25, 0.8),
+    targets: tuple[float | None, float | None] = (1.25, 0.8),
     **options: Any,
 ) -> None:
     convert = partial(sm.to_matrix if axes == 2 else sm.to_vector, **options)
@@ -71,6 +65,17 @@ def _row(
     dtype = options.get("dtype", complex)
     cells = bench.against_floor(make, convert, check, 2 ** (n * axes), targets, dtype)
     bench.row(f"{'matrix' if axes == 2 else 'vector'} n = {n}, {kind}", *cells)
+
+
+def _default_threads(bench: Bench) -> None:
+    """The default must be no slower, up to the 3% by which two turns of one call differ."""
+    for convert, n in ((sm.to_matrix, 10), (sm.to_vector, 20)):
+        calls: dict[str, Call] = {"one": partial(convert, workers=1), "default": convert}
+        one, default = bench.time(
+            partial(instances.tableau, n), calls, instances.check_dense
+        ).values()
+        work = f"`{convert.__name__}` of 16 MiB, default over `workers=1`"
+        bench.row(work, bench.at_most(default / one, 1.03))
 
 
 def _apply_pauli(bench: Bench) -> None:

@@ -138,7 +138,7 @@ class Bench:
         convert: Callable[..., Any],
         check: Check,
         size: int,
-        targets: tuple[float | None, float],
+        targets: tuple[float | None, float | None],
         dtype: DTypeLike = np.complex128,
     ) -> list[str]:
         """Return the cells of :data:`FLOOR_COLUMNS` for a conversion that takes ``workers``."""

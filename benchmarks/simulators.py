@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -27,16 +28,41 @@ _GREEDY = qiskit._accelerate.synthesis.clifford.synth_clifford_greedy
 
 
 class Case(NamedTuple):
-    """A Clifford, a vector, and a peer's runs of its circuit: one for each of some settings."""
+    """A Clifford, a vector, and a peer's runs of its circuit: one for each of some settings.
+
+    ``from_clifford`` is the peer's whole way, from the user's Clifford and vector to a new vector.
+    """
 
     clifford: Any
     vector: Any
     runs: list[Any]
+    from_clifford: Callable[[], Any]
 
 
 def _vector(n: int, dtype: Any) -> Any:
     vector = np.random.default_rng(n).normal(size=2 ** (n + 1)).view(complex)
     return (vector / np.linalg.norm(vector)).astype(dtype)
+
+
+def _qulacs_circuit(clifford: Any) -> Any:
+    circuit = clifford if isinstance(clifford, qiskit.QuantumCircuit) else clifford.to_circuit()
+    result = qulacs.QuantumCircuit(circuit.num_qubits)
+    number_of = {qubit: j for j, qubit in enumerate(circuit.qubits)}
+    for gate in circuit.data:
+        _qulacs_adder(gate.name)(result, *map(number_of.get, gate.qubits))
+    return result
+
+
+@cache
+def _qulacs_adder(name: str) -> Any:
+    return getattr(qulacs.QuantumCircuit, f"add_{_QULACS_NAMES.get(name, name.upper())}_gate")
+
+
+def _by_qulacs(clifford: Any, vector: Any) -> Any:
+    state = qulacs.QuantumState(clifford.num_qubits)
+    state.load(vector)
+    _qulacs_circuit(clifford).update_quantum_state(state)
+    return state.get_vector()
 
 
 def _with_qulacs(n: int, seed: int, length: int = 0) -> Case:
@@ -46,35 +72,40 @@ def _with_qulacs(n: int, seed: int, length: int = 0) -> Case:
     ``length``, the Clifford is a circuit of so many gates.
     """
     clifford = instances.circuit(n, length, seed) if length else instances.clifford(n, seed)
-    plain, vector = qulacs.QuantumCircuit(n), _vector(n, complex)
-    for name, qubits in instances.gates_of(clifford):
-        getattr(plain, f"add_{_QULACS_NAMES.get(name, name.upper())}_gate")(*qubits)
+    plain, vector = _qulacs_circuit(clifford), _vector(n, complex)
     merged, state = plain.copy(), qulacs.QuantumState(n)
     QuantumCircuitOptimizer().optimize(merged, 1)
     state.load(vector)
     merged.update_quantum_state(state)
     instances.assert_close(state.get_vector(), sm.apply_clifford(clifford, vector), 1e-12)
-    return Case(clifford, vector, [partial(c.update_quantum_state, state) for c in (plain, merged)])
+    runs = [partial(circuit.update_quantum_state, state) for circuit in (plain, merged)]
+    return Case(clifford, vector, runs, partial(_by_qulacs, clifford, vector))
+
+
+def _qsim_circuit(clifford: Any) -> Any:
+    line = cirq.LineQubit.range(clifford.num_qubits)[::-1]
+    gates = instances.gates_of(clifford)
+    return qsimcirq.QSimCircuit(
+        cirq.Circuit(getattr(cirq, name.upper())(*[line[q] for q in on]) for name, on in gates)
+    )
+
+
+def _by_qsim(clifford: Any, vector: Any) -> Any:
+    options = qsimcirq.QSimOptions(max_fused_gate_size=3, cpu_threads=1)
+    return qsimcirq.QSimSimulator(options).simulate(_qsim_circuit(clifford), initial_state=vector)
 
 
 def _with_qsim(n: int, seed: int) -> Case:
     """Prepare simulators that fuse 2, 3 and 4 qubits. Each keeps the circuit, once translated."""
     clifford, vector = instances.clifford(n, seed), _vector(n, np.complex64)
-    line = cirq.LineQubit.range(n)[::-1]
-    circuit = qsimcirq.QSimCircuit(
-        cirq.Circuit(
-            getattr(cirq, name.upper())(*[line[q] for q in qubits])
-            for name, qubits in instances.gates_of(clifford)
-        )
-    )
-    runs = []
+    circuit, runs = _qsim_circuit(clifford), []
     for size in (2, 3, 4):
         options = qsimcirq.QSimOptions(max_fused_gate_size=size, cpu_threads=1)
         simulator = qsimcirq.QSimSimulator(options, circuit_memoization_size=1)
         runs.append(partial(simulator.simulate, circuit, initial_state=vector))
     result = runs[-1]().final_state_vector
     instances.assert_close(result, sm.apply_clifford(clifford, vector), 1e-6)
-    return Case(clifford, vector, runs)
+    return Case(clifford, vector, runs, partial(_by_qsim, clifford, vector))
 
 
 def _ours(case: Case) -> Any:
@@ -90,6 +121,10 @@ def _peer(setting: int, case: Case) -> None:
     case.runs[setting]()
 
 
+def _peer_from_clifford(case: Case) -> None:
+    case.from_clifford()
+
+
 def _check(case: Case, result: Any) -> None:
     rows = sm.to_rows(case.clifford, [1, 2], phase="canonical")
     instances.assert_close(result[1:3], rows @ case.vector, 1e3 * np.finfo(result.dtype).eps)
@@ -97,7 +132,8 @@ def _check(case: Case, result: Any) -> None:
 
 def run(bench: Bench) -> None:
     """Compare with each peer's best setting. The targets are for the canonical phase."""
-    bench.table("Qubits", "Peer", "Its time", "Ours", "Speed-up", "With Qiskit's phase")
+    built = "Its time, built already", "Ours, canonical", "Speed-up", "With Qiskit's phase"
+    bench.table("Qubits", "Peer", *built, "Both from the Clifford")
     rows: list[Any] = [(n, "Qulacs", _with_qulacs, 2, goal) for n, goal in QULACS_TARGETS.items()]
     rows.append((20, "qsim, single precision", _with_qsim, 3, 9))
     rows.append((20, "Qulacs, only 4 gates", partial(_with_qulacs, length=4), 2, None))
@@ -105,13 +141,13 @@ def run(bench: Bench) -> None:
         for n, peer, make, settings, target in rows:
             first, *others = (partial(_peer, j) for j in range(settings))
             # Each of our calls follows one of the peer's, so neither warms the other's caches.
-            order: list[Call] = [_ours, first, _with_its_phase, *others]
+            order: list[Call] = [_ours, first, _with_its_phase, _peer_from_clifford, *others]
             calls = {str(j): call for j, call in enumerate(order)}
             times = bench.time(partial(make, n), calls, _check, 3 if n > 16 else 7)
-            ours, theirs, phased, *more = times.values()
+            ours, theirs, phased, whole, *more = times.values()
             theirs = min(theirs, *more)
             ratios = bench.at_least(theirs / ours, target), number(theirs / phased)
-            bench.row(n, peer, duration(theirs), duration(ours), *ratios)
+            bench.row(n, peer, duration(theirs), duration(ours), *ratios, number(whole / phased))
 
     bench.table("Qubits", "Qiskit's synthesis, and reading it", "What the phase adds", "Ratio")
     for n in range(6, 15, 2):

@@ -124,15 +124,15 @@ class Expansion:
             codes = run_starts(run, free & bits.mask(run)) ^ self._walk(0, 0, run)
             self._table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
 
-    def fill(self, out: Dense, start: int, count: int = 1) -> None:
-        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
+    def fill(self, out: Dense, start: int) -> None:
+        """Write the slab from index ``start`` into the flat ``out``."""
         word = self._first_word(start)
         if word is None:
             out.view(np.uint8).fill(0)
         elif not self._run:
             self._table.take(self._walk(word, 0, self._bits), None, out, "clip")
         else:
-            copy_runs(self._table, self._codes(word), out, count)
+            copy_runs(self._table, self._codes(word), out)
 
     def fill_in_parts(self, parts: Dense, start: int) -> Iterator[int]:
         """Write a slab a row of ``parts`` at a time, and yield the number of each while in cache.
@@ -159,7 +159,7 @@ class Expansion:
     def fill_part(self, out: Dense, codes: NDArray[Any], offset: int) -> None:
         """Write whole runs of a slab into the flat ``out``, from entry ``offset`` of it on."""
         run = self.slab // len(codes)
-        copy_runs(self._table, codes[offset // run : (offset + len(out)) // run], out, 1)
+        copy_runs(self._table, codes[offset // run : (offset + len(out)) // run], out)
 
     def _first_word(self, start: int) -> int | None:
         """Return the word of a slab's first index, or None if the whole slab is zero."""

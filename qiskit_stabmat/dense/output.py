@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -28,8 +27,6 @@ WAYS_OUT = {
 """What to do about a result with so many axes that does not fit in memory."""
 
 _ALIGNED_FROM = 1 << 14
-# The bytes that one thread copies while another wakes.
-_HEAD_START = 3 << 20
 
 
 class Kernel(Protocol):
@@ -37,8 +34,8 @@ class Kernel(Protocol):
 
     slab: int
 
-    def fill(self, out: Dense, start: int, count: int = 1) -> None:
-        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
+    def fill(self, out: Dense, start: int) -> None:
+        """Write the slab from index ``start`` into the flat ``out``."""
 
 
 class Writable(Protocol):
@@ -75,37 +72,24 @@ def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Dense:
     )
 
 
-def copy_runs(table: Dense, codes: NDArray[Any], out: Dense, count: int) -> None:
+def copy_runs(table: Dense, codes: NDArray[Any], out: Dense) -> None:
     """Write the table's row for each code into the flat ``out``; too large a code gets the last."""
     codes = codes.reshape(-1)
-    runs = out.reshape(len(codes), *table.shape[1:])
     # Any mode but "raise" writes straight into `out`, and lets other threads run meanwhile.
-    if count == 1:
-        table.take(codes, 0, runs, "clip")
-        return
-    # The caller copies a head start more than the others, who take that long to wake.
-    share = len(codes) * max(0, out.nbytes - _HEAD_START) // (out.nbytes * count)
-    jobs: list[Callable[[], object] | None] = []
-    start = 0
-    for later in reversed(range(count)):
-        stop = len(codes) - later * share
-        jobs.append(partial(table.take, codes[start:stop], 0, runs[start:stop], "clip"))
-        start = stop
-    threads.run(jobs)
+    table.take(codes, 0, out.reshape(len(codes), *table.shape[1:]), "clip")
 
 
 def write(state: Writable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
     """Fill ``out``, whose size is a power of the radix, with the entries from ``start`` on."""
     flat = np.asarray(out).reshape(-1)
-    count = threads.worth(flat.nbytes, workers)
     kernel = state.kernel(flat.dtype, flat.size)
-    if kernel.slab == flat.size:
-        kernel.fill(flat, start, count)
+    if kernel.slab == flat.size:  # It fits in a cache, where a second thread can cost time.
+        kernel.fill(flat, start)
         return
     threads.for_each(
         lambda offset: kernel.fill(flat[offset : offset + kernel.slab], start + offset),
         range(0, flat.size, kernel.slab),
-        count,
+        threads.worth(flat.nbytes, workers),
     )
 
 
@@ -120,9 +104,7 @@ def write_lines(matrix: Expandable, lines: list[int], out: Dense, workers: int |
         row, offset = number // len(offsets), offsets[number % len(offsets)]
         kernel.fill(out[row, offset : offset + kernel.slab], lines[row] * length + offset)
 
-    if len(lines) == 1 and kernel.slab == length:
-        kernel.fill(out[0], lines[0] * length, count)
-    elif lines:
+    if lines:
         threads.for_each(write_slab, range(len(lines) * len(offsets)), count)
 
 

@@ -28,7 +28,7 @@ class _Helpers:
     """Threads that start when first needed and then sleep between calls.
 
     A ``ThreadPoolExecutor`` takes longer to hand over a job and collect it than a second thread
-    saves on a result of 16 MiB.
+    saves on a small result.
     """
 
     def __init__(self) -> None:

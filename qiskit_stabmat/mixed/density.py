@@ -27,7 +27,7 @@ from .damping import Reals, transform
 from .mixture import Mixture
 from .signs import Signs
 
-PART_BITS = 15
+PART_BITS = 17
 """A part of a slab and its weights stay in cache between being written and being multiplied."""
 RUN_BITS = 4
 _SMALL_CHANCE = 1e-4
@@ -53,9 +53,8 @@ def _even(rows: Sequence[int], n: int, order: Sequence[int], log2_trace: int) ->
 def _weights(signs: Signs, checks: int) -> Reals:
     """Transform the factors over the checks. The first weights make the diagonal."""
     weights = transform(signs.all_factors(), checks)
-    diagonal = weights[
-        : 1 << checks
-    ]  # The probability of each pattern of signs, times their count.
+    # The probability of each pattern of signs, times their count.
+    diagonal = weights[: 1 << checks]
     if diagonal.min() < _SMALL_CHANCE * len(diagonal):
         # A transform is right only to 1e-16 absolute, and may even come out negative.
         of_checks = signs.on([1 << j for j in range(checks)])
@@ -104,7 +103,7 @@ class _Weighted:
         indices = np.arange(len(weights))[:, None] ^ within_run
         self._runs = weights.take(indices, None, allocate(indices.shape, weights.dtype), "clip")
 
-    def fill(self, out: Dense, start: int, count: int = 1) -> None:
+    def fill(self, out: Dense, start: int) -> None:
         firsts = (self._part_starts ^ self._origin ^ combination(self._steps, start)).tolist()
         weights = allocate((len(self._run_starts), self._runs.shape[1]), self._runs.dtype)
         reals = out.view(weights.dtype).reshape(len(firsts), *weights.shape)

@@ -162,14 +162,14 @@ class Expansion:
                 codes[-1] = prime
                 self._table = self._table.take(codes, mode="clip")
 
-    def fill(self, out: Dense, start: int, count: int = 1) -> None:
-        """Write the slab from index ``start`` into the flat ``out``, on ``count`` threads."""
+    def fill(self, out: Dense, start: int) -> None:
+        """Write the slab from index ``start`` into the flat ``out``."""
         outer = self._polynomial.at(np.arange(start, start + len(out), self._block), shifted=True)
         codes = self._walk.codes(outer)
         if self._table is None:
             out[:] = self._values(codes.reshape(-1))
         else:
-            copy_runs(self._table, codes, out, count)
+            copy_runs(self._table, codes, out)
 
     def _values(self, codes: NDArray[Any]) -> NDArray[np.clongdouble]:
         """Return the entry of each phase exponent, and zero from ``prime`` on."""
