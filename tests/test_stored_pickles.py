@@ -3,6 +3,7 @@
 Never rewrite them.
 """
 
+import doctest
 import pickle
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 import stim
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
+from scipy.sparse.linalg import LinearOperator
 
 import qiskit_stabmat as sm
 
@@ -61,7 +63,22 @@ def test_the_formats_that_came_with_the_second_release_load():
     assert load("exact_value", "0.2.0") == sm.ExactValue(-1j, -1.5)
 
 
-def test_the_linear_operators_that_came_with_the_third_release_load():
+def by_the_manuals_reader(name, release):
+    page = (FOLDER.parents[1] / "docs" / "applying.md").read_text(encoding="utf-8")
+    names = {"sm": sm}
+    for example in doctest.DocTestParser().get_examples(page.partition("## Stored operators")[2]):
+        exec(example.source, names)
+    with (FOLDER / f"pickles_{release}" / f"{name}.pickle").open("rb") as file:
+        again = pickle.dumps(names["Reader"](file).load())
+    assert b"scipy" not in again
+    return pickle.loads(again)
+
+
+# Since SciPy 1.18 its own class refuses the state that earlier versions gave it.
+@pytest.mark.parametrize(
+    "load", [by_the_manuals_reader] + [load] * (not hasattr(LinearOperator, "__setstate__"))
+)
+def test_the_linear_operators_that_came_with_the_third_release_load(load):
     circuit = QuantumCircuit(2, global_phase=0.3)
     circuit.h(0)
     circuit.cy(0, 1)

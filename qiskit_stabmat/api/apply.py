@@ -192,7 +192,7 @@ def to_linear_operator(
         >>> (operator.H @ [1, 1j]).real
         array([1., 1.])
     """
-    from scipy.sparse.linalg import LinearOperator
+    from .linear_operator import UnitaryOperator
 
     resolved, source = check_options(phase, endian, dtype, None), read(clifford, matrix=True)
     n = source.size
@@ -200,14 +200,7 @@ def to_linear_operator(
     matrix = source.reduce(True, phase, endian)
     forward = partial(_multiply, _action(matrix, range(n), n), resolved)
     backward = partial(_multiply, _action(matrix.transposed().conjugated(), range(n), n), resolved)
-    return LinearOperator(
-        (source.radix**n,) * 2,
-        matvec=forward,
-        matmat=forward,
-        rmatvec=backward,
-        rmatmat=backward,
-        dtype=resolved,
-    )
+    return UnitaryOperator(forward, backward, source.radix**n, resolved)
 
 
 def _multiply(action: Any, dtype: np.dtype[Any], columns: Any) -> Dense:
