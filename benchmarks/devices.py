@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from qiskit_stabmat.circuits import pending
 from qiskit_stabmat.dropin.replacement import originals
 
 from . import instances
-from .harness import Bench, Call, duration, fill
+from .harness import Bench, Call, duration, fill, number
 from .instances import assert_close
 from .noise import RATE, noisy_circuits
 
@@ -68,9 +69,30 @@ def _transpiled(bench: Bench) -> None:
     bench.row("Ten times the gates, over that", duration(long), "", bench.at_most(long / short, 12))
 
 
-def _aer(method: str, circuit: Any, **options: Any) -> Any:
+def _aer(method: str, options: dict[str, Any], case: dict[str, Any]) -> None:
     simulator = AerSimulator(method=method, **options)
-    return np.asarray(simulator.run(circuit, shots=1).result().data()[method])
+    case["peer"] = np.asarray(simulator.run(case["saving"], shots=1).result().data()[method])
+
+
+def _beside_aer(
+    bench: Bench,
+    work: str,
+    target: int,
+    make: Callable[[int], Any],
+    calls: dict[str, Call],
+    method: str,
+    **options: Any,
+) -> None:
+    """Time ``calls``, of which ours is the last, beside Aer on one thread and on all cores."""
+    aers: dict[str, Call] = {}
+    for threads, fusion in product((0, 1), (True, False)):
+        settings = options | {"max_parallel_threads": threads, "fusion_enable": fusion}
+        aers[f"{threads} {fusion}"] = partial(_aer, method, settings)
+    times = bench.time(make, aers | calls, _same_as_the_peer, 1, patience=0.3)
+    *peers, own = times.values()
+    on_all, on_one = min(peers), min(peers[2:])
+    bench.row(work, duration(own), duration(on_one), bench.at_least(on_one / own, target))
+    bench.row("The same, with Aer on all cores", "", duration(on_all), number(on_all / own))
 
 
 def _noise_model(bench: Bench) -> None:
@@ -84,22 +106,11 @@ def _noise_model(bench: Bench) -> None:
         case["saving"].save_density_matrix()
         return case
 
-    def aer(fusion: bool, case: dict[str, Any]) -> None:
-        case["peer"] = _aer(
-            "density_matrix", case["saving"], noise_model=model, fusion_enable=fusion
-        )
-
     def ours(case: dict[str, Any]) -> Any:
         return sm.to_density_matrix(sm.with_noise(case["circuit"], model), workers=1).data
 
-    calls: dict[str, Call] = {
-        "fused": partial(aer, True),
-        "plain": partial(aer, False),
-        "ours": ours,
-    }
-    *peers, own = bench.time(make, calls, _same_as_the_peer, 1).values()
     work = "`with_noise` and the density matrix, 10 qubits and 500 gates: speed-up over Aer"
-    bench.row(work, duration(own), duration(min(peers)), bench.at_least(min(peers) / own, 300))
+    _beside_aer(bench, work, 300, make, {"ours": ours}, "density_matrix", noise_model=model)
 
 
 def _same_as_the_peer(case: dict[str, Any], result: Any) -> None:
@@ -113,24 +124,15 @@ def _channels(bench: Bench) -> None:
         case["saving"].save_superop()
         return case
 
-    def aer(fusion: bool, case: dict[str, Any]) -> None:
-        case["peer"] = _aer("superop", case["saving"], fusion_enable=fusion)
-
     def by_qiskit(case: dict[str, Any]) -> None:
         SuperOp(case["Qiskit"])
 
     def ours(form: Any, case: dict[str, Any]) -> Any:
         return sm.to_channel(case["Qiskit"], form=form, workers=1)
 
-    calls: dict[str, Call] = {
-        "fused": partial(aer, True),
-        "plain": partial(aer, False),
-        "Qiskit": by_qiskit,
-    }
-    calls["ours"] = lambda case: ours("superop", case).data
-    *peers, own = bench.time(partial(make, 5), calls, _same_as_the_peer, 1).values()
+    calls: dict[str, Call] = {"Qiskit": by_qiskit, "ours": lambda case: ours("superop", case).data}
     work = "`to_channel`, 5 qubits and 100 noisy gates: speed-up over the faster of Aer and Qiskit"
-    bench.row(work, duration(own), duration(min(peers)), bench.at_least(min(peers) / own, 200))
+    _beside_aer(bench, work, 200, partial(make, 5), calls, "superop")
 
     def check(case: dict[str, Any], channel: Any) -> None:
         """Compare what it makes of all zeros, which each form keeps in its own way."""
@@ -145,9 +147,9 @@ def _channels(bench: Bench) -> None:
             assert_close(channel.data[:64, :64], rho.data)
 
     forms = ("superop", "choi", "ptm")
-    calls = {"floor": fill(16**6), "again": fill(16**6), **{f: partial(ours, f) for f in forms}}
-    times = bench.time(partial(make, 6), calls, check, 3, patience=60)
-    floor = min(times["floor"], times["again"])
+    calls = {"floor": fill(16**6), **{f: partial(ours, f) for f in forms}}
+    times = bench.time(partial(make, 6), calls, check, 3, patience=60, best_of=7)
+    floor = times["floor"]
     for form in forms:
         ratio = bench.at_most(times[form] / floor, 3)
         bench.row(

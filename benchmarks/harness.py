@@ -103,12 +103,16 @@ class Bench:
         check: Check,
         instances: int = 5,
         patience: float = 1,
+        best_of: int = 0,
     ) -> dict[str, float]:
         """Return each call's median seconds over seeded instances.
 
         On each instance every call runs once to have its result checked (a baseline returns None).
         Then they take turns, so that a slow spell of the machine hits all alike. A turn is a burst
         of about 2 ms, and a call of over ``patience`` seconds has just its checked run.
+
+        A virtual machine can take ten times as long over memory that it has not touched lately. For
+        large results, ``best_of`` makes each call take so many turns, of which the fastest counts.
         """
         medians: dict[str, list[float]] = {name: [] for name in calls}
         for seed in range(1 if self.quick else instances):
@@ -122,14 +126,15 @@ class Bench:
                 del result
             samples = {name: [cost] if cost > patience else [] for name, cost in first.items()}
             quick_calls = {name: call for name, call in calls.items() if not samples[name]}
-            for _ in range(3 if max(first.values()) > 0.02 else 9):
+            is_slow = any(first[name] > 0.02 for name in quick_calls)
+            for _ in range(best_of or (3 if is_slow else 9)):
                 for name, call in quick_calls.items():
                     for _ in range(min(20, 1 + int(2e-3 / first[name]))):
                         start = time.perf_counter()
                         call(instance)
                         samples[name].append(time.perf_counter() - start)
             for name, costs in samples.items():
-                medians[name].append(median(costs))
+                medians[name].append(min(costs) if best_of else median(costs))
         return {name: median(costs) for name, costs in medians.items()}
 
     def against_floor(

@@ -57,10 +57,11 @@ def run(bench: Bench) -> None:
     def row(work: str, peer: float, cells: list[str]) -> None:
         bench.row(work, duration(peer), *cells)
 
-    # A fill can land on memory that the host must first provide, so the floor has two turns.
-    calls = {"floor": fill(4**12), "again": fill(4**12), **ours}
-    times = bench.time(partial(noisy_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60)
-    floor = min(times["floor"], times["again"])
+    calls = {"floor": fill(4**12), **ours}
+    times = bench.time(
+        partial(noisy_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60, best_of=7
+    )
+    floor = times["floor"]
     ratios = [bench.at_most(times[name] / floor, 1.8) for name in libraries]
     row("12 qubits, 500 gates, over the floor", floor, ratios)
 

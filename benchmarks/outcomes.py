@@ -106,10 +106,10 @@ def _density(bench: Bench) -> None:
         rows, factors = instances.pauli_action(stabilizer, indices)
         assert_close([rho[indices, rows] @ factors, np.trace(rho)], [sampled, 1], 0.02)
 
-    calls = {"floor": fill(4**12), "again": fill(4**12), "ours": density}
-    floor, again, ours = bench.time(_checked_circuit, calls, check, 3, patience=60).values()
+    calls = {"floor": fill(4**12), "ours": density}
+    floor, ours = bench.time(_checked_circuit, calls, check, 3, patience=60, best_of=7).values()
     work = "Density matrix of 12 qubits and 500 gates, given 8 checks, over the floor"
-    bench.row(work, duration(ours), bench.at_most(ours / min(floor, again), 3))
+    bench.row(work, duration(ours), bench.at_most(ours / floor, 3))
 
 
 def _measured_circuit(seed: int) -> tuple[stim.Circuit, list[bool], Any]:

@@ -12,6 +12,10 @@ from qiskit_stabmat.machine import threads
 
 # Many tests start a process, and each would otherwise compile Qiskit and this package anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# The test processes fill all cores, so other libraries' threads only get in their way. BLAS keeps
+# its threads, since some tests are about them, but the idle ones must sleep and not spin.
+os.environ.update(OMP_NUM_THREADS="1", RAYON_NUM_THREADS="1")
+os.environ.update(OPENBLAS_NUM_THREADS=str(threads.usable_cpus()), OPENBLAS_THREAD_TIMEOUT="4")
 
 
 def pytest_collection_finish():

@@ -71,31 +71,25 @@ class _Writer:
 
     def body(self, source: Any, physical: Sequence[int], spots: Spots) -> Any:
         """Copy a circuit whose qubits have these numbers in the outermost one."""
-        result, number_of = (
-            source.copy_empty_like(),
-            dict(zip(source.qubits, physical, strict=True)),
-        )
-        known: dict[tuple[object, ...], list[Any]] = {}  # The errors after a gate, as instructions.
-        has_passes = bool(self._model._custom_noise_passes)
+        result = source.copy_empty_like()
+        number_of = dict(zip(source.qubits, physical, strict=True))
+        append, has_passes = result._append, bool(self._model._custom_noise_passes)
         for position, instruction in enumerate(source.data):
-            is_plain = instruction.is_standard_gate() and not has_passes
-            key = instruction.label or instruction.name, instruction.qubits
-            if is_plain and key in known:
-                result._append(instruction)
-                for error in known[key]:
-                    result._append(error)
-                continue
-            qubits = tuple([number_of[qubit] for qubit in instruction.qubits])
-            here = (*spots, spot_of(instruction, position, list(qubits)))
+            qubits = tuple(map(number_of.__getitem__, instruction.qubits))
             try:
-                written = list(self._instruction(instruction, qubits, here))
+                if instruction.is_standard_gate() and not has_passes:  # A short cut for most.
+                    append(instruction)
+                    error = self._error(instruction.label or instruction.name, qubits)
+                    if error is not None:
+                        append(error.replace(qubits=instruction.qubits))
+                    continue
+                here = (*spots, spot_of(instruction, position, list(qubits)))
+                for item in self._instruction(instruction, qubits, here):
+                    append(item)
             except _Unfit as unfit:
                 cause, cure = unfit.args
-                raise NotCliffordError(cause, cure=cure, place=Place(spots=here)) from None
-            for item in written:
-                result._append(item)
-            if is_plain:
-                known[key] = written[1:]
+                place = Place(spots=(*spots, spot_of(instruction, position, list(qubits))))
+                raise NotCliffordError(cause, cure=cure, place=place) from None
         return result
 
     def _instruction(self, instruction: Any, qubits: tuple[int, ...], here: Spots) -> Iterator[Any]:
@@ -117,25 +111,30 @@ class _Writer:
             yield instruction
             readout = model._local_readout_errors.get(qubits, model._default_readout_error)
             if readout is not None:
-                yield CircuitInstruction(self._as_instruction(readout), (), instruction.clbits)
+                yield self._as_instruction(readout).replace(clbits=instruction.clbits)
         else:
             yield instruction
             if instruction.name not in _NEVER_NOISY:
                 yield from self._errors(instruction, _name_in_the_model(operation), qubits)
         for error, places in self._of_passes(operation, qubits):
-            yield CircuitInstruction(error, [instruction.qubits[place] for place in places])
+            yield error.replace(qubits=[instruction.qubits[place] for place in places])
 
     def _errors(self, instruction: Any, name: str, qubits: tuple[int, ...]) -> Iterator[Any]:
+        if (error := self._error(name, qubits)) is not None:
+            yield error.replace(qubits=instruction.qubits)
+
+    def _error(self, name: str, qubits: tuple[int, ...]) -> Any:
+        """Return the error of an instruction, on no qubits yet, or None."""
         # An error for these very qubits replaces the one for all.
         for_all = self._model._default_quantum_errors.get(name)
         if (error := self._model._local_quantum_errors.get(name, {}).get(qubits, for_all)) is None:
-            return
+            return None
         if error.num_qubits != len(qubits):
             raise _Unfit(
                 f"has an error of {error.num_qubits} qubits in the noise model",
                 f"Give '{name}' one of {len(qubits)}",
             )
-        yield CircuitInstruction(self._as_instruction(error), instruction.qubits)
+        return self._as_instruction(error)
 
     def _of_passes(
         self, operation: Any, qubits: tuple[int, ...]
@@ -168,12 +167,13 @@ class _Writer:
             yield self._as_instruction(error), range(n)
         elif result is not None:
             self.has_matched = True
-            yield result.to_instruction() if hasattr(result, "to_instruction") else result, range(n)
+            operation = result.to_instruction() if hasattr(result, "to_instruction") else result
+            yield CircuitInstruction(operation), range(n)
 
     def _as_instruction(self, error: Any) -> Any:
         if id(error) not in self._instructions:
             judge = self._readout if isinstance(error, aer.ReadoutError) else self._pauli
-            self._instructions[id(error)] = error, judge(error).to_instruction()
+            self._instructions[id(error)] = error, CircuitInstruction(judge(error).to_instruction())
             self.has_matched = True
         return self._instructions[id(error)][1]
 

@@ -97,7 +97,7 @@ class _Builder:
         clbit_of = dict(zip(source.clbits, clbits, strict=True))
         gates = Gatherer(source, self._translator)
         for position, instruction in enumerate(source.data):
-            targets = places = [index[qubit] for qubit in instruction.qubits]
+            targets = places = list(map(index.__getitem__, instruction.qubits))
             if outer:
                 targets = [qubits[place] for place in places]
             if instruction.is_standard_gate():
@@ -245,9 +245,8 @@ class _Builder:
         for channel, places in effect:
             steps += steps_of(Noise(channel, [qubits[j] for j in places], keys, origin), self._n)
         self._steps += steps
-        if (
-            not operation.num_clbits
-        ):  # An error names only the first noise, so later uses can share these.
+        # An error names only the first noise, so later uses can share these.
+        if not operation.num_clbits:
             self._noise_steps[(id(noise.subject_of(operation)), *qubits)] = steps
 
     def _meaning_of(self, operation: Any) -> noise.Meaning:
