@@ -5,8 +5,8 @@ Each adapter builds one. Classical bits are stored by integer keys, and are 0 un
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol, final
 
 from ..core.circuit import Circuit
 from ..core.gates import letters_of
@@ -82,6 +82,7 @@ class Assign(NamedTuple):
     parities: Sequence[Parity]
 
 
+@final
 class Compute(NamedTuple):
     """Store a function that is not a parity. It may become one once its certain bits are known."""
 
@@ -90,6 +91,7 @@ class Compute(NamedTuple):
     origin: Origin
 
 
+@final
 class Branch(NamedTuple):
     """Go one of two ways, by a parity. If they differ by a Pauli, that is ``difference``."""
 
@@ -100,6 +102,7 @@ class Branch(NamedTuple):
     origin: Origin
 
 
+@final
 class Repeat(NamedTuple):
     """Run steps several times. Each round adds ``stride`` to the keys."""
 
@@ -108,6 +111,7 @@ class Repeat(NamedTuple):
     stride: int = 0
 
 
+@final
 class Refusal(NamedTuple):
     """An instruction that cannot be read. It is an error only if a run reaches it."""
 
@@ -125,6 +129,8 @@ PlainStep = Gates | Measure | Reset | Noise | Feedback | Assign | Spoil
 """A step that every run takes alike. A *straight* program comes down to these."""
 FlatStep = PlainStep | Compute | Branch | Refusal
 Step = FlatStep | Repeat
+# The steps that are not plain are final, so that `type(step) is` can tell them from the others. In
+# the walkers below, that takes a third of the time of `isinstance`.
 
 
 def blame(kind: type[NotCliffordError], fault: Fault, origin: Origin) -> NotCliffordError:
@@ -154,36 +160,39 @@ class Program(NamedTuple):
             raise self.steps[-1].error
 
 
-def unrolled(
-    steps: Sequence[Step], order: Callable[[Any], Iterable[Any]] = iter, offset: int = 0
-) -> Iterator[tuple[FlatStep, int]]:
-    """Yield each step in each round, with what is added to its keys. ``order`` may be reversed."""
-    for step in order(steps):
-        if isinstance(step, Repeat):
-            for count in order(range(step.rounds)):
-                yield from unrolled(step.steps, order, offset + count * step.stride)
+def unrolled(steps: Sequence[Step], offset: int = 0) -> Iterator[tuple[FlatStep, int]]:
+    """Yield each step in each round, with what is added to its keys."""
+    for step in steps:
+        if type(step) is Repeat:
+            for count in range(step.rounds):
+                yield from unrolled(step.steps, offset + count * step.stride)
         else:
             yield step, offset
 
 
-def from_the_end(steps: Sequence[Step]) -> Iterator[tuple[PlainStep, int]]:
+def from_the_end(steps: Sequence[Step], offset: int = 0) -> Iterator[tuple[PlainStep, int]]:
     """Yield the steps of a straight program backward, as :func:`unrolled` does."""
-    for step, offset in unrolled(steps, reversed):
-        if isinstance(step, Branch):  # All runs go the second way, some of them after a Pauli.
-            yield from from_the_end([Feedback(step.parity, step.difference or ()), *step.otherwise])
+    for step in reversed(steps):
+        if type(step) is Repeat:
+            for count in reversed(range(step.rounds)):
+                yield from from_the_end(step.steps, offset + count * step.stride)
+        elif type(step) is Branch:  # All runs go the second way, some of them after a Pauli.
+            pauli = Feedback(step.parity, step.difference or ())
+            yield from from_the_end([pauli, *step.otherwise], offset)
+        elif type(step) is Compute or type(step) is Refusal:
+            raise AssertionError("The program is straight.")
         else:
-            assert not isinstance(step, (Compute, Refusal)), "The program is straight."
             yield step, offset
 
 
 def each_once(steps: Sequence[Step]) -> Iterator[FlatStep]:
     """Yield the steps of one round of each loop, and also those within each branch."""
     for step in steps:
-        if isinstance(step, Repeat):
+        if type(step) is Repeat:
             yield from each_once(step.steps)
             continue
         yield step
-        if isinstance(step, Branch):
+        if type(step) is Branch:
             yield from each_once([*step.then, *step.otherwise])
 
 
@@ -203,7 +212,7 @@ def keys_written(step: FlatStep) -> Sequence[int]:
 def is_straight(steps: Sequence[Step]) -> bool:
     """Tell whether all feedback is plainly Paulis that depend on parities."""
     return not any(
-        isinstance(step, Compute) or (isinstance(step, Branch) and step.difference is None)
+        type(step) is Compute or (type(step) is Branch and step.difference is None)
         for step in each_once(steps)
     )
 

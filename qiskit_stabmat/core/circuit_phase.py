@@ -15,7 +15,7 @@ from .scalars import unit
 
 PLANES_QUBITS = 11
 """Up to here :mod:`.planes` is the quicker way."""
-_X_OR_Z = {"x": [True], "y": [False, True], "z": [False]}  # Whether each factor is X, in order.
+_POWERS_OF_S = {"s": 1, "z": 2, "sdg": 3}
 
 
 def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
@@ -29,50 +29,79 @@ def anchor_of(circuit: Circuit, matrix: bool) -> Anchor:
 
 
 def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
-    state = CHForm(n)
-    f, g, m, turns = state.f, state.g, state.m, state.turns
-    # H is the dear gate, so it waits on its qubit for as long as other gates can pass it.
-    waits = [0] * n
+    """Follow gates in the CH-form, where H is the dear one.
+
+    So an H waits on its qubit, and a power of S may be late behind it. They enter the form only
+    when a two-qubit gate cannot pass them.
+    """
+    form = CHForm(n)
+    f, g, m, turns = form.f, form.g, form.m, form.turns
+    waits, late = [0] * n, [0] * n
+
+    def add_hadamard(q: int) -> None:
+        if late[q] == 2:  # H Z H is X.
+            form.flip(q)
+            waits[q] = late[q] = 0
+        elif late[q]:  # H S H is an eighth of a turn times S^-1 H S^-1.
+            form.eighths += 2 - late[q]
+            late[q] = 4 - late[q]
+            form.turn(q, late[q])
+        else:
+            waits[q] ^= 1
+
+    def end_wait(q: int) -> None:
+        form.hadamard(q)
+        if late[q]:
+            form.turn(q, late[q])
+        waits[q] = late[q] = 0
+
     for name, a, b in gates:
-        if name == "h":
-            waits[a] ^= 1
-        elif name == "cx" or name == "cz":
-            # Each qubit feels the gate as X or as Z, and a waiting H exchanges the two.
-            a_as_x, b_as_x = waits[a], waits[b] != (name == "cx")
-            if a_as_x and b_as_x:
-                state.hadamard(a)
-                waits[a] = 0
-            elif a_as_x:
-                a, b, b_as_x = b, a, True
-            if b_as_x:
-                turns[a] = (turns[a] + turns[b] + 2 * (m[a] & f[b]).bit_count()) % 4
-                g[b] ^= g[a]
-                f[a] ^= f[b]
-                m[a] ^= m[b]
+        if (is_cx := name == "cx") or name == "cz":
+            # A late S passes a CZ, and CX is CZ between Hadamards on its target.
+            if is_between := is_cx and late[b]:
+                add_hadamard(b)
+                is_cx = False
+            # The form feels the gate as X or as Z on each qubit, and an H exchanges the two.
+            control, target, as_cx = a, b, waits[b] != is_cx
+            if waits[a] and as_cx:
+                end_wait(a)
+            elif waits[a]:
+                control, target, as_cx = b, a, True
+            if as_cx:
+                negations = (m[control] & f[target]).bit_count()
+                turns[control] = (turns[control] + turns[target] + 2 * negations) % 4
+                g[target] ^= g[control]
+                f[control] ^= f[target]
+                m[control] ^= m[target]
             else:
                 m[a] ^= g[b]
                 m[b] ^= g[a]
-        elif name == "s" or name == "sdg":
+            if is_between:
+                add_hadamard(b)
+        elif name == "h":
+            add_hadamard(a)
+        elif name in _POWERS_OF_S:
             if waits[a]:
-                state.hadamard(a)
-                waits[a] = 0
-            m[a] ^= g[a]
-            turns[a] += 3 if name == "s" else 1
+                late[a] = (late[a] + _POWERS_OF_S[name]) % 4
+            else:
+                form.turn(a, _POWERS_OF_S[name])
         elif name == "swap":
-            for rows in (f, g, m, turns, waits):
+            for rows in (f, g, m, turns, waits, late):
                 rows[a], rows[b] = rows[b], rows[a]
-        else:  # Y is 1j X Z.
-            state.eighths += 2 * (name == "y")
-            for is_x in _X_OR_Z[name]:
-                if is_x == waits[a]:
-                    turns[a] += 2
-                else:
-                    state.s, exponent = state.after_x(a)
-                    state.eighths += 2 * exponent
+        elif waits[a]:  # Y is 1j X Z, and X S is 1j S^-1 X, and X H is H Z.
+            power = late[a] + 2 * (name == "y")
+            form.eighths += 2 * (power + (name == "y"))
+            late[a] = -power % 4
+            turns[a] += 2
+        else:
+            if name == "y":
+                form.eighths += 2
+                turns[a] += 2
+            form.flip(a)
     for qubit in range(n):
         if waits[qubit]:
-            state.hadamard(qubit)
-    return state.amplitude()
+            end_wait(qubit)
+    return form.amplitude()
 
 
 def scale_of(circuit: Circuit, images: Sequence[int]) -> complex:
@@ -99,6 +128,17 @@ class CHForm:
         negated_by_z = (m ^ exchanged) & self.s
         negations = (negated_by_h ^ negated_by_z).bit_count()
         return self.s ^ f ^ exchanged, self.turns[qubit] + 2 * negations
+
+    def flip(self, qubit: int) -> None:
+        """Apply X."""
+        self.s, exponent = self.after_x(qubit)
+        self.eighths += 2 * exponent
+
+    def turn(self, qubit: int, power: int) -> None:
+        """Apply a power of S."""
+        if power % 2:
+            self.m[qubit] ^= self.g[qubit]
+        self.turns[qubit] -= power
 
     def hadamard(self, qubit: int) -> None:
         """Apply ``(Z + X) / sqrt(2)``, which leaves a sum of two strings to fold into one."""

@@ -27,7 +27,7 @@ from .outcomes import QiskitNames
 from .programs import program_of
 from .refusals import RefusedError
 
-_PRODUCT_QUBITS = 24  # Beyond this, a product of bytes is slower than one of packed bits.
+_PRODUCT_QUBITS = range(6, 25)  # At these sizes, a product of bytes is quicker than packed bits.
 
 
 @cache
@@ -57,7 +57,7 @@ def _images(clifford: Any) -> list[int]:
     zs = [(word >> n) & all_qubits for word in words]
     signs = [word >> (2 * n) for word in words]
     rows = pauli.hermitian(xs, zs, signs, n)
-    if n > _PRODUCT_QUBITS or not _is_valid(clifford):
+    if n not in _PRODUCT_QUBITS or not _is_valid(clifford):
         check_symplectic(rows, n)
     return rows
 
