@@ -134,7 +134,11 @@ class StabmatError(ValueError):
         return " ".join(part if part.endswith(".") else f"{part}." for part in parts)
 
     def changed(self, kind: type[StabmatError] | None = None, **fields: Any) -> StabmatError:
-        """Return a copy with some other fields, and perhaps of another type."""
+        """Return a copy, perhaps with some other fields or of another type.
+
+        An error that is kept for later must be a copy, and be raised as one. Otherwise its
+        traceback makes a cycle, which holds the callers' arrays until the collector runs.
+        """
         return _assembled(kind or type(self), vars(self) | fields)
 
     def within(self, source: str) -> StabmatError:

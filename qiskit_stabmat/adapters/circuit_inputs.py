@@ -20,7 +20,7 @@ from ..circuits.pruning import pruned
 from ..circuits.runs import OneRun
 from ..core.circuit import Circuit
 from ..core.reduction import Anchor
-from ..errors import MaybeUnitaryError, NotUnitaryError, UndecidedError
+from ..errors import MaybeUnitaryError, NotUnitaryError, StabmatError, UndecidedError
 from ..machine import memory
 from ..mixed.damping import Reals
 from ..mixed.mixture import Mixture
@@ -77,7 +77,7 @@ class CircuitInput(CliffordInput):
         return self.read_program()
 
     @cached_property
-    def _objection(self) -> NotUnitaryError | None:
+    def _objection(self) -> StabmatError | None:
         memory.require_tableau(self.size)
         try:
             with _WithinTheStack():
@@ -86,7 +86,7 @@ class CircuitInput(CliffordInput):
                 except MaybeUnitaryError:
                     self.adopt(forward.unitary_of(self._program, _one_run(self.size)))
         except NotUnitaryError as error:
-            return error
+            return error.changed()
         return None
 
     @cached_property
@@ -162,7 +162,7 @@ class CircuitInput(CliffordInput):
     def require_matrix(self) -> None:
         """Refuse a circuit that is not unitary."""
         if self._objection is not None:
-            raise self._objection
+            raise self._objection.changed()
 
     def check(self, matrix: bool) -> None:
         """Read the circuit, but leave its tableau for later."""

@@ -119,7 +119,7 @@ class _Walk:
             elif isinstance(step, steps.Branch):
                 families = self._branch(families, step)
             elif isinstance(step, steps.Refusal):
-                raise step.error
+                raise step.error.changed()
             elif isinstance(step, self._refused):
                 fault = no_matrix(_WHAT[type(step)]) if type(step) in _WHAT else NOISE
                 raise blame(NotUnitaryError, fault, step.origin)

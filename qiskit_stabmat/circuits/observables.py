@@ -92,7 +92,7 @@ class Observables:
                         self.multiply_by(readers, parity, offset)
                 case steps.Spoil():
                     if any(reads.get(key + offset) for key in step.keys):
-                        raise step.error
+                        raise step.error.changed()
                 case _:
                     unreachable(step)
         # At the start, each qubit is reset and each bit is 0.

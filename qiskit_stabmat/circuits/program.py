@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, final
 
 from ..core.circuit import Circuit
 from ..core.gates import letters_of
-from ..errors import Fault, NotCliffordError, Place, unreachable
+from ..errors import Fault, NotCliffordError, Place, StabmatError, unreachable
 from ..gf2 import bits
 from ..mixed.channels import Channel
 from .logic import Logic, Parity
@@ -115,7 +115,7 @@ class Repeat(NamedTuple):
 class Refusal(NamedTuple):
     """An instruction that cannot be read. It is an error only if a run reaches it."""
 
-    error: NotCliffordError
+    error: StabmatError
 
 
 class Spoil(NamedTuple):
@@ -157,7 +157,7 @@ class Program(NamedTuple):
     def require_readable(self) -> None:
         """Raise at once for a refusal that every run reaches. The steps end with such a one."""
         if self.steps and isinstance(self.steps[-1], Refusal):
-            raise self.steps[-1].error
+            raise self.steps[-1].error.changed()
 
 
 def unrolled(steps: Sequence[Step], offset: int = 0) -> Iterator[tuple[FlatStep, int]]:

@@ -79,7 +79,7 @@ class Translator:
         except RefusedError as refusal:
             if not refusal.by_parts:
                 raise
-            first = refusal
+            first = refusal.copy()
         try:
             return self._together(source, chosen)
         except RefusedError as stuck:
@@ -113,16 +113,16 @@ class Translator:
     ) -> Circuit:
         """Try the whole: parts that are not Clifford can make one that is, as Toffolis can."""
         if not refusal.by_parts:
-            raise refusal
+            raise refusal.copy()
         try:
             if result := self._multiplier.as_clifford(as_circuit(source), chosen):
                 return result
         except TooWideError:
-            raise (if_too_wide or refusal) from None
+            raise (if_too_wide or refusal).copy() from None
         except RefusedError as obstacle:
             refusal.kind = obstacle.kind
         refusal.by_parts = False
-        raise refusal
+        raise refusal.copy()
 
     def by_parts(self, source: QuantumCircuit, chosen: Chosen | None) -> Circuit:
         """Do what :meth:`whole` does, if each instruction is a Clifford by itself."""

@@ -49,6 +49,12 @@ class RefusedError(Exception):
         self.spots = (spot, *self.spots)
         return self
 
+    def copy(self) -> RefusedError:
+        """Return one with no traceback, for the reason given at :meth:`.StabmatError.changed`."""
+        result = RefusedError(self.cause, self.cure, self.kind, self.by_parts)
+        result.spots = self.spots
+        return result
+
     def public(self, locate: Locate = as_they_are) -> NotCliffordError:
         """Return the error for the user."""
         kind = UndecidedError if self.by_parts else self.kind

@@ -54,7 +54,7 @@ def program_of(circuit: stim.Circuit) -> Program:
     try:
         builder.block(circuit, (), steps)
     except NotCliffordError as error:
-        steps.append(Refusal(error))
+        steps.append(Refusal(error.changed()))
     except ChainCrossesBlock:
         if _unrolled_size(circuit) > limits.OPERATIONS:
             raise too_many_operations() from None
