@@ -24,6 +24,7 @@ from .scalars import shrink, unit
 
 ENTRIES = 0, 1, 0, 1j, 0, -1, 0, -1j
 """The entry that each *code* stands for: its three bits, as a number."""
+_PLANE_VALUES = np.array([1, 2, 4], np.uint8)
 
 
 _Masks = tuple[int, int, int, int, int]
@@ -64,11 +65,7 @@ def first_columns(circuit: Circuit, width: int) -> tuple[NDArray[np.uint8], comp
     phase = unit(eighths + circuit.eighths, circuit.remainder)
     data = np.frombuffer(planes.to_bytes(bits.byte_count(3 * size), "little"), np.uint8)
     flags = np.unpackbits(data, None, 3 * size, "little").reshape(3, size)
-    codes = flags[2]
-    for plane in (1, 0):  # Horner's rule, in place.
-        codes += codes
-        codes += flags[plane]
-    return codes, shrink(phase, in_a_column.bit_length() - 1)
+    return _PLANE_VALUES.dot(flags), shrink(phase, in_a_column.bit_length() - 1)
 
 
 def _follow(planes: int, gates: Iterable[Gate], masks: list[_Masks], size: int) -> tuple[int, int]:

@@ -114,6 +114,28 @@ def hermitian(xs: Iterable[int], zs: Iterable[int], signs: Iterable[int], n: int
     return rows
 
 
+def from_table(table: NDArray[np.bool_], n: int) -> list[int]:
+    """Do what :func:`hermitian` does, for bits whose columns are X, then Z, then the sign."""
+    if width(n) < 64:  # One product puts each bit in its place.
+        rows: list[int] = table.dot(_places(n)).tolist()
+        x_at = x_position(0, n)
+        for j, row in enumerate(rows):
+            y_count = ((row >> x_at) & (row >> PHASE_WIDTH)).bit_count()
+            rows[j] = row ^ PHASE_BITS[y_count % 4]
+        return rows
+    all_qubits, words = bits.mask(n), bits.pack(table)
+    xs = [word & all_qubits for word in words]
+    zs = [(word >> n) & all_qubits for word in words]
+    return hermitian(xs, zs, [word >> (2 * n) for word in words], n)
+
+
+@lru_cache
+def _places(n: int) -> NDArray[np.int64]:
+    xs = [1 << x_position(qubit, n) for qubit in range(n)]
+    zs = [1 << z_position(qubit) for qubit in range(n)]
+    return np.array([*xs, *zs, SIGN], np.int64)
+
+
 def from_letters(factors: Iterable[tuple[str, int]]) -> tuple[int, int, int]:
     """Multiply letters, each on its qubit, from left to right. Return what :func:`encode` takes."""
     x = z = exponent = 0

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -34,3 +35,13 @@ def test_named_operations_equal_those_on_matrices(first, second):
     assert pauli.is_hermitian(a, 3) == np.array_equal(left, left.conj().T)
     anticommute = bits.parity(pauli.swapped(a, 3) & pauli.vector(b))
     assert anticommute == np.array_equal(left @ right, -right @ left)
+
+
+@pytest.mark.parametrize("n", [0, 1, 5, 30, 31, 70])  # Up to 30 qubits, a row fits in a word.
+def test_a_table_of_bits_gives_the_rows_of_its_labels(n, rng):
+    table = rng.integers(2, size=(9, 2 * n + 1)).astype(bool)
+    table[0] = True
+    letters = np.array(list("IXZY"))[table[:, :n] + 2 * table[:, n:-1]]
+    for row, word, sign in zip(pauli.from_table(table, n), letters, table[:, -1], strict=True):
+        x, z, exponent = pauli.from_letters(zip(word, range(n), strict=True))
+        assert row == pauli.encode(x, z, exponent + 2 * int(sign), n)

@@ -51,12 +51,7 @@ def _images(clifford: Any) -> list[int]:
         raise NotCliffordError(
             f"The tableau of {n} qubits must have shape {(2 * n, 2 * n + 1)}, got {table.shape}."
         )
-    # Qiskit's columns are the X part, the Z part and the sign.
-    all_qubits, words = bits.mask(n), bits.pack(table)
-    xs = [word & all_qubits for word in words]
-    zs = [(word >> n) & all_qubits for word in words]
-    signs = [word >> (2 * n) for word in words]
-    rows = pauli.hermitian(xs, zs, signs, n)
+    rows = pauli.from_table(table, n)
     if n not in _PRODUCT_QUBITS or not _is_valid(clifford):
         check_symplectic(rows, n)
     return rows
