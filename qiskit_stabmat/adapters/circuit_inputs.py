@@ -84,7 +84,7 @@ class CircuitInput(CliffordInput):
                 try:
                     self.multiply()
                 except MaybeUnitaryError:
-                    self.adopt(forward.unitary_of(self._program, _one_run(self.size)))
+                    self.adopt(forward.unitary_of(self._program, _one_run))
         except NotUnitaryError as error:
             return error.changed()
         return None

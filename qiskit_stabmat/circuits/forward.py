@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..core.circuit import Circuit
 from ..core.circuit_phase import anchor_of
@@ -31,10 +31,12 @@ FAMILIES = 1024
 _WHAT = {steps.Measure: "is a measurement", steps.Reset: "is a reset"}
 
 
-def unitary_of(program: Program, run: OneRun) -> Circuit:
+def unitary_of(program: Program, start: Callable[[int], OneRun]) -> Circuit:
     """Return the gates of a program whose noise is certain, and whose logic is all constants."""
     walk = _Walk(program, refused=(steps.Noise, steps.Measure, steps.Reset), keeps_trace=True)
-    walk.follow([Runs(run)], program.steps)
+    # Most programs are refused at their first step that is no gate, with no need to start a run.
+    walk.check(next((step for step in program.steps if type(step) is not steps.Gates), None))
+    walk.follow([Runs(start(program.n))], program.steps)
     return walk.trace
 
 
@@ -109,6 +111,12 @@ class _Walk:
         self.splits: list[Split] = []
         self.settled: list[Parity] = []
 
+    def check(self, step: Step | None) -> None:
+        """Raise for a step of a kind that is refused."""
+        if isinstance(step, self._refused):
+            fault = no_matrix(_WHAT[type(step)]) if type(step) in _WHAT else NOISE
+            raise blame(NotUnitaryError, fault, step.origin)
+
     def follow(self, families: list[Runs], sequence: Sequence[Step]) -> list[Runs]:
         """Return the families after the steps."""
         if not families:
@@ -120,10 +128,8 @@ class _Walk:
                 families = self._branch(families, step)
             elif isinstance(step, steps.Refusal):
                 raise step.error.changed()
-            elif isinstance(step, self._refused):
-                fault = no_matrix(_WHAT[type(step)]) if type(step) in _WHAT else NOISE
-                raise blame(NotUnitaryError, fault, step.origin)
             else:
+                self.check(step)
                 for family in families:
                     self._take(family, step, offset)
         return families

@@ -70,34 +70,38 @@ class Observables:
             if until and any(key + offset in until for key in steps.keys_written(step)):
                 self._held_back = [(step, offset)]
                 return
-            match step:
-                case steps.Gates():
-                    self.negated ^= step.basic.conjugate(x, z, True)
-                case steps.Noise():
-                    if self._with_noise:
-                        self._note(step, offset)
-                case steps.Measure():
-                    self.coins.add(x[step.qubit])
-                    if readers := reads.pop(step.key + offset, 0):
-                        z[step.qubit] ^= readers
-                        self.negated ^= readers * step.inverted
-                case steps.Reset():
-                    self.coins.add(x[step.qubit])
-                    x[step.qubit] = z[step.qubit] = 0
-                case steps.Feedback():
-                    self.multiply_by(self._clashing(step.letters), step.parity, offset)
-                case steps.Assign():
-                    all_readers = [reads.pop(key + offset, 0) for key in step.keys]
-                    for readers, parity in zip(all_readers, step.parities, strict=True):
-                        self.multiply_by(readers, parity, offset)
-                case steps.Spoil():
-                    if any(reads.get(key + offset) for key in step.keys):
-                        raise step.error.changed()
-                case _:
-                    unreachable(step)
+            if type(step) is steps.Gates:
+                self.negated ^= step.basic.conjugate(x, z, True)
+            elif type(step) is steps.Noise:
+                if self._with_noise:
+                    self._note(step, offset)
+            elif type(step) is steps.Measure:
+                self.coins.add(x[step.qubit])
+                if readers := reads.pop(step.key + offset, 0):
+                    z[step.qubit] ^= readers
+                    self.negated ^= readers * step.inverted
+            elif type(step) is steps.Reset:
+                self.coins.add(x[step.qubit])
+                x[step.qubit] = z[step.qubit] = 0
+            else:
+                self._classical(step, offset)
         # At the start, each qubit is reset and each bit is 0.
         self.coins.update(x)
         self.x, self.z, self._reads = [0] * len(x), [0] * len(z), {}
+
+    def _classical(self, step: steps.Feedback | steps.Assign | steps.Spoil, offset: int) -> None:
+        match step:
+            case steps.Feedback():
+                self.multiply_by(self._clashing(step.letters), step.parity, offset)
+            case steps.Assign():
+                all_readers = [self._reads.pop(key + offset, 0) for key in step.keys]
+                for readers, parity in zip(all_readers, step.parities, strict=True):
+                    self.multiply_by(readers, parity, offset)
+            case steps.Spoil():
+                if any(self._reads.get(key + offset) for key in step.keys):
+                    raise step.error.changed()
+            case _:
+                unreachable(step)
 
     def _clashing(self, letters: Letters) -> int:
         """Return the mask of the observables that anticommute with a Pauli."""
@@ -110,11 +114,13 @@ class Observables:
         return clashing
 
     def _note(self, noise: steps.Noise, offset: int) -> None:
-        # An X negates those with Z or Y there, and a Z those with X or Y.
-        syndromes = [part[qubit] for qubit in noise.qubits for part in (self.z, self.x)]
-        for key in noise.keys:
+        channel, qubits, keys, _ = noise
+        x, z, hits = self.x, self.z, self.hits
+        syndromes: list[int] = []
+        for qubit in qubits:  # An X negates those with Z or Y there, and a Z those with X or Y.
+            syndromes += z[qubit], x[qubit]
+        for key in keys:
             syndromes.append(self._reads.get(key + offset, 0))
-        channel, hits = noise.channel, self.hits
         if len(syndromes) == channel.width:
             hits[channel, tuple(syndromes)] += 1
             return

@@ -32,6 +32,7 @@ class Source(Protocol):
         """The same as basic gates."""
 
 
+@final
 class Gates(NamedTuple):
     """Unitary gates."""
 
@@ -43,6 +44,7 @@ class Gates(NamedTuple):
         return self.source if isinstance(self.source, Circuit) else self.source.basic
 
 
+@final
 class Measure(NamedTuple):
     """Measure Z, and store the outcome, plus 1 if ``inverted``."""
 
@@ -52,6 +54,7 @@ class Measure(NamedTuple):
     origin: Origin
 
 
+@final
 class Reset(NamedTuple):
     """Set a qubit to 0."""
 
@@ -59,6 +62,7 @@ class Reset(NamedTuple):
     origin: Origin
 
 
+@final
 class Noise(NamedTuple):
     """A channel on the wires of some qubits and then of some bits; again for each further group."""
 
@@ -68,6 +72,7 @@ class Noise(NamedTuple):
     origin: Origin
 
 
+@final
 class Feedback(NamedTuple):
     """Apply a Pauli if a parity is 1."""
 
@@ -75,6 +80,7 @@ class Feedback(NamedTuple):
     letters: Letters
 
 
+@final
 class Assign(NamedTuple):
     """Store parities, all at once."""
 
@@ -118,6 +124,7 @@ class Refusal(NamedTuple):
     error: StabmatError
 
 
+@final
 class Spoil(NamedTuple):
     """Give bits values that cannot be followed. That is an error only if they are read."""
 
@@ -129,8 +136,8 @@ PlainStep = Gates | Measure | Reset | Noise | Feedback | Assign | Spoil
 """A step that every run takes alike. A *straight* program comes down to these."""
 FlatStep = PlainStep | Compute | Branch | Refusal
 Step = FlatStep | Repeat
-# The steps that are not plain are final, so that `type(step) is` can tell them from the others. In
-# the walkers below, that takes a third of the time of `isinstance`.
+# Steps are final, so the type checker follows `type(step) is`. Hot loops use that, since a `match`
+# takes several times as long.
 
 
 def blame(kind: type[NotCliffordError], fault: Fault, origin: Origin) -> NotCliffordError:

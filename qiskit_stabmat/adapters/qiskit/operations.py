@@ -127,8 +127,9 @@ def is_standard(instruction: Any, by_objects: bool) -> bool:
     object. ``Operator`` goes by what is stored, except within an operation that is passed alone,
     where it goes ``by_objects``.
     """
-    if not (by_objects and instruction.is_standard_gate()):
-        return bool(instruction.is_standard_gate())
+    is_stored_so: bool = instruction.is_standard_gate()
+    if not (by_objects and is_stored_so):
+        return is_stored_so
     gate = instruction.operation
     is_stock = gate.base_class.__module__.startswith("qiskit.")
     return is_stock and has_matrix_of(gate, gate.base_class) and gate.params == instruction.params

@@ -97,13 +97,14 @@ class _Builder:
         clbit_of = dict(zip(source.clbits, clbits, strict=True))
         gates = Gatherer(source, self._translator)
         for position, instruction in enumerate(source.data):
+            if instruction.is_standard_gate():
+                gates.gathered.append((position, instruction))
+                if len(self._touched) < self._n:
+                    self._touched.update([qubits[index[qubit]] for qubit in instruction.qubits])
+                continue
             targets = places = list(map(index.__getitem__, instruction.qubits))
             if outer:
                 targets = [qubits[place] for place in places]
-            if instruction.is_standard_gate():
-                gates.gathered.append((position, instruction))
-                self._touched.update(targets)
-                continue
             operation = instruction.operation
             if known := self._noise_steps.get((id(noise.subject_of(operation)), *targets)):
                 self._add(gates.flush(), qubits)

@@ -26,7 +26,9 @@ def _template(name: str) -> tuple[int, list[Gate]]:
 
 def _gates_of(line: str) -> list[Gate]:
     """Return the basic gates of an instruction, from its text."""
-    name, _, targets = _DECORATIONS.sub("", line).partition(" ")
+    name, _, targets = line.partition(" ")
+    if name not in GATES:
+        name, _, targets = _DECORATIONS.sub("", line).partition(" ")
     gates: list[Gate] = []
     if name.startswith("SPP"):
         for x, z, exponent in map(product_of, stim.Circuit(line)[0].target_groups()):
@@ -59,6 +61,11 @@ class GateLines:
     def basic(self) -> Circuit:
         """The basic gates. They are only ever applied, so they do not state their width."""
         if self._basic is None:
-            known = {line: _gates_of(line) for line in set(self._lines)}
-            self._basic = Circuit(0, [gate for line in self._lines for gate in known[line]])
+            gates: list[Gate] = []
+            known: dict[str, list[Gate]] = {}
+            for line in self._lines:
+                if line not in known:
+                    known[line] = _gates_of(line)
+                gates += known[line]
+            self._basic = Circuit(0, gates)
         return self._basic

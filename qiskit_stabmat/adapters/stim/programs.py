@@ -5,7 +5,6 @@ The key of an outcome is its place in the record. In a REPEAT block, that is in 
 
 from __future__ import annotations
 
-import re
 from functools import partial
 
 import stim
@@ -39,7 +38,6 @@ from .gates import GateLines
 
 # For each gate that takes a classical bit, the Pauli that it applies to the other target.
 _FEEDBACK = {"CX": "x", "CY": "y", "CZ": "z", "XCZ": "x", "YCZ": "y"}
-_END_OF_NAME = re.compile(r"[ (\[]")
 _PLAIN = circuits.ALWAYS_UNITARY - {"MPAD", "SPP", "SPP_DAG"}
 # A block of unitary gates is raised to its power if unrolling it would take more operations.
 _UNROLLED = 10_000
@@ -105,9 +103,13 @@ class _Builder:
         start = operations = 0
         chain = Chain(self._n, is_in_block=bool(path))
         for position, line in enumerate(lines):
-            if is_exact and line in self._noise:
-                read: Counted | None = self._noise[line]
-            elif _is_plain(name := _END_OF_NAME.split(line, maxsplit=1)[0], line):
+            read: Counted | None
+            name = line.partition(" ")[0]
+            if name in _PLAIN or (name in _FEEDBACK and "[" not in line):  # There is no rec[-1].
+                read = None
+            elif is_exact and line in self._noise:
+                read = self._noise[line]
+            elif (name := name.partition("(")[0].partition("[")[0]) in _PLAIN:
                 read = None
             elif name in noise.CHANNELS and not name.startswith("HERALDED"):
                 read = self._channel(circuit, (position, *path), name, line, is_exact)
@@ -248,11 +250,6 @@ def _checked(name: str, probabilities: list[float], origin: Origin) -> Channel:
         return noise.channel_of(name, *probabilities)
     except ProbabilityError as problem:
         raise blame(UndecidedError, problem.fault, origin) from None
-
-
-def _is_plain(name: str, line: str) -> bool:
-    """Tell from its text that an instruction is unitary. A target such as rec[-1] has a bracket."""
-    return name in _PLAIN or (name in _FEEDBACK and "[" not in line)
 
 
 def _count(name: str, line: str) -> int:
