@@ -58,10 +58,10 @@ SOURCES = {
 
 
 def patched(source):
-    with sm.patched():
-        if isinstance(source, QuantumCircuit) and sm.is_clifford(source):
-            return Operator(source), Statevector(source)
-    return None
+    if isinstance(source, QuantumCircuit) and sm.is_clifford(source):
+        sm.patch()
+        Operator(source)
+        Statevector(source)
 
 
 CALLS = [sm.to_density_matrix, sm.to_vector, sm.to_matrix, sm.is_clifford, sm.to_channel, patched]

@@ -4,16 +4,15 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import HGate, XGate, ZGate
-from qiskit.quantum_info import DensityMatrix, Kraus, Operator, SuperOp, random_unitary
+from qiskit.quantum_info import DensityMatrix, Kraus, Operator, SuperOp
 from qiskit_aer import AerSimulator, noise
 
 import qiskit_stabmat as sm
 
 from ...oracles import assert_close, kron, random_circuit
 
-MIXED_UP = np.tensordot(
-    random_unitary(3, seed=1).data, [0.8 * kron("II"), 0.36 * kron("XY"), 0.48 * kron("ZI")], 1
-)
+MIXING = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3, 2)) @ [1, 1j]).Q
+MIXED_UP = np.tensordot(MIXING, [0.8 * kron("II"), 0.36 * kron("XY"), 0.48 * kron("ZI")], 1)
 ERRORS = [
     noise.depolarizing_error(0.3, 1),
     noise.depolarizing_error(4 / 3, 1),

@@ -77,7 +77,7 @@ def test_a_circuit_is_a_state_just_if_all_its_runs_agree(seed):
 
 
 @pytest.mark.parametrize("method", ["graph_state", "mpp_state"])
-@pytest.mark.parametrize("n", [1, 5, 150])
+@pytest.mark.parametrize("n", [1, 5, 113])
 def test_stims_own_preparations(method, n):
     tableau = tableau_of_rank(n, n // 2, n) if n > 5 else random_tableau(n, n)
     circuit = tableau.to_circuit(method)
