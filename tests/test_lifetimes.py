@@ -64,7 +64,13 @@ def patched(source):
         Statevector(source)
 
 
-CALLS = [sm.to_density_matrix, sm.to_vector, sm.to_matrix, sm.is_clifford, sm.to_channel, patched]
+def postselected(source):
+    if not isinstance(source, stim.Tableau):
+        sm.to_density_matrix(sm.postselect(source, {}))
+
+
+CALLS = [sm.to_density_matrix, sm.to_vector, sm.to_matrix, sm.is_clifford, sm.to_channel]
+CALLS += [patched, postselected]
 
 
 @pytest.mark.parametrize("call", CALLS)

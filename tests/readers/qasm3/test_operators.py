@@ -40,10 +40,12 @@ def value_of(expression, c, is_measured, read):
         ("c << 1", 6),  # A register keeps its width.
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*may not fit")
 def test_a_result_of_arithmetic_has_room_for_more_bits(expression, expected, is_measured, read):
     assert value_of(expression, 7, is_measured, read) == expected
 
 
+@pytest.mark.filterwarnings("ignore:.*may not fit")
 @settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(expression=expressions, c=st.integers(0, 7))
 def test_outcomes_compute_as_constants_do(expression, c, read):
