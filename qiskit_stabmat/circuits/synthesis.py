@@ -2,7 +2,8 @@
 
 import cmath
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,21 @@ GATE_ATOL = 5e-7
 """What ``Clifford(circuit)`` forgives in a matrix: six decimals, as in 1.5707963 for pi/2."""
 
 
+@cache
+def _shortest_words() -> dict[tuple[int, ...], list[Gate]]:
+    """Return the fewest gates for each tableau of one qubit."""
+    words: dict[tuple[int, ...], list[Gate]] = {}
+    letters = [(name, 0, 0) for name in ("s", "sdg", "z", "x", "y", "h")]
+    for length in range(4):
+        for gates in map(list, product(letters, repeat=length)):
+            words.setdefault(tuple(Circuit(1, gates).images()), gates)
+    return words
+
+
 def any_phase(images: Sequence[int], n: int) -> Circuit:
     """Return gates for a tableau: the inverse of those that take it to the identity."""
+    if n == 1:
+        return Circuit(1, _shortest_words()[tuple(images)].copy())
     x = bits.transpose([pauli.x_part(row, n) for row in images], n)
     z = bits.transpose([pauli.z_part(row, n) for row in images], n)
     negated, undoing = bits.from_flags(pauli.sign_array(images, n).tolist()), Circuit(n)

@@ -74,14 +74,17 @@ class _Writer:
         result = source.copy_empty_like()
         number_of = dict(zip(source.qubits, physical, strict=True))
         append, has_passes = result._append, bool(self._model._custom_noise_passes)
+        placed: dict[tuple[str, tuple[int, ...]], list[Any]] = {}
         for position, instruction in enumerate(source.data):
             qubits = tuple(map(number_of.__getitem__, instruction.qubits))
             try:
                 if instruction.is_standard_gate() and not has_passes:  # A short cut for most.
                     append(instruction)
-                    error = self._error(instruction.label or instruction.name, qubits)
-                    if error is not None:
-                        append(error.replace(qubits=instruction.qubits))
+                    name = instruction.label or instruction.name
+                    if (name, qubits) not in placed:
+                        placed[name, qubits] = list(self._errors(instruction, name, qubits))
+                    for error in placed[name, qubits]:
+                        append(error)
                     continue
                 here = (*spots, spot_of(instruction, position, list(qubits)))
                 for item in self._instruction(instruction, qubits, here):
@@ -120,21 +123,17 @@ class _Writer:
             yield error.replace(qubits=[instruction.qubits[place] for place in places])
 
     def _errors(self, instruction: Any, name: str, qubits: tuple[int, ...]) -> Iterator[Any]:
-        if (error := self._error(name, qubits)) is not None:
-            yield error.replace(qubits=instruction.qubits)
-
-    def _error(self, name: str, qubits: tuple[int, ...]) -> Any:
-        """Return the error of an instruction, on no qubits yet, or None."""
+        """Yield the error that the model has for a name on some qubits, if it has one."""
         # An error for these very qubits replaces the one for all.
         for_all = self._model._default_quantum_errors.get(name)
         if (error := self._model._local_quantum_errors.get(name, {}).get(qubits, for_all)) is None:
-            return None
+            return
         if error.num_qubits != len(qubits):
             raise _Unfit(
                 f"has an error of {error.num_qubits} qubits in the noise model",
                 f"Give '{name}' one of {len(qubits)}",
             )
-        return self._as_instruction(error)
+        yield self._as_instruction(error).replace(qubits=instruction.qubits)
 
     def _of_passes(
         self, operation: Any, qubits: tuple[int, ...]
