@@ -72,7 +72,7 @@ def _wide_codes(bench: Bench) -> None:
     peak = peak_memory(partial(_logical_error_rate, memory_experiment(COLOUR, 5, 5)))
     memory = bench.at_most(peak / MIB, 1024, " MiB")
     bench.row("Colour code, distance 5, 5 rounds", duration(time.perf_counter() - start), memory)
-    for distance in (5, 11):
+    for distance in (5, 11, 25):
         start = time.perf_counter()
         try:
             cell = f"{_logical_error_rate(memory_experiment(SURFACE, distance, distance)):.6g}"

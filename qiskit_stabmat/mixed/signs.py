@@ -36,7 +36,8 @@ SPARE_WORK = 1 << 28
 _ENTRIES_FOR_A_HIT = 1 << 12
 _BAR_DELAY = 1  # In seconds.
 # More events never make a trellis narrower. So, to refuse early, a sample is planned now and then.
-_SAMPLE, _BETWEEN_SAMPLES = 1024, 32 * 1024
+# It grows with the code, since a thin slice of a wide one is narrow.
+_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION, _BETWEEN_SAMPLES = 1024, 3, 32 * 1024
 
 
 class Window(NamedTuple):
@@ -245,14 +246,14 @@ class Signs(NamedTuple):
         return Distribution(math.log2(total), parts), reliable
 
     def _swept(self, most_work: int) -> Distribution:
-        count, events, next_check = self.generators, Events(), _SAMPLE
+        count, events, last_check = self.generators, Events(), -_BETWEEN_SAMPLES
         for damping, conditions in self.windows:
+            size = max(_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION * len(conditions))
             for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
-                if so_far > next_check:
-                    _require_room(
-                        plan(events.in_time_order(_SAMPLE), count, set()), most_work, False
-                    )
-                    next_check += _BETWEEN_SAMPLES
+                if so_far > size and so_far > last_check + _BETWEEN_SAMPLES:
+                    sample = plan(events.in_time_order(size), count, set())
+                    _require_room(sample, most_work, False)
+                    last_check = so_far
         flipped = events.flipped ^ {count + condition for condition in self.violated}
         trellises = plan(events.in_time_order(), count, flipped)
         certain = [row for trellis in trellises for row in trellis.certain]

@@ -387,6 +387,13 @@ def test_too_wide_or_too_long_is_refused_before_the_work(monkeypatch):
         _ = long.probability
 
 
+def test_the_sample_that_refuses_early_grows_with_the_code(monkeypatch):
+    monkeypatch.setattr(signs, "_LEAST_SAMPLE", 16)
+    wide = sm.postselect(memory_experiment("surface_code:rotated_memory_z", 15, 4), "detectors")
+    with pytest.raises(sm.TooLargeError, match="or more"):
+        _ = wide.probability
+
+
 @pytest.mark.parametrize("is_terminal", [False, True])
 def test_long_work_shows_progress_on_a_terminal(is_terminal, monkeypatch):
     stream = type("Stream", (io.StringIO,), {"isatty": lambda _: is_terminal})()
