@@ -39,10 +39,10 @@ LAST_RELEASE = "ef4b767"
 HEADLINE = [
     "distinct_matrices",
     "matrix_peers",
-    "noise",
     "outcomes",
+    "devices",
     "simulators",
-    "patch_speedups",
+    "time_per_entry",
 ]
 
 
