@@ -10,7 +10,7 @@ import pytest
 import stim
 from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Operator, Statevector, random_clifford
-from qiskit_aer.noise import depolarizing_error
+from qiskit_aer.noise import ReadoutError, depolarizing_error
 
 import qiskit_stabmat as sm
 
@@ -29,6 +29,14 @@ def with_a_branch_never_taken():
     circuit = qiskit("h q[0]; measure q[1] -> c[0];")
     with circuit.if_test((0, 1)):
         circuit.t(0)
+    return circuit
+
+
+def with_an_unreadable_bit():
+    circuit = qiskit("h q[0]; measure q[0] -> c[0];")
+    circuit.append(ReadoutError([[0.9, 0.1], [0.3, 0.7]]), [], [0])
+    with circuit.if_test((0, 1)):
+        circuit.h(1)
     return circuit
 
 
@@ -52,6 +60,7 @@ SOURCES = {
     "no clifford": qiskit("h q[0]; t q[0];"),
     "no clifford, measured": qiskit("h q[0]; t q[0]; h q[0]; measure q[0] -> c[0];"),
     "branch never taken": with_a_branch_never_taken(),
+    "unreadable bit": with_an_unreadable_bit(),
     "transpiled": transpiled(),
     "cirq noise": cirq.Circuit(cirq.H(LINE), cirq.depolarize(0.1)(LINE)),
 }

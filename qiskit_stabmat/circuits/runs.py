@@ -123,7 +123,7 @@ class Runs:
         total = Bit(parity.constant)
         for key in parity.keys:
             if key + offset in self.spoiled:
-                raise self.spoiled[key + offset]
+                raise self.spoiled[key + offset].changed()
             total ^= self.record.get(key + offset, ZERO)
         return total
 
