@@ -236,11 +236,8 @@ def on_high_half(row: Row, n: int) -> Row:
 
 def beside_preimages(images: Iterable[int], n: int) -> list[int]:
     """Put a tableau's rows on ``n`` high qubits, and the X or Z of each on ``n`` low ones."""
-    x_at, z_field = PHASE_WIDTH + n, bits.mask(n) << PHASE_WIDTH
-    return [  # This is on_high_half, without a call for each row.
-        ((row >> x_at) << (x_at + 2 * n)) | ((row & z_field) << n) | (row & PHASE) | preimage
-        for row, preimage in zip(images, preimages(n), strict=True)
-    ]
+    pairs = zip(images, preimages(n), strict=True)
+    return [on_high_half(image, n) | preimage for image, preimage in pairs]
 
 
 def relabel(rows: Sequence[int], n: int, qubits: Sequence[int]) -> list[int]:

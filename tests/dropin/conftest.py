@@ -22,4 +22,4 @@ _built_once = cache(Replacement.build)
 def _probe_once(request, monkeypatch):
     """The probes of a patch take 50 ms, which only the tests of a changed library repeat."""
     if request.path.name not in ("test_switch.py", "test_measures.py"):
-        monkeypatch.setattr(Replacement, "build", lambda change: _built_once(change))
+        monkeypatch.setattr(Replacement, "build", _built_once)

@@ -105,7 +105,8 @@ class _Builder:
         for position, line in enumerate(lines):
             read: Counted | None
             name = line.partition(" ")[0]
-            if name in _PLAIN or (name in _FEEDBACK and "[" not in line):  # There is no rec[-1].
+            # A bracket would be a tag, or a target such as rec[-1]. Most lines have neither.
+            if name in _PLAIN or (name in _FEEDBACK and "[" not in line):
                 read = None
             elif is_exact and line in self._noise:
                 read = self._noise[line]
