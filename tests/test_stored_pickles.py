@@ -1,10 +1,11 @@
-"""Pickles that releases wrote: 0.1.0 (commit a99878f), 0.2.0 (218f7ad) and 0.3.0 (ef4b767).
+"""Pickles that releases wrote. Never rewrite them.
 
-Never rewrite them.
+They are from 0.1.0 (commit a99878f), 0.2.0 (218f7ad), 0.3.0 (ef4b767) and 0.4.0 (7718bd9).
 """
 
 import doctest
 import pickle
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -95,3 +96,30 @@ def test_the_linear_operators_that_came_with_the_third_release_load(load):
     assert columns.dtype == np.complex64
     assert_close(abs(np.vdot(state, columns[:, 0])), 1, 1e-6)
     assert_close(wide.H @ columns, np.eye(2**14, 5), 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("library", "writer", "last_qubit"),
+    [
+        ("stim", None, [0.75, 0.25]),
+        ("qiskit", ("qiskit", 2, 6), [1, 0]),
+        ("cirq", ("cirq-core", 1, 7), [0.75, 0.25]),
+    ],
+)
+def test_the_postselected_circuits_of_the_fourth_release_load(library, writer, last_qubit):
+    if writer and tuple(map(int, version(writer[0]).split(".")[:2])) < writer[1:]:
+        pytest.skip("The library does not open the circuits that a later version of it pickled.")
+    kept = load(f"postselected_{library}", "0.4.0")
+    for value in (kept, pickle.loads(pickle.dumps(kept))):
+        assert_close(value.probability, 0.5)
+        assert_close(sm.to_probabilities(value, qubits=[1]), last_qubit)
+
+
+def test_the_errors_of_the_fourth_release_load_with_their_fields():
+    error = load("error", "0.4.0")
+    assert isinstance(error, sm.NotStabilizerError)
+    assert str(error).startswith("The circuit has 'M' at position 1 of the REPEAT block")
+    assert (error.positions, error.place.spots[0].name) == ((0,), "M")
+    assert "stabmat density" in error.cures[0].shell
+    in_file = load("file_error", "0.4.0")
+    assert (str(in_file), in_file.place.line) == ("bad.stim, line 2: Gate not found: 'FOO'.", 2)
