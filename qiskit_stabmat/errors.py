@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn
 
@@ -183,6 +183,60 @@ class MaybeUnitaryError(NotUnitaryError):
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):
     """A circuit whose runs end in different states."""
+
+
+Locate = Callable[[tuple[Spot, ...]], Place]
+"""Tells where instructions stand in the user's circuit, of which ours may be a rewritten form."""
+
+
+def as_they_are(spots: tuple[Spot, ...]) -> Place:
+    """Locate instructions in a circuit that is the user's own."""
+    return Place(spots=spots)
+
+
+class RefusedError(Exception):
+    """An instruction that cannot be read, before it is known where it stands.
+
+    It never reaches the user: each circuit that it leaves adds a spot, and :meth:`public` ends it.
+
+    Attributes:
+        cause: Words that continue a sentence which names the instruction.
+        cure: What to do about it.
+        kind: The public error that it stands for.
+        by_parts: Whether only some parts are known to be no Cliffords, so the whole may be one.
+        is_drift: Whether each gate is near a Clifford, and only the sum of the distances too large.
+        spots: The instructions that hold it, the outermost first.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        cure: Advice = "",
+        kind: type[NotCliffordError] = NotCliffordError,
+        by_parts: bool = False,
+        is_drift: bool = False,
+    ) -> None:
+        super().__init__(cause)
+        self.cause, self.cure, self.kind = cause, cure, kind
+        self.by_parts, self.is_drift = by_parts, is_drift
+        self.spots: tuple[Spot, ...] = ()
+
+    def within(self, spot: Spot) -> RefusedError:
+        """Make it the refusal of the circuit that holds the refused instruction."""
+        self.by_parts |= self.kind is NotCliffordError
+        self.spots = (spot, *self.spots)
+        return self
+
+    def copy(self) -> RefusedError:
+        """Return one with no traceback, for the reason given at :meth:`.StabmatError.changed`."""
+        result = RefusedError(self.cause)
+        vars(result).update(vars(self))
+        return result
+
+    def public(self, locate: Locate = as_they_are) -> NotCliffordError:
+        """Return the error for the user."""
+        kind = UndecidedError if self.by_parts else self.kind
+        return kind(self.cause, cure=self.cure, place=locate(self.spots))
 
 
 class InputWarning(UserWarning):

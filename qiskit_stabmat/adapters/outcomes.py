@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..circuits.logic import Parity
-from ..errors import StabmatError
+from ..errors import StabmatError, warn
 from ..gf2 import bits
 
 ALL = "measurements"
@@ -21,7 +21,21 @@ class Named(NamedTuple):
 
 
 class Names:
-    """The outcomes of one circuit."""
+    """The outcomes of one circuit.
+
+    Attributes:
+        writes_highest_first: Whether its library writes a bit string with the first outcome last.
+    """
+
+    writes_highest_first = False
+
+    def default(self) -> Named:
+        """Return the outcomes that a caller means who names none."""
+        raise NotImplementedError
+
+    def everything(self) -> Named:
+        """Return all that a shot records."""
+        return self.default()
 
     def find(self, name: object) -> Named | None:
         """Return the outcome or the group that has a name, if there is one."""
@@ -55,9 +69,32 @@ class Names:
         result = []
         for name, value in wanted:
             named = self.resolve(name)
+            if isinstance(value, str):
+                value = self._spelled(name, len(named.parities), value)
             for parity, bit in zip(named.parities, _bits_of(name, named, value), strict=True):
                 result.append(Parity(parity.keys, parity.constant ^ bit))
         return result
+
+    def _spelled(self, name: object, count: int, text: str) -> list[int] | str:
+        """Read a bit string. Any other text is returned as it is."""
+        digits = text.replace(" ", "")  # Qiskit's counts have a space between two registers.
+        if len(digits) != count or digits.strip("01"):
+            return text
+        if not self.writes_highest_first and digits != digits[::-1]:
+            raise StabmatError(
+                f"The value {_short(text)} of {_short(name)} could start with the first outcome "
+                "or, as in Qiskit, with the last.",
+                cure="Give a list of bits, which starts with the first.",
+            )
+        return list(map(int, reversed(digits)))
+
+
+def warn_of_shadow(what: str, spelling: str) -> None:
+    """Say that the name of all outcomes hides a register or a key of the same name."""
+    warn(
+        f"The circuit has a {what} named {ALL!r}, but that name means all of its outcomes. "
+        f"For the {what} alone, pass {spelling}."
+    )
 
 
 def pairs_of(outcomes: object) -> list[tuple[object, object]]:

@@ -4,7 +4,6 @@ import io
 import os
 import signal
 import sys
-import threading
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import dropwhile
 
 from ..errors import InputWarning, StabmatError
+from ..machine import signals
 from ..readers.text import FileError, in_file
 from . import commands
 from .arguments import build_parser, with_values_attached
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _execute(args: Namespace) -> int:
     try:
-        with _unwinding_on_kill(), _plain_warnings():
+        with signals.handling([signal.SIGTERM], _unwind), _plain_warnings():
             status: int = getattr(commands, args.command)(args)
             sys.stdout.flush()
             return status
@@ -54,17 +54,9 @@ def _execute(args: Namespace) -> int:
         return 130
 
 
-@contextmanager
-def _unwinding_on_kill() -> Iterator[None]:
+def _unwind(number: int, _frame: object) -> None:
     """Let a polite kill unwind like Ctrl-C, so that a partial file is removed."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    sys.exit(128 + number)
 
 
 @contextmanager

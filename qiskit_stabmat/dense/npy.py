@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Cure, StabmatError
-from ..machine import memory, threads
+from ..machine import memory, signals, threads
 from ..machine.progress import bar
 from .output import Writable, allocate
 
@@ -113,18 +113,11 @@ def _removed_at_the_end(path: Path) -> Iterator[None]:
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
 
-    is_main = threading.current_thread() is threading.main_thread()  # No other may set a handler.
-    caught = [kill for kill in _KILLS if is_main and signal.getsignal(kill) is signal.SIG_DFL]
-    try:
-        for kill in caught:
-            signal.signal(kill, remove_and_die)
-        yield
-    finally:
+    with signals.handling(_KILLS, remove_and_die):
         try:
-            path.unlink(missing_ok=True)
+            yield
         finally:
-            for kill in caught:
-                signal.signal(kill, signal.SIG_DFL)
+            path.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -23,9 +23,9 @@ from ..adapters.qiskit import operations, standard_gates
 from ..adapters.qiskit.circuits import Translator
 from ..adapters.qiskit.objects import TranslatedCircuit
 from ..adapters.qiskit.operations import Kind
-from ..adapters.qiskit.refusals import RefusedError
 from ..adapters.qiskit.wide_gates import has_matrix_of
 from ..core.circuit import Circuit
+from ..errors import RefusedError
 from .replacement import Declined, is_probing
 
 EXACT_ERROR = 2e-13

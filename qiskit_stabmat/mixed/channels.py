@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import StabmatError
+from ..errors import RefusedError, UndecidedError
 from ..gf2 import bits
 from ..gf2.spans import Basis
 from ..machine import memory
@@ -22,6 +22,8 @@ CHANCE_ROUND_OFF = 2e-14
 """What is forgiven in a sum of probabilities, and in the entries of Kraus operators."""
 # Qiskit's own tolerance for the trace of a channel.
 _TRACE_ATOL = 1e-8
+# Rates such as 0.1, 0.2 and 0.7 miss 1 by less than this, and are meant to leave nothing.
+_SUM_ROUND_OFF = 5e-16
 
 _PATTERNS = {"I": 0, "X": 1, "Z": 2, "Y": 3}
 PAULI_MATRICES = np.array(
@@ -29,10 +31,6 @@ PAULI_MATRICES = np.array(
 )
 """The matrix of each pattern on one qubit."""
 _TO_PAULIS = PAULI_MATRICES.reshape(4, 4).conj() / 2
-
-
-class ProbabilityError(StabmatError):
-    """Numbers that are no distribution. The cause continues a sentence that names the channel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,24 +59,25 @@ def pattern_of(letters: Iterable[str]) -> int:
 
 
 @lru_cache(maxsize=1024)
-def channel(width: int, cases: tuple[tuple[int, float], ...], is_whole: bool = False) -> Channel:
+def channel(width: int, terms: tuple[tuple[int, float], ...], is_whole: bool = False) -> Channel:
     """Make a channel of patterns and probabilities. Unless ``is_whole``, the rest flips nothing."""
     merged: dict[int, float] = {}
-    for pattern, probability in cases:
+    for pattern, probability in terms:
         if not 0 <= probability <= 1 + CHANCE_ROUND_OFF:
-            raise ProbabilityError(
-                f"has the probability {probability}", cure="Give it one from 0 to 1"
-            )
+            cause = f"has the probability {probability}"
+            raise RefusedError(cause, "Give it one from 0 to 1", UndecidedError)
         merged[pattern] = merged.get(pattern, 0) + probability
     total = math.fsum(merged.values())
     cause = f"has probabilities that add up to {total}"
     if is_whole and abs(total - 1) > _TRACE_ATOL:
-        raise ProbabilityError(cause, cure="Make that 1")
+        raise RefusedError(cause, "Make that 1", UndecidedError)
     if not is_whole and total > 1 + CHANCE_ROUND_OFF:
-        raise ProbabilityError(cause, cure="Make that at most 1")
+        raise RefusedError(cause, "Make that at most 1", UndecidedError)
+    # One exact sum, since `1 - total` would have only the digits that are left of the total.
+    rest = math.fsum([1, *(-probability for _, probability in terms)])
     is_a_sum = sum(map(bool, merged.values())) > 1  # A single probability has no round-off.
-    if not is_whole and total < 1 - CHANCE_ROUND_OFF * is_a_sum:
-        merged[0], total = merged.get(0, 0) + (1 - total), 1
+    if not is_whole and rest > _SUM_ROUND_OFF * is_a_sum:
+        merged[0], total = merged.get(0, 0) + rest, 1
     kept = {pattern: value / total for pattern, value in sorted(merged.items()) if value}
     return Channel(width, tuple(kept), tuple(kept.values()))
 

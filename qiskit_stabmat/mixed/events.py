@@ -19,6 +19,7 @@ from .channels import Channel
 from .damping import Damping, chances_of
 
 _LISTED_TIMES = 8  # A channel that recurs more often is first multiplied with itself.
+_LEAST_CHANCE = 1e-280  # Below this, underflow may have cost that product some digits.
 
 Rows = tuple[int, ...]
 """The numbers of some rows, rising."""
@@ -74,7 +75,9 @@ class Events:
                 continue
             chances = chances_of(channel, syndromes)
             if times > _LISTED_TIMES:
-                chances, times = _repeated(chances, times), 1
+                together = _repeated(chances, times)
+                if min(together.values()) > _LEAST_CHANCE:
+                    chances, times = together, 1
             likeliest = max(chances, key=chances.__getitem__)
             if times % 2:
                 self.flipped ^= set(rows_of(likeliest))
@@ -111,7 +114,7 @@ def _repeated(chances: dict[int, float], times: int) -> dict[int, float]:
             for (first, p), (second, q) in product(result.items(), factor.items()):
                 sums[first ^ second] += p * q
             result = sums
-    return {syndrome: chance for syndrome, chance in result.items() if chance}
+    return result
 
 
 def _strength(probability: float) -> float:

@@ -74,9 +74,8 @@ def _sweep(
         masks = [sum(map(bit_of.__getitem__, next(columns))) for _ in event.columns]
         table.mix([(combination(masks, chosen), odds) for chosen, odds in event.cases])
         all_odds = sum(odds for _, odds in event.cases)
-        logarithms.append(
-            -math.log1p(all_odds) / math.log(2)
-        )  # The probability of the likeliest case.
+        log2_of_likeliest = -math.log1p(all_odds) / math.log(2)
+        logarithms.append(log2_of_likeliest)
         growth *= 1 + all_odds
         advance(len(event.cases) << len(open_rows))
 
@@ -155,7 +154,7 @@ class _Table:
             return -math.inf
         exponent = math.frexp(largest)[1]
         if exponent:
-            entries *= 2.0**-exponent  # That is exact.
+            np.ldexp(entries, -exponent, out=entries)  # That is exact.
         return exponent
 
     def entries(self) -> Reals:

@@ -14,13 +14,13 @@ from qiskit.circuit.classical import expr
 
 from ... import limits
 from ...circuits.simulation import WHOLE_QUBITS
-from ...errors import Advice, Place, Spot, UndecidedError, too_many_operations
+from ...errors import Advice, Place, RefusedError, Spot, UndecidedError, too_many_operations, warn
 from ...machine import memory
 from ...qudit.field import check_dimension
 from ..outcomes import Names
 from ..qiskit.objects import QiskitCircuit
 from ..qiskit.operations import KrausChannel, MatrixGate
-from .conditions import UnreadCondition, as_expression
+from .conditions import Record, as_expression
 from .outcomes import CirqNames
 
 _UNBOUND = "has an unresolved symbol", "Give it a value with cirq.resolve_parameters"
@@ -67,15 +67,10 @@ class CirqCircuit(QiskitCircuit):
         return self._rewriter.circuit
 
     def name_outcomes(self) -> Names:
-        """Find the bits of each key. Its first qubit is the highest bit of its register."""
-        circuit = self.native()
+        """List the bits of each use of a key."""
+        self.native()
         assert self._rewriter is not None
-        return CirqNames(
-            {
-                str(key): [circuit.find_bit(clbit).index for clbit in registers[-1][::-1]]
-                for key, registers in self._rewriter.outcomes.items()
-            }
-        )
+        return CirqNames(self._rewriter.uses)
 
     def locate(self, spots: tuple[Spot, ...]) -> Place:
         """Count Cirq's operations, each of which may be several instructions."""
@@ -87,13 +82,21 @@ class CirqCircuit(QiskitCircuit):
 
 
 class _Rewriter:
-    """Builds ``circuit``, and notes in ``origins`` which operation each instruction came from."""
+    """Builds a Qiskit circuit.
+
+    Attributes:
+        circuit: The result.
+        origins: For each of its instructions, the position of the operation that it came from.
+        outcomes: The uses of each key.
+        uses: Each use of any key, in order, with the numbers of its bits in Cirq's order.
+    """
 
     def __init__(self, qubits: list[Any], operations: Any) -> None:
         self.circuit = QuantumCircuit(len(qubits))
         self.origins: list[int] = []
         self._index = {qubit: j for j, qubit in enumerate(qubits)}
-        self.outcomes: dict[Any, list[ClassicalRegister]] = {}
+        self.outcomes: dict[Any, list[Record]] = {}
+        self.uses: list[tuple[str, range]] = []
         self._channels: dict[int, tuple[Any, KrausChannel]] = {}
         self._count = 0
         for position, operation in enumerate(operations):
@@ -138,13 +141,20 @@ class _Rewriter:
 
     def _add_measurement(self, gate: Any, places: list[int]) -> None:
         # Cirq reads the first qubit as the highest bit.
-        clbits = self._new_register(gate.mkey, len(places))[::-1]
+        clbits = self._new_register(gate.mkey, len(places), is_channel=False)[::-1]
         for place, clbit, inverted in zip(places, clbits, gate.full_invert_mask(), strict=True):
             if inverted:
                 self.circuit.x(place)
             self.circuit.measure(place, clbit)
             if inverted:
                 self.circuit.x(place)
+        confused = [index for indices in gate.confusion_map for index in indices]
+        if len(set(confused)) < len(confused):
+            warn(
+                f"The confusion_map of '{gate.key}' has keys that overlap. They are applied in "
+                "turn, as by Cirq's run of final measurements; elsewhere Cirq lets the last one "
+                "win. Give those qubits one joint matrix."
+            )
         for indices, matrix in gate.confusion_map.items():
             # Cirq confuses an outcome before it inverts it. That makes no difference to flips that
             # do not depend on the outcome, and no others are read.
@@ -163,21 +173,24 @@ class _Rewriter:
                 KrausChannel(_name(operation), operators, num_bits),
             )
         channel = self._channels[id(subject)][1]
-        clbits = self._new_register(min(keys), channel.num_clbits)[:] if keys else []
+        num_bits = channel.num_clbits
+        clbits = self._new_register(min(keys), num_bits, is_channel=True)[:] if keys else []
         self.circuit.append(channel, places[::-1], clbits, copy=False)
 
-    def _new_register(self, key: Any, size: int) -> ClassicalRegister:
+    def _new_register(self, key: Any, size: int, is_channel: bool) -> ClassicalRegister:
         register = ClassicalRegister(size, f"m{len(self.circuit.cregs)}")
+        first = self.circuit.num_clbits
         self.circuit.add_register(register)
-        self.outcomes.setdefault(key, []).append(register)
+        self.outcomes.setdefault(key, []).append(Record(register, is_channel))
+        self.uses.append((str(key), range(first, first + size)[::-1]))
         return register
 
     def _add_controlled(self, operation: Any) -> None:
         """Apply an operation if all of its conditions hold."""
         try:
             truths = [as_expression(c, self.outcomes) for c in operation.classical_controls]
-        except UnreadCondition as reason:
-            raise self._refusal(operation, *reason.fault) from None
+        except RefusedError as reason:
+            raise self._refusal(operation, reason.cause, reason.cure) from None
         with self.circuit.if_test(reduce(expr.logic_and, truths)):
             self._add(operation.without_classical_controls())
 

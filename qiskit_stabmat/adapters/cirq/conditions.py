@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import cirq
 import sympy
 from qiskit.circuit.classical import expr, types
 
-from ...errors import StabmatError
+from ...errors import RefusedError, UndecidedError
 
 _CONNECTIVES = {sympy.Xor: expr.bit_xor, sympy.And: expr.logic_and, sympy.Or: expr.logic_or}
 _COMPARISONS = {
@@ -20,12 +20,16 @@ _COMPARISONS = {
     sympy.Ge: expr.greater_equal,
 }
 
-Outcomes = Mapping[Any, Sequence[Any]]
-"""The register of each measurement so far, by its key."""
+
+class Record(NamedTuple):
+    """One use of a key: its register, and whether that numbers a channel's Kraus operator."""
+
+    register: Any
+    is_channel: bool
 
 
-class UnreadCondition(StabmatError):
-    """Why a condition cannot be read. The cause continues a sentence that names the operation."""
+Outcomes = Mapping[Any, Sequence[Record]]
+"""The uses of each key so far."""
 
 
 def as_expression(condition: Any, outcomes: Outcomes) -> Any:
@@ -40,18 +44,20 @@ def as_expression(condition: Any, outcomes: Outcomes) -> Any:
         return _compared(compare, value, expr.lift(condition.target_value))
     if type(condition) is cirq.SympyCondition:
         return _truth(_formula(condition.expr, outcomes))
-    raise UnreadCondition(
-        f"has a {type(condition).__name__}", cure="Use a key or a formula of keys"
-    )
+    cause = f"has a {type(condition).__name__}"
+    raise RefusedError(cause, "Use a key or a formula of keys", UndecidedError)
+
+
+def _record(key: Any, index: int, outcomes: Outcomes) -> Record:
+    try:
+        return outcomes[key][index]
+    except LookupError:
+        cause = f"reads '{key}' before a measurement has it"
+        raise RefusedError(cause, "Measure first", UndecidedError) from None
 
 
 def _register(key: Any, index: int, outcomes: Outcomes) -> Any:
-    try:
-        return expr.lift(outcomes[key][index])
-    except LookupError:
-        raise UnreadCondition(
-            f"reads '{key}' before a measurement has it", cure="Measure first"
-        ) from None
+    return expr.lift(_record(key, index, outcomes).register)
 
 
 def _truth(value: Any) -> Any:
@@ -69,13 +75,15 @@ def _formula(node: Any, outcomes: Outcomes) -> Any:
     if isinstance(node, sympy.Integer) and node >= 0:
         return expr.lift(int(node))
     if isinstance(node, sympy.Indexed) and isinstance(node.indices[0], sympy.Integer):
-        clbits = _formula(node.base.label, outcomes).var[::-1]
-        if -len(clbits) <= node.indices[0] < len(clbits):
-            return expr.lift(clbits[int(node.indices[0])])
+        key = cirq.MeasurementKey.parse_serialized(node.base.name)
+        register, is_channel = _record(key, -1, outcomes)
+        # To Cirq, the number of a Kraus operator is one digit, however large it is.
+        digits = [register] if is_channel else register[::-1]
+        if -len(digits) <= node.indices[0] < len(digits):
+            return expr.lift(digits[int(node.indices[0])])
     if type(node) not in (*_CONNECTIVES, *_COMPARISONS, sympy.Not):
-        raise UnreadCondition(
-            f"has {node} in its condition", cure="Use keys, logic and comparisons"
-        )
+        cause = f"has {node} in its condition"
+        raise RefusedError(cause, "Use keys, logic and comparisons", UndecidedError)
     operands = [_formula(argument, outcomes) for argument in node.args]
     if type(node) in _COMPARISONS:
         return _compared(_COMPARISONS[type(node)], *operands)

@@ -24,16 +24,26 @@ def is_sum(value: object) -> bool:
     return is_instance(value, "cirq", "PauliSum", "PauliString")
 
 
+def _qubits_of(state: Any, n: int) -> list[Any]:
+    """List a state's own qubits from qubit 0 up. One that has no names for them is on a line."""
+    import cirq
+
+    if isinstance(state, cirq.AbstractCircuit):
+        return sorted(state.all_qubits())
+    if isinstance(state, cirq.Moment):
+        return sorted(state.qubits)
+    if isinstance(state, cirq.Operation):
+        return list(state.qubits)
+    if isinstance(state, cirq.CliffordState):
+        return sorted(state.qubit_map, key=state.qubit_map.__getitem__)
+    return list(cirq.LineQubit.range(n))
+
+
 def sum_parts(value: Any, state: Any, n: int) -> tuple[Any, Any, list[complex]]:
     """Return the X parts, the Z parts and the weights, on a state's qubits or else on its own."""
     import cirq
 
-    if state is None:
-        qubits = sorted(value.qubits)
-    elif hasattr(state, "all_qubits"):
-        qubits = sorted(state.all_qubits())
-    else:
-        qubits = cirq.LineQubit.range(n)
+    qubits = sorted(value.qubits) if state is None else _qubits_of(state, n)
     if strangers := set(value.qubits) - set(qubits):
         cure = "Add cirq.I on it" if hasattr(state, "all_qubits") else "Place it with qubits="
         raise StabmatError(f"The state has no qubit {min(strangers)}. {cure}.")

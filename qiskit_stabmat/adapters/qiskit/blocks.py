@@ -8,10 +8,10 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from ... import limits
-from ...errors import UndecidedError, too_many_operations
+from ...errors import RefusedError, UndecidedError, too_many_operations
 from . import operations
 from .operations import Kind
-from .refusals import OPAQUE, RefusedError
+from .refusals import OPAQUE
 
 
 class Size(NamedTuple):

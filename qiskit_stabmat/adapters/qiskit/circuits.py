@@ -21,18 +21,25 @@ from qiskit.quantum_info import Clifford
 from ...circuits import synthesis
 from ...core import gates
 from ...core.circuit import BASIC_GATES, Circuit
-from ...errors import NotCliffordError, NotUnitaryError, UndecidedError
+from ...errors import (
+    Locate,
+    NotCliffordError,
+    NotUnitaryError,
+    RefusedError,
+    UndecidedError,
+    as_they_are,
+)
 from . import blocks, cliffords, operations, standard_gates, wide_gates
 from .matrices import Chosen, Multiplier, TooWideError
 from .operations import Kind, as_circuit
-from .refusals import NOT_CLIFFORD, UNBOUND, Locate, RefusedError, as_they_are, spot_of
+from .refusals import NOT_CLIFFORD, UNBOUND, spot_of
 from .transpiled import PendingGates
 
 CIRCUIT_ERROR = 1e-5
 """How far, in the operator norm, all gates together may be from the Cliffords read for them."""
 
 DRIFT = (
-    f"takes the sum of the gates' distances from Cliffords over {CIRCUIT_ERROR:g}",
+    f"takes the sum of the gates' distances from Cliffords over the budget of {CIRCUIT_ERROR:g}",
     "Write the angles with more digits, or use a general simulator",
 )
 
@@ -86,7 +93,8 @@ class Translator:
             if issubclass(stuck.kind, NotUnitaryError):
                 raise
             # Where it cannot be multiplied out, the blame is on a gate that nothing made up for.
-            return self._multiplied_out(first, source, chosen, stuck if stuck.by_parts else first)
+            blamed = stuck if stuck.by_parts and not first.is_drift else first
+            return self._multiplied_out(first, source, chosen, blamed)
 
     def pending_of(self, source: QuantumCircuit) -> PendingGates:
         """Start to read a circuit whose gates are Cliffords only together."""
@@ -101,7 +109,7 @@ class Translator:
         if chosen is None:
             result.turn(operations.global_phase(source))
         if result.error > CIRCUIT_ERROR:
-            raise RefusedError(*DRIFT, by_parts=True)
+            raise RefusedError(*DRIFT, by_parts=True, is_drift=True)
         return result
 
     def _multiplied_out(
@@ -142,7 +150,7 @@ class Translator:
                     part = self.operation(instruction.operation)
                 result.extend(part, places)
                 if result.error > CIRCUIT_ERROR:
-                    raise RefusedError(*DRIFT)
+                    raise RefusedError(*DRIFT, is_drift=True)
             except RefusedError as refusal:
                 raise refusal.within(spot_of(instruction, position, places)) from None
         if chosen is None and (phase := operations.global_phase(source)):

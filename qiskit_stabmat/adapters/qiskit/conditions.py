@@ -9,8 +9,7 @@ from qiskit.circuit.classical import expr, types
 
 from ...circuits import logic
 from ...circuits.logic import Logic, Word, bit_not, bit_xor, subtract, truth
-from ...errors import UndecidedError
-from .refusals import RefusedError
+from ...errors import RefusedError, UndecidedError
 
 _OPERATORS: dict[str, logic.Operator] = {
     "BIT_NOT": bit_not,

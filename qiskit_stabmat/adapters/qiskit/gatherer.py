@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...core.circuit import Circuit
-from ...errors import NotCliffordError
+from ...errors import NotCliffordError, RefusedError
 from ...mixed.channels import Channel
 from .circuits import Translator
-from .refusals import RefusedError
 from .transpiled import PendingGates
 
 _NOISE_BETWEEN = (
@@ -40,7 +39,7 @@ class Gatherer:
             try:
                 return self._translator.whole(self._source, gathered)
             except RefusedError as refusal:
-                if refusal.kind is not NotCliffordError:
+                if refusal.kind is not NotCliffordError or refusal.is_drift:
                     refusal.by_parts = True  # Whatever it is, the whole circuit is undecided.
                     raise
             self._pending = self._translator.pending_of(self._source)

@@ -10,10 +10,10 @@ from qiskit.circuit import AnnotatedOperation
 from ... import limits
 from ...circuits.simulation import MERGED_QUBITS, WHOLE_QUBITS, Factor, Matrix, as_clifford, evolve
 from ...core.circuit import Circuit
-from ...errors import UndecidedError
-from . import blocks, operations
+from ...errors import RefusedError, UndecidedError
+from . import blocks, operations, standard_gates
 from .operations import Kind, own_matrix
-from .refusals import NOT_CLIFFORD, RefusedError
+from .refusals import NOT_CLIFFORD
 
 Chosen = Iterable[tuple[int, Any]]
 """One or more instructions of a circuit, each after its position."""
@@ -84,7 +84,7 @@ class Multiplier:
         for _, instruction in chosen or enumerate(circuit.data):
             qubits = [place_of[qubit] for qubit in instruction.qubits]
             is_standard = operations.is_standard(instruction, self.by_objects)
-            matrix = instruction.matrix if is_standard else None
+            matrix = standard_gates.matrix_of(instruction) if is_standard else None
             if matrix is None:
                 yield from self.factors_of(instruction.operation, qubits)
             else:

@@ -12,12 +12,12 @@ from qiskit.quantum_info import Kraus
 from ...circuits import synthesis
 from ...circuits.simulation import Matrix, apply_matrix
 from ...core.circuit import Circuit
-from ...errors import NotUnitaryError, UndecidedError
+from ...errors import NotUnitaryError, RefusedError, UndecidedError
 from ...extras import is_instance
 from ...machine import memory
 from ...mixed import channels
-from ...mixed.channels import Channel, ProbabilityError, channel, pattern_of
-from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD, RefusedError
+from ...mixed.channels import Channel, channel, pattern_of
+from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD
 
 PlacedChannel = tuple[Channel, Sequence[int]]
 """A channel, and on which of the instruction's qubits it acts. Its further wires are the bits."""
@@ -44,20 +44,17 @@ def subject_of(operation: Any) -> Any:
 
 def meaning_of(operation: Any) -> Meaning:
     """Judge an instruction of noise."""
-    try:
-        if operation.name == "roerror":
-            if flips := channels.from_confusion(np.array(operation.params, float)):
-                return Meaning([(flips, ())])
-            what = "is a readout error whose flips depend on the outcome, on a bit that is read"
-            return Meaning([], what)
-        if not operation.num_clbits:
-            return Meaning(_effect_of(subject_of(operation), operation.num_qubits))
-        if heralded := _heralded(operation.params, operation.num_qubits, operation.num_clbits):
-            return Meaning([(heralded, range(operation.num_qubits))])
-        what = "records which of its Kraus operators acted, and they are not all Paulis"
-        return Meaning(_of_kraus(operation.params, operation.num_qubits), what)
-    except ProbabilityError as problem:
-        raise RefusedError(*problem.fault, UndecidedError) from None
+    if operation.name == "roerror":
+        if flips := channels.from_confusion(np.array(operation.params, float)):
+            return Meaning([(flips, ())])
+        what = "is a readout error whose flips depend on the outcome, on a bit that is read"
+        return Meaning([], what)
+    if not operation.num_clbits:
+        return Meaning(_effect_of(subject_of(operation), operation.num_qubits))
+    if heralded := _heralded(operation.params, operation.num_qubits, operation.num_clbits):
+        return Meaning([(heralded, range(operation.num_qubits))])
+    what = "records which of its Kraus operators acted, and they are not all Paulis"
+    return Meaning(_of_kraus(operation.params, operation.num_qubits), what)
 
 
 def is_random(operation: Any) -> bool:

@@ -12,7 +12,7 @@ from ...circuits.program import Program
 from ...core.circuit import Circuit
 from ...core.circuit_phase import anchor_of, scale_of
 from ...core.reduction import CANONICAL, Anchor
-from ...errors import NotCliffordError, Place, Spot
+from ...errors import NotCliffordError, Place, RefusedError, Spot
 from ...formats.tableau import check_symplectic
 from ...gf2 import bits, pauli
 from ...keywords import Dense, Phase
@@ -25,7 +25,6 @@ from .matrices import Multiplier, TooWideError
 from .operations import as_circuit
 from .outcomes import QiskitNames
 from .programs import program_of
-from .refusals import RefusedError
 
 _PRODUCT_QUBITS = range(6, 25)  # At these sizes, a product of bytes is quicker than packed bits.
 

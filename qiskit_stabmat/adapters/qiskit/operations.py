@@ -6,6 +6,7 @@ build the matrix is Qiskit's own.
 """
 
 import math
+import re
 from collections.abc import Hashable
 from enum import Enum, auto
 from typing import Any
@@ -17,11 +18,18 @@ from qiskit.circuit import Gate, QuantumCircuit, library
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
-from ...errors import NOISE, MaybeUnitaryError, NotUnitaryError, UndecidedError, no_matrix
+from ...errors import (
+    NOISE,
+    MaybeUnitaryError,
+    NotUnitaryError,
+    RefusedError,
+    UndecidedError,
+    no_matrix,
+)
 from ...extras import is_instance
 from ...machine import memory
 from . import noise
-from .refusals import UNBOUND, RefusedError
+from .refusals import UNBOUND
 from .wide_gates import has_matrix_of
 
 
@@ -32,7 +40,7 @@ class Kind(Enum):
     GATE = auto()  # A unitary: see `own_matrix`, and failing that `blocks.bodies_of`.
     MODIFIED = auto()  # An inverse, a power or a controlled form of its `base_op`.
     BLOCK = auto()  # Whatever its bodies do, as in a box or a loop.
-    MEASUREMENT = auto()
+    MEASUREMENT = auto()  # A measurement of Z, and then a reset if it `resets_afterward`.
     RESET = auto()  # A reset, and then `gate_after_reset`.
     CONTROL = auto()  # A branch, a switch, a store, or a loop whose rounds depend on bits.
     NOISE = auto()  # See `noise.meaning_of`.
@@ -40,6 +48,12 @@ class Kind(Enum):
 
 UNITARY = (Kind.IDLE, Kind.GATE, Kind.MODIFIED)
 _NOISE_NAMES = ("kraus", "roerror")
+# The class in qiskit-ibm-runtime, and the number of bits.
+_DEVICE_ROLES = {
+    "measure": ("MidCircuitMeasure", 1),
+    "reset": ("MidCircuitReset", 0),
+    "measure_reset": ("MeasureReset", 1),
+}
 
 
 def kind_of(operation: Any) -> Kind:
@@ -58,6 +72,8 @@ def kind_of(operation: Any) -> Kind:
         return Kind.IDLE
     if isinstance(operation, qc.Measure):
         return Kind.MEASUREMENT
+    if role := _role_on_a_device(operation):
+        return Kind.RESET if role == "reset" else Kind.MEASUREMENT
     if isinstance(operation, qc.Reset | library.Initialize) or sets_tableau(operation):
         return Kind.RESET
     if isinstance(operation, qc.BoxOp | qc.ForLoopOp) and not operation.blocks[0].num_input_vars:
@@ -90,7 +106,29 @@ def unitary_kind(operation: Any) -> Kind:
 
 def sets_zero(reset: Any) -> bool:
     """Tell whether a reset is a plain one, of one qubit to 0."""
-    return isinstance(reset, qc.Reset)
+    return isinstance(reset, qc.Reset) or _role_on_a_device(reset) == "reset"
+
+
+def resets_afterward(measurement: Any) -> bool:
+    """Tell whether a measurement leaves its qubit in 0."""
+    return _role_on_a_device(measurement) == "measure_reset"
+
+
+def _role_on_a_device(operation: Any) -> str | None:
+    """Return what one of IBM's own measurements and resets does, if it is one.
+
+    QPY keeps only the name of such an instruction. So a bare one with a name like ``measure_2``
+    counts too, but not one like ``measure_x``.
+    """
+    if not operation.name.startswith(("measure_", "reset_")):
+        return None
+    for role, (class_name, num_clbits) in _DEVICE_ROLES.items():
+        if is_instance(operation, "qiskit_ibm_runtime.circuit", class_name):
+            return role
+        has_the_form = (operation.num_qubits, operation.num_clbits) == (1, num_clbits)
+        if has_the_form and re.fullmatch(f"{role}(_[0-9]+)?", operation.name):
+            return role if operation.definition is None else None
+    return None
 
 
 def sets_tableau(operation: Any) -> bool:

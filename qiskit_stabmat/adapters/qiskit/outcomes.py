@@ -4,11 +4,13 @@ from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
 
-from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys, quoted
+from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys, quoted, warn_of_shadow
 
 
 class QiskitNames(Names):
     """The bits of a ``QuantumCircuit``, each with the value that it has at the end."""
+
+    writes_highest_first = True
 
     def __init__(self, circuit: Any) -> None:
         self._key_of = {clbit: key for key, clbit in enumerate(circuit.clbits)}
@@ -19,11 +21,17 @@ class QiskitNames(Names):
         parts = numbered(repr(ALL), len(self._key_of))
         return ", and ".join(parts + quoted("the registers", list(self._registers))) or "none"
 
+    def default(self) -> Named:
+        """Return all bits."""
+        return of_keys(self._key_of.values())
+
     def find(self, name: object) -> Named | None:
         """Look up a bit, a register, or the index or the name of one."""
         if isinstance(name, str):
             if name == ALL:
-                return of_keys(self._key_of.values())
+                if ALL in self._registers:
+                    warn_of_shadow("register", "the ClassicalRegister itself")
+                return self.default()
             name = self._registers.get(name)
         if isinstance(name, Clbit) and name in self._key_of:
             return of_keys([self._key_of[name]])

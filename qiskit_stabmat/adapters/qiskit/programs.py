@@ -32,14 +32,14 @@ from ...circuits.pruning import pauli_between
 from ...core import recognition
 from ...core.circuit import Circuit
 from ...dense.verification import recognize
-from ...errors import Place, UndecidedError, too_many_operations
+from ...errors import Locate, Place, RefusedError, UndecidedError, as_they_are, too_many_operations
 from ...gf2 import bits
 from . import blocks, noise, operations
 from .circuits import CIRCUIT_ERROR, DRIFT, Translator
 from .conditions import Storage, one_of, width_of
 from .gatherer import Gatherer
 from .operations import Kind
-from .refusals import NEEDS_A_SIMULATOR, Locate, RefusedError, as_they_are, spot_of
+from .refusals import NEEDS_A_SIMULATOR, spot_of
 
 Path = tuple[tuple[Any, int, list[int]], ...]
 """Instructions, the outermost first, each with its position and its qubits in its circuit."""
@@ -150,7 +150,7 @@ class _Builder:
         if kind is Kind.MEASUREMENT:  # A rotation about Z only gives each outcome a phase.
             if_zero, if_one = map(self._turn, gates.settle_up_to_phases(places[0]))
             self._add(gates.flush(), qubits)
-            self._steps.append(Measure(qubits[places[0]], keys[0], 0, origin))
+            self._measure(instruction.operation, qubits[places[0]], keys[0], origin)
             self._steps.append(Branch(Parity((keys[0],)), [if_one], [if_zero], [], origin))
             return
         outer, self._path = self._path, here
@@ -207,7 +207,7 @@ class _Builder:
         if kind is Kind.NOISE:
             self._add_noise(operation, qubits, keys, origin)
         elif kind is Kind.MEASUREMENT:
-            self._steps.append(Measure(qubits[0], keys[0], 0, origin))
+            self._measure(operation, qubits[0], keys[0], origin)
         elif kind is Kind.RESET:
             self._steps += [Reset(qubit, origin) for qubit in qubits]
             self._add(self._fresh_state(operation), qubits)
@@ -218,6 +218,11 @@ class _Builder:
             operations.unitary_kind(operation)
             for body, rounds in blocks.bodies_of(operation):
                 self._repeat(body, rounds, qubits, keys)
+
+    def _measure(self, operation: Any, qubit: int, key: int, origin: Origin) -> None:
+        self._steps.append(Measure(qubit, key, 0, origin))
+        if operations.resets_afterward(operation):
+            self._steps.append(Reset(qubit, origin))
 
     def _repeat(self, body: Any, rounds: int, qubits: list[int], keys: list[int]) -> None:
         if rounds == 1:

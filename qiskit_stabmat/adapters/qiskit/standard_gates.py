@@ -4,8 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
 from ...circuits import synthesis
 from ...core.circuit import GATE_ROUND_OFF, Circuit
+from ...core.scalars import meant_angle
 
 FIXED_CLIFFORDS = frozenset(
     {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg"}
@@ -29,10 +32,18 @@ def is_exact(instruction: Any) -> bool:
     return True
 
 
+def matrix_of(instruction: Any) -> Any:
+    """Return a standard gate's matrix, if it has one, at the angles that are meant."""
+    matrix, angles = instruction.matrix, instruction.params
+    if matrix is None or not angles or (meant := list(map(meant_angle, angles))) == angles:
+        return matrix
+    return get_standard_gate_name_mapping()[instruction.name].base_class(*meant).to_matrix()
+
+
 def translated(instruction: Any) -> Circuit | None:
     """Translate a standard gate whose parameters are bound, if it is a Clifford."""
     if angles := instruction.params:
-        result = synthesis.from_matrix(instruction.matrix)
+        result = synthesis.from_matrix(matrix_of(instruction))
         if result and (off := sum([abs(math.remainder(a, math.pi / 2)) for a in angles])):
             return replace(result, round_off=off)
         return result

@@ -6,11 +6,11 @@ from typing import Any
 
 from ...circuits.pending import Pending, StuckError
 from ...core.circuit import Circuit
-from ...errors import Fault
+from ...errors import Fault, RefusedError
 from . import operations, standard_gates
 from .matrices import Chosen, Multiplier
 from .operations import Kind
-from .refusals import NOT_CLIFFORD, RefusedError, spot_of
+from .refusals import NOT_CLIFFORD, spot_of
 
 
 class PendingGates(Pending):
@@ -44,7 +44,7 @@ class PendingGates(Pending):
             for position, instruction in chosen:
                 places = [index[qubit] for qubit in instruction.qubits]
                 is_small = len(places) <= 2 and operations.is_standard(instruction, by_objects)
-                if is_small and (matrix := instruction.matrix) is not None:
+                if is_small and (matrix := standard_gates.matrix_of(instruction)) is not None:
                     is_exact = standard_gates.is_exact(instruction)
                     self.multiply(matrix, places, None if is_exact else position)
                     continue

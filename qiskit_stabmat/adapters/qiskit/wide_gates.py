@@ -10,8 +10,10 @@ from qiskit.quantum_info import Pauli, SparsePauliOp
 from ...circuits.synthesis import GATE_ATOL
 from ...core import gates
 from ...core.circuit import Circuit
+from ...core.scalars import meant_angle
+from ...errors import RefusedError
 from ...gf2 import bits
-from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD, RefusedError
+from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD
 
 
 def has_matrix_of(operation: Any, stock: type | None) -> bool:
@@ -52,7 +54,7 @@ def _rotations(terms: list[tuple[Pauli, Any]], n: int, by_parts: bool) -> Circui
     result = Circuit(n)
     for axis, angle in terms:
         x, z = _parts(axis)
-        part = gates.rotation(x, z, float(angle), n) if math.isfinite(angle) else None
+        part = gates.rotation(x, z, meant_angle(float(angle)), n) if math.isfinite(angle) else None
         if part is None or part.error > GATE_ATOL:
             raise RefusedError(*NOT_CLIFFORD, by_parts=by_parts)
         result.extend(part, range(n))

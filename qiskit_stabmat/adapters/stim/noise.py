@@ -27,10 +27,12 @@ CHANNELS = frozenset(_PAULIS)
 def channel_of(name: str, *probabilities: float) -> Channel:
     """Return the channel of an instruction. A herald is the wire after those of the qubit."""
     paulis, is_heralded = _PAULIS[name], name.startswith("HERALDED")
-    if len(probabilities) == 1:
-        probabilities = (probabilities[0] / len(paulis),) * len(paulis)
     wires = 2 * len(paulis[0])
     patterns = [pattern_of(letters) | (is_heralded << wires) for letters in paulis]
+    if len(probabilities) == 1:  # The shares are rounded, so the rest must come from their sum.
+        (total,) = probabilities
+        shares = [(pattern, total / len(patterns)) for pattern in patterns]
+        return channel(wires + is_heralded, (*shares, (0, 1 - total)), is_whole=True)
     return channel(wires + is_heralded, tuple(zip(patterns, probabilities, strict=True)))
 
 

@@ -29,8 +29,8 @@ from ...circuits.program import (
 )
 from ...core.circuit import Circuit
 from ...core.gates import onto_one_z
-from ...errors import NotCliffordError, Place, UndecidedError, too_many_operations
-from ...mixed.channels import Channel, ProbabilityError
+from ...errors import NotCliffordError, Place, RefusedError, UndecidedError, too_many_operations
+from ...mixed.channels import Channel
 from . import circuits, noise
 from .chains import Chain, ChainCrossesBlock
 from .circuits import GATES, Path
@@ -249,8 +249,8 @@ def _place(circuit: stim.Circuit, path: Path) -> Place:
 def _checked(name: str, probabilities: list[float], origin: Origin) -> Channel:
     try:
         return noise.channel_of(name, *probabilities)
-    except ProbabilityError as problem:
-        raise blame(UndecidedError, problem.fault, origin) from None
+    except RefusedError as refusal:
+        raise blame(refusal.kind, (refusal.cause, refusal.cure), origin) from None
 
 
 def _count(name: str, line: str) -> int:

@@ -18,6 +18,7 @@ from .values import (
     Doubt,
     Type,
     Value,
+    Warn,
     as_bool,
     as_uint,
     converted,
@@ -94,12 +95,12 @@ def unary(symbol: str, value: Value) -> Value:
     return _bitwise("^", value, Value(kind, all_ones))
 
 
-def binary(symbol: str, left: Value, right: Value, line: int) -> Value:
+def binary(symbol: str, left: Value, right: Value, line: int, warn: Warn) -> Value:
     """Apply an operator that stands on a line."""
     if symbol in ("&&", "||"):
         return _bitwise(symbol[0], converted(left, BOOL), converted(right, BOOL))
     if symbol in _COMPARISONS:
-        return _compared(symbol, left, right)
+        return _compared(symbol, left, right, warn)
     if symbol in _BITWISE:
         result = _bitwise(symbol, left, right)
         if symbol == "^" and {left.type.kind, right.type.kind} <= {"int", "uint"}:
@@ -190,7 +191,7 @@ def _require_integers(*operands: Value) -> None:
         )
 
 
-def _compared(symbol: str, left: Value, right: Value) -> Value:
+def _compared(symbol: str, left: Value, right: Value, warn: Warn) -> Value:
     on_numbers, on_outcomes = _COMPARISONS[symbol]
     if left.pending is None and right.pending is None:
         if angle := next((v.type for v in (left, right) if v.type.kind == "angle"), None):
@@ -206,9 +207,8 @@ def _compared(symbol: str, left: Value, right: Value) -> Value:
         if not outcome.may_be_negative:
             return of_number(symbol == "!=")
         if converted(other, outcome.type).number != other.number:
-            raise ProgramError(
-                f"An {outcome.type} has a sign, so it never is {other.number}.", "Cast to uint."
-            )
+            warn(f"An {outcome.type} has a sign, so it never is {other.number}. Cast to uint.")
+            return of_number(symbol == "!=")
     return Value(BOOL, 0, on_outcomes(as_uint(left, width), as_uint(right, width)))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from .budget import ProgramError
 INTEGER_BITS = 4096
 """The most bits in an integer that arithmetic gives."""
 _MACHINE_BITS = 64
+
+Warn = Callable[[str], None]
 
 
 class Type(NamedTuple):

@@ -6,28 +6,24 @@ and notes Qiskit's width in ``wraps_at``. That makes no difference to further su
 does once the result is compared, divided or cast: then it wraps, with a warning if that can matter.
 """
 
-from collections.abc import Callable
-
 from qiskit.circuit.classical import expr
 
 from . import operators
-from .values import INT, Type, Value, as_uint, converted, width_of
+from .values import INT, Type, Value, Warn, as_uint, converted, width_of
 
 C_INT_BITS = 32
 # The lowest bits of their result depend only on the lowest bits of their operands.
 _MODULAR = ("+", "-", "*", "**", "&", "|", "^", "<<")
 
-Warn = Callable[[str], None]
-
 
 def binary(symbol: str, left: Value, right: Value, line: int, warn: Warn) -> Value:
     """Apply an operator that stands on a line."""
     if symbol in ("&&", "||"):
-        return operators.binary(symbol, wrapped(left, warn), wrapped(right, warn), line)
+        return operators.binary(symbol, wrapped(left, warn), wrapped(right, warn), line, warn)
     width = _common_width([left] if symbol in ("<<", ">>", "**") else [left, right])
     # Qiskit has neither % nor **, so below the width of an int they have C's meaning alone.
     if width is None or (symbol in ("%", "**") and width < C_INT_BITS):
-        return operators.binary(symbol, left, right, line)
+        return operators.binary(symbol, left, right, line, warn)
 
     def prepared(operand: Value) -> Value:
         if symbol in _MODULAR and not _is_signed_outcome(operand):
@@ -40,7 +36,7 @@ def binary(symbol: str, left: Value, right: Value, line: int, warn: Warn) -> Val
             warn(_remark(width, "wraps"))
         difference = expr.sub(as_uint(left, width), as_uint(right, width))
         return Value(Type("uint", width), 0, difference)
-    result = operators.binary(symbol, left, right, line)
+    result = operators.binary(symbol, left, right, line, warn)
     if result.type.kind != "int":
         return result
     if width >= C_INT_BITS:

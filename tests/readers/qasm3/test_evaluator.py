@@ -124,7 +124,6 @@ def test_physical_qubits(read):
             "c = measure q; for int i in [0:1] { if (c[0]) break; }",
             "break depends on a measurement",
         ),
-        ("c = measure q; if (int[3](c) == 7) x q;", "never is 7. Cast to uint"),
         (f"{FLIP} c = measure q; c[1] = c[0] && flip(q[1]);", "'&&' may skip a call"),
         (f"{FLIP} c = measure q; if (c[0] || !flip(q[1])) x q;", r"'\|\|' may skip a call"),
         (
