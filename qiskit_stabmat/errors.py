@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import copyreg
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import starmap
 from typing import Any, NamedTuple, NoReturn
 
 from . import limits
@@ -147,10 +149,27 @@ class StabmatError(ValueError):
         return self.changed(place=self.place._replace(source=sources))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _assembled, (type(self), vars(self))
+        """Name a public class only, and keep the fields as plain tuples."""
+        fields, place = dict(vars(self)), self.place
+        spots = None if place.spots is None else [(*spot,) for spot in place.spots]
+        fields["place"] = place.source, place.line, spots, place.keyword
+        fields["cures"] = [cure if isinstance(cure, str) else tuple(cure) for cure in self.cures]
+        if (kind := vars(type(self)).get("_stored_as")) is not None:
+            return kind, ("",), fields
+        return copyreg.__newobj__, (type(self),), fields  # type: ignore[attr-defined]
+
+    def __setstate__(self, fields: dict[str, Any] | None) -> None:
+        vars(self).update(fields or {})
+        if fields and "place" in fields:
+            place = Place(*self.place)
+            spots = None if place.spots is None else tuple(starmap(Spot, place.spots))
+            self.place = place._replace(spots=spots)
+            self.cures = [cure if isinstance(cure, str) else Cure(*cure) for cure in self.cures]
+            self.args = (self.sentence(),)
 
 
 def _assembled(kind: type[StabmatError], fields: dict[str, Any]) -> StabmatError:
+    """Make an error of its fields. The pickles of version 0.4.0 name this."""
     error = kind.__new__(kind)
     vars(error).update(fields)
     error.args = (error.sentence(),)
@@ -179,6 +198,8 @@ class NotUnitaryError(NotCliffordError):
 
 class MaybeUnitaryError(NotUnitaryError):
     """A circuit with noise or classical control, which is unitary only if that is all certain."""
+
+    _stored_as = NotUnitaryError
 
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from .errors import StabmatError
 
 Phase = Literal["source", "canonical"]
+Twirl = bool | Literal["adapted"]
 Endian = Literal["little", "big"]
 Dense = NDArray[np.complexfloating[Any, Any]]
 
@@ -71,17 +72,19 @@ def complex_dtype(array: NDArray[Any]) -> np.dtype[Any]:
     return _COMPLEX[bool(array.dtype == np.complex64)]
 
 
-def check_qubits(qubits: Iterable[int], num_qubits: int) -> list[int]:
+def check_qubits(
+    qubits: Iterable[int], num_qubits: int, name: str = "qubits", whole: str = "state"
+) -> list[int]:
     """Return a list of distinct qubits of a register."""
     try:
         listed = [operator.index(qubit) for qubit in qubits]
     except TypeError:
-        raise TypeError(f"qubits must be a list of integers, got {qubits!r}.") from None
+        raise TypeError(f"{name} must be a list of integers, got {qubits!r}.") from None
     seen = set()
     for qubit in listed:
         if not 0 <= qubit < num_qubits:
             raise StabmatError(
-                f"The state has {num_qubits} qubits, numbered from 0, so it has no qubit {qubit}."
+                f"The {whole} has {num_qubits} qubits, numbered from 0, so it has no qubit {qubit}."
             )
         if qubit in seen:
             raise StabmatError(f"List each qubit once; qubit {qubit} is repeated.")
@@ -106,3 +109,12 @@ def read_digits(text: str, n: int, radix: int, may_be_shorter: bool = False) -> 
     if radix == 2:
         return int(f"0{text}", 2)
     return reduce(lambda number, digit: number * radix + int(digit), digits, 0)
+
+
+def check_twirl(twirl: object) -> Twirl:
+    """Refuse a string that names no twirl. Anything else counts by its truth."""
+    if not isinstance(twirl, str):
+        return bool(twirl)
+    if twirl != "adapted":
+        raise StabmatError(f"twirl must be 'adapted', True or False, got {twirl!r}.")
+    return "adapted"

@@ -205,7 +205,8 @@ def test_the_command_line(command, text, cure, cured, expected, stabmat):
 def test_errors_cross_between_processes(tmp_path):
     for error in (FileError(tmp_path, 3, "Why."), sm.NotStabilizerError("Why.", [1, 2])):
         copy = pickle.loads(pickle.dumps(error))
-        assert (type(copy), str(copy), copy.positions) == (type(error), str(error), error.positions)
+        assert isinstance(error, type(copy))
+        assert (str(copy), copy.positions) == (str(error), error.positions)
 
 
 def test_graphs():

@@ -63,4 +63,5 @@ def test_each_kind_of_error_survives_pickling(tmp_path):
         error_of(sm.to_vectors, [["Z"], ["X", "Z"]]),
     ):
         copy = pickle.loads(pickle.dumps(error))
-        assert (type(copy), copy.args, vars(copy)) == (type(error), error.args, vars(error))
+        public = next(kind for kind in type(error).__mro__ if kind.__name__ in sm.__all__)
+        assert (type(copy), copy.args, vars(copy)) == (public, error.args, vars(error))

@@ -82,6 +82,7 @@ CALLS = [sm.to_density_matrix, sm.to_vector, sm.to_matrix, sm.is_clifford, sm.to
 CALLS += [patched, postselected]
 
 
+@pytest.mark.filterwarnings("ignore:The result depends on sweep")
 @pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("name", SOURCES)
 def test_a_call_holds_nothing_of_its_caller(name, call):

@@ -2,27 +2,26 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from ..circuits import forward
-from ..circuits.cases import Case, Cases
+from ..circuits.cases import Cases
 from ..circuits.logic import Parity
 from ..circuits.program import (
-    Gates,
     Measure,
     Noise,
     Program,
     Spoil,
     each_once,
-    is_straight,
     keys_written,
+    resets_first,
 )
-from ..circuits.pruning import pruned
 from ..circuits.runs import OneRun
+from ..circuits.straightening import straightened
 from ..core.circuit import Circuit
 from ..core.reduction import Anchor
 from ..errors import MaybeUnitaryError, NotUnitaryError, StabmatError, UndecidedError
 from ..machine import memory
-from ..mixed.damping import Reals
 from ..mixed.mixture import Mixture
 from .outcomes import Names
 from .wrappers import CliffordInput
@@ -31,7 +30,7 @@ TABLEAU_QUBITS = 1024
 """The state of some qubits of a wider circuit is found without a tableau, even if it is unitary."""
 
 
-class _WithinTheStack:
+class WithinTheStack:
     """Explains a ``RecursionError``. A generator would add 2% to the time of a small circuit."""
 
     def __enter__(self) -> None:
@@ -43,7 +42,7 @@ class _WithinTheStack:
             raise UndecidedError(cause, cure="Flatten it first.") from None
 
 
-def _one_run(n: int) -> OneRun:
+def one_run(n: int) -> OneRun:
     """Return Stim's simulator, which is imported only for a circuit that is not unitary."""
     from .stim.one_run import StimRun
 
@@ -72,6 +71,18 @@ class CircuitInput(CliffordInput):
         """Read the names of its outcomes."""
         raise NotImplementedError
 
+    def program_for(self, parities: Sequence[Parity]) -> Program:
+        """Return a program that writes the bits of some parities."""
+        return self._program
+
+    def stored(self) -> tuple[str, Any]:
+        """Return the name of a form in which a pickle keeps it exactly, and it in that form."""
+        return "object", self.source
+
+    def is_small_unitary(self) -> bool:
+        """Tell whether questions about a part of it are best put to its tableau."""
+        return self.size <= TABLEAU_QUBITS and self.has_matrix()
+
     @cached_property
     def _program(self) -> Program:
         return self.read_program()
@@ -80,30 +91,30 @@ class CircuitInput(CliffordInput):
     def _objection(self) -> StabmatError | None:
         memory.require_tableau(self.size)
         try:
-            with _WithinTheStack():
+            with WithinTheStack():
                 try:
                     self.multiply()
                 except MaybeUnitaryError:
-                    self.adopt(forward.unitary_of(self._program, _one_run))
+                    self.adopt(forward.unitary_of(self._program, one_run))
         except NotUnitaryError as error:
             return error.changed()
         return None
 
     @cached_property
     def _prepared(self) -> tuple[Sequence[int], Anchor]:
-        with _WithinTheStack():
-            return forward.one_state(self._program, _one_run(self.size))
+        with WithinTheStack():
+            return forward.one_state(self._program, one_run(self.size))
 
     @cached_property
     def names(self) -> Names:
         """Its outcomes."""
-        with _WithinTheStack():
+        with WithinTheStack():
             self._program.require_readable()
         return self.name_outcomes()
 
     def measures(self) -> bool:
         """Tell whether any step gives an outcome."""
-        with _WithinTheStack():
+        with WithinTheStack():
             return any(
                 isinstance(step, Measure | Noise | Spoil) and keys_written(step)
                 for step in each_once(self._program.steps)
@@ -111,49 +122,33 @@ class CircuitInput(CliffordInput):
 
     def cases(self, conditions: Sequence[Parity] = (), read: Sequence[Parity] = ()) -> Cases:
         """Return its runs that meet some conditions. Of the other bits, only ``read`` are kept."""
-        with _WithinTheStack():
-            return self._cases_of(self._program, conditions, read)
+        with WithinTheStack():
+            return straightened(self.program_for([*conditions, *read]), one_run, conditions, read)
 
-    def _cases_of(
-        self, program: Program, conditions: Sequence[Parity], read: Sequence[Parity]
-    ) -> Cases:
+    def takes_input(self) -> bool:
+        """Tell whether it does not start with resets, and holds for any input."""
+        return self.has_matrix() or not (self.is_adapted() or resets_first(self._program.steps))
+
+    def is_adapted(self) -> bool:
+        """Ask its program."""
+        return not self.has_matrix() and self._program.is_adapted
+
+    def shots(self) -> Cases | None:
+        """Return them, unless its tableau serves better."""
+        return None if self.is_small_unitary() else self.cases()
+
+    def program(self, parities: Sequence[Parity]) -> Program:
+        """Return a program that writes the bits of some parities, or refuse the circuit."""
+        with WithinTheStack():
+            program = self.program_for(parities)
         program.require_readable()
-        if not is_straight(program.steps):
-            program = pruned(program, [*conditions, *read])
-            if not is_straight(program.steps):
-                memory.require_tableau(program.n)
-                return forward.cases_of(program, _one_run(program.n), conditions)
-        return Cases([Case(program, conditions)])
-
-    def choi_state(self, qubits: Sequence[int]) -> Mixture:
-        """Put the making of the Bell pairs ahead of its steps."""
-        if self.size <= TABLEAU_QUBITS and self.has_matrix():
-            return super().choi_state(qubits)
-        partners = range(self.size, self.size + len(qubits))
-        pairs = Circuit(partners.stop)
-        for qubit, partner in zip(qubits, partners, strict=True):
-            pairs.gates += [("h", partner, partner), ("cx", partner, qubit)]
-        with _WithinTheStack():
-            program = Program(partners.stop, [Gates(pairs), *self._program.steps])
-            return self._cases_of(program, (), ()).mixture([*qubits, *partners])
-
-    def probabilities(self, qubits: Sequence[int]) -> Reals:
-        """Measure those qubits after its last step."""
-        if self.size <= TABLEAU_QUBITS and self.has_matrix():
-            return super().probabilities(qubits)
-        return self.cases().readout(qubits)
+        return program
 
     def mixture(self, qubits: Sequence[int]) -> Mixture:
-        """Carry the observables of those qubits back through it. The last result is kept."""
+        """Keep the last result."""
         if self._last_mixture is None or self._last_mixture[0] != list(qubits):
-            self._last_mixture = list(qubits), self._mixture(qubits)
+            self._last_mixture = list(qubits), super().mixture(qubits)
         return self._last_mixture[1]
-
-    def _mixture(self, qubits: Sequence[int]) -> Mixture:
-        if self.size <= TABLEAU_QUBITS and self.has_matrix():
-            return super().mixture(qubits)
-        memory.require_tableau(len(qubits))
-        return self.cases().mixture(qubits)
 
     def has_matrix(self) -> bool:
         """Read the circuit, once."""

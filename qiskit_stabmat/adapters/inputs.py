@@ -11,6 +11,7 @@ from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..formats.labels import is_file_name
 from ..formats.packed_tableaus import PackedTableaus
 from ..qudit.formats import QuditFormat
+from .libraries import foreign_adapter
 from .own_formats import (
     CheckMatrixInput,
     GeneratorsInput,
@@ -20,6 +21,7 @@ from .own_formats import (
 )
 from .paulis import is_pauli
 from .postselected import Postselected, PostselectedInput
+from .processes import Process, ProcessInput
 from .qiskit.values import wrapper_of
 from .wrappers import StateInput
 
@@ -47,6 +49,7 @@ _OWN: dict[type, type[AnyInput]] = {
     Tableau: TableauInput,
     QuditFormat: QuditInput,
     Postselected: PostselectedInput,
+    Process: ProcessInput,
 }
 _by_type: dict[type, type[AnyInput]] = {}
 
@@ -59,31 +62,21 @@ def adapter_for(source: Any) -> type[AnyInput] | None:
         return type(source)
     if isinstance(source, list | tuple):
         return GeneratorsInput if not source or is_pauli(source[0]) else None
-    for kind, adapter in _adapters(source).items():
-        if isinstance(source, kind):
-            return _by_type.setdefault(type(source), adapter)
-    return None
+    own = (adapter for kind, adapter in _OWN.items() if isinstance(source, kind))
+    adapter = next(own, None) or foreign_adapter(source)
+    return adapter and _by_type.setdefault(type(source), adapter)
 
 
-def _adapters(source: object) -> Mapping[type, type[AnyInput]]:
-    """Return the table of the library that an object's class comes from."""
-    libraries = {str(kind.__module__).partition(".")[0] for kind in type(source).__mro__}
-    if "qiskit" in libraries:
-        from .qiskit.objects import ADAPTERS
-    elif "stim" in libraries:
-        from .stim.objects import ADAPTERS
-    elif "cirq" in libraries:
-        from .cirq.objects import ADAPTERS
-    else:
-        return _OWN
-    return ADAPTERS
-
-
-def read(source: Any, matrix: bool = False) -> AnyInput:
-    """Wrap a state, or with ``matrix`` a Clifford, of qubits or of qudits."""
+def read(source: Any, matrix: bool = False, for_outcomes: bool = False) -> AnyInput:
+    """Wrap a state, or with ``matrix`` a Clifford. ``for_outcomes`` also takes an error model."""
     adapter = adapter_for(source)
     if adapter is not None:
         wrapped = source if type(source) is adapter else adapter(source)
+        if not (wrapped.has_qubits or for_outcomes):
+            raise TypeError(
+                "A detector error model has no qubits. Ask for the probabilities of its outcomes, "
+                "or pass the circuit that it came from."
+            )
         if wrapped.is_clifford or not matrix:
             return wrapped
     cure = _STATE_CURE if adapter else _likely_cure(source, matrix)
@@ -91,13 +84,21 @@ def read(source: Any, matrix: bool = False) -> AnyInput:
     raise TypeError(f"Got {type(source).__name__}. {cure or expected}")
 
 
-def read_qubits(source: Any, matrix: bool = False) -> StateInput:
+def read_qubits(source: Any, matrix: bool = False, for_outcomes: bool = False) -> StateInput:
     """Wrap a qubit state or Clifford."""
-    wrapped = read(source, matrix)
+    wrapped = read(source, matrix, for_outcomes)
     if not isinstance(wrapped, StateInput):
         raise TypeError(
             "This function takes qubits only. For qudits, compute from to_vector or to_matrix."
         )
+    return wrapped
+
+
+def read_stabilizers(source: Any, n: int) -> StateInput:
+    """Wrap a pure state or a code. One Pauli is a list of one, and sparse ones get ``n`` qubits."""
+    wrapped = read_qubits([source] if is_pauli(source) else source)
+    if isinstance(wrapped, GeneratorsInput) and wrapped.size < n:
+        wrapped.widen(n)
     return wrapped
 
 

@@ -37,6 +37,10 @@ class Names:
         """Return all that a shot records."""
         return self.default()
 
+    def spell(self, index: int) -> str:
+        """Name a member of :meth:`everything`, for a message."""
+        return str(index)
+
     def find(self, name: object) -> Named | None:
         """Return the outcome or the group that has a name, if there is one."""
         raise NotImplementedError

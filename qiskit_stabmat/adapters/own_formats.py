@@ -108,6 +108,11 @@ class GeneratorsInput(StateInput):
         rest = map(read_pauli, islice(self.source, 1, None))
         return [self._first, *rest] if len(self.source) else []
 
+    def widen(self, n: int) -> None:
+        """Take more qubits, if each Pauli is open-ended."""
+        if all(item.fits(n) for item in self._paulis):
+            self.size = n
+
     @cached_property
     def _independent(self) -> tuple[int, ...]:
         return independent_generators(generator_rows(self._paulis, self.size), self.size)

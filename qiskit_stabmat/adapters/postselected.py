@@ -9,15 +9,15 @@ from typing import Any
 from ..circuits.cases import Cases
 from ..circuits.logic import Parity
 from ..errors import AVERAGE_OR_PART, RandomOutcomeError
-from ..machine import memory
-from ..mixed.damping import Reals
-from ..mixed.mixture import Mixture
 from .circuit_inputs import CircuitInput
+from .libraries import restored
 from .wrappers import StateInput
 
 
 class Postselected:
-    """What :func:`postselect` returns: a mixed state, which knows how likely its runs are."""
+    """What :func:`postselect` returns: a mixed state, which knows how likely its shots are."""
+
+    __module__ = "qiskit_stabmat"  # A pickle names it so.
 
     def __init__(self, circuit: CircuitInput, conditions: Sequence[Parity]) -> None:
         self._circuit, self._conditions = circuit, conditions
@@ -33,14 +33,20 @@ class Postselected:
         return float(2.0**self.log2_probability)
 
     def __repr__(self) -> str:
-        return f"<{self._circuit.size} qubits, postselected on {len(self._conditions)} outcomes>"
+        what = f"{self._circuit.size} qubits" if self._circuit.has_qubits else "An error model"
+        return f"<{what}, postselected on {len(self._conditions)} outcomes>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        conditions = [tuple(condition) for condition in self._conditions]
-        return _unpickled, (type(self._circuit), self._circuit.source, conditions)
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._circuit.stored(), [tuple(condition) for condition in self._conditions]
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        circuit, conditions = state
+        self._circuit = restored(*circuit)
+        self._conditions = [Parity(*condition) for condition in conditions]
 
 
 def _unpickled(kind: type[CircuitInput], source: Any, conditions: list[Any]) -> Postselected:
+    """Open a pickle of version 0.4.0."""
     return Postselected(kind(source), [Parity(*condition) for condition in conditions])
 
 
@@ -55,19 +61,11 @@ class PostselectedInput(StateInput):
     def __init__(self, selected: Postselected) -> None:
         self.circuit, self.conditions = selected._circuit, selected._conditions
         self.source, self.size = self.circuit.source, self.circuit.size
+        self.has_qubits = self.circuit.has_qubits
 
-    def cases(self, read: Sequence[Parity] = ()) -> Cases:
-        """Return its runs."""
-        return self.circuit.cases(self.conditions, read)
-
-    def mixture(self, qubits: Sequence[int]) -> Mixture:
-        """Carry the observables of those qubits back, beside the conditions."""
-        memory.require_tableau(len(qubits))
-        return self.cases().mixture(qubits)
-
-    def probabilities(self, qubits: Sequence[int]) -> Reals:
-        """Measure those qubits after the last step."""
-        return self.cases().readout(qubits)
+    def shots(self) -> Cases:
+        """Return those that meet the conditions."""
+        return self.circuit.cases(self.conditions)
 
     @cached_property
     def _code(self) -> Sequence[int] | None:

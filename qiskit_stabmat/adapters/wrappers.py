@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..circuits.cases import Cases
 from ..core.circuit import Circuit
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
 from ..core.subsystem import local_generators
@@ -16,7 +17,7 @@ from ..gf2 import bits, pauli, words
 from ..gf2.elimination import eliminate
 from ..keywords import Dense, Endian, Phase
 from ..mixed.damping import Reals
-from ..mixed.mixture import Mixture
+from ..mixed.mixture import Mixture, on_support
 
 Tableaus = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 """The X parts and the Z parts as one integer for each row of each item, and the signs."""
@@ -39,12 +40,14 @@ class Input:
         radix: The dimension of each.
         is_clifford: Whether its type can have a matrix, besides standing for a state.
         has_gates: Whether its library defines its matrix's phase by a product of gates.
+        has_qubits: False for a detector error model, which has only outcomes.
     """
 
     radix = 2
     has_gates = False
     is_clifford = False
     is_circuit = False
+    has_qubits = True
 
     def __init__(self, source: Any) -> None:
         self.source = source
@@ -82,12 +85,41 @@ class StateInput(Input):
         """Return the rows of a valid tableau, if this is a Clifford."""
         raise NotImplementedError
 
+    def shots(self) -> Cases | None:
+        """Return the shots of a circuit. Without them, all questions go to :meth:`generators`."""
+        return None
+
     def mixture(self, qubits: Sequence[int]) -> Mixture:
-        """Return the state of some qubits; for a circuit, averaged over all runs."""
+        """Return the state of some qubits; for a circuit, averaged over all shots."""
+        if (shots := self.shots()) is not None:
+            return shots.mixture(qubits)
         return Mixture.even(local_generators(self.generators(), self.size, qubits), len(qubits))
+
+    def expectations(self, rows: Sequence[int]) -> Reals:
+        """Return the expectation of each Hermitian Pauli."""
+        if (shots := self.shots()) is not None:
+            return shots.expectations(rows, self.size)
+        support, local = on_support(rows, self.size)
+        return self.mixture(support).expectations(local)
+
+    def fidelity(self, qubits: Sequence[int], target: Sequence[int], missing: bool) -> float:
+        """Return the chance that some qubits have all the stabilizers, or if ``missing``, not."""
+        if (shots := self.shots()) is not None:
+            return shots.fidelity(qubits, target, missing)
+        return self.mixture(qubits).fidelity(target, missing)
+
+    def takes_input(self) -> bool:
+        """Tell whether it is an operation, and not just a way to prepare a state."""
+        return self.is_clifford
+
+    def is_adapted(self) -> bool:
+        """Tell whether it has errors that are twirled for the input of all zeros."""
+        return False
 
     def probabilities(self, qubits: Sequence[int]) -> Reals:
         """Return the probability of each setting of some qubits, of which the first is bit 0."""
+        if (shots := self.shots()) is not None:
+            return shots.readout(qubits)
         k = len(qubits)
         checks = eliminate(local_generators(self.generators(), self.size, qubits), k).z_pivots
         return Mixture.even(list(checks.values()), k).diagonal()
@@ -165,13 +197,3 @@ class CliffordInput(StateInput):
     def generators(self) -> Sequence[int]:
         """Return the images of Z."""
         return self.images()[self.size :]
-
-    def choi_state(self, qubits: Sequence[int]) -> Mixture:
-        """Apply it to halves of Bell pairs on some qubits. Return those, then the other halves."""
-        n, images = self.size, self.images()
-        pairs = matrix_generators(images, n)  # The input is the low half of these.
-        others = set(range(n)).difference(qubits)
-        rows = [pairs[part + qubit] for qubit in qubits for part in (0, n)]
-        rows += [pauli.on_high_half(images[n + qubit], n) for qubit in others]
-        kept = [*(n + qubit for qubit in qubits), *qubits]
-        return Mixture.even(local_generators(rows, 2 * n, kept), len(kept))

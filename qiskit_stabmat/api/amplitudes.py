@@ -1,17 +1,23 @@
-"""Single amplitudes and overlaps, in polynomial time."""
+"""Amplitudes and overlaps, in polynomial time."""
+
+from __future__ import annotations
 
 import math
 import operator
 import warnings
-from typing import Literal, NamedTuple, overload
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple, cast, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..adapters.inputs import read, read_qubits
+from ..adapters.kinds import StateLike
 from ..adapters.wrappers import StateInput
 from ..core.overlap import inner_product
 from ..core.scalars import EIGHTH_TURNS, shrink
-from ..errors import StabmatError
+from ..errors import StabmatError, blaming_item
+from ..gf2 import bits
 from ..keywords import read_digits
 
 
@@ -42,8 +48,8 @@ def _number(scale: complex, rank: int, exact: bool, radix: int = 2) -> complex |
     value = shrink(scale, halvings) + 0j
     if log2_magnitude < -1022 and abs(shrink(value, -halvings) - scale) > 1e-15 * norm:
         warnings.warn(
-            f"The value has magnitude 2**{log2_magnitude:g}, which underflows a float. "
-            "Pass exact=True for its phase and the logarithm of its magnitude.",
+            f"The value has magnitude 2**{log2_magnitude:g}, which underflows a float. Pass "
+            "exact=True to amplitude or overlap for its phase and the logarithm of its magnitude.",
             RuntimeWarning,
             stacklevel=3,
         )
@@ -64,11 +70,13 @@ def _basis_index(basis_state: int | str, n: int, radix: int) -> int:
 
 
 @overload
-def amplitude(state: object, basis_state: int | str, *, exact: Literal[False] = ...) -> complex: ...
-@overload
-def amplitude(state: object, basis_state: int | str, *, exact: Literal[True]) -> ExactValue: ...
 def amplitude(
-    state: object, basis_state: int | str, *, exact: bool = False
+    state: StateLike, basis_state: int | str, *, exact: Literal[False] = ...
+) -> complex: ...
+@overload
+def amplitude(state: StateLike, basis_state: int | str, *, exact: Literal[True]) -> ExactValue: ...
+def amplitude(
+    state: StateLike, basis_state: int | str, *, exact: bool = False
 ) -> complex | ExactValue:
     """Return one entry of ``to_vector(state)``, in polynomial time.
 
@@ -95,11 +103,77 @@ def amplitude(
     return _number(qudits.phase() * qudits.turn_at(digits), qudits.rank, exact, radix)
 
 
+def amplitudes(
+    state: StateLike, basis_states: Iterable[int | str] | ArrayLike
+) -> NDArray[np.complex128]:
+    """Return many entries of ``to_vector(state)`` from one reduction, at any width.
+
+    Underflow gives a ``RuntimeWarning``, as in :func:`amplitude`.
+
+    Args:
+        state: Any state that :func:`to_vector` takes.
+        basis_states: A list of what :func:`amplitude` takes, an array of indices, or a
+            two-dimensional array of digits whose column ``j`` is qubit ``j``, as in Stim's samples.
+
+    Example:
+        >>> sm.amplitudes(["IY", "XI"], ["00", "01", 2])
+        array([0.5+0.j , 0. +0.5j, 0.5+0.j ])
+    """
+    source = read(state)
+    digits = _digit_rows(basis_states, source.size, source.radix)
+    if isinstance(source, StateInput):
+        reduced = source.reduce(matrix=False)
+        turns, scale, rank = reduced.turns(digits.astype(np.uint8)), reduced.scale, reduced.halvings
+    else:
+        qudits = source.reduce(matrix=False)
+        turns = np.array([qudits.turn_at(row) for row in digits.astype(np.int64)], complex)
+        scale, rank = qudits.phase(), qudits.rank
+    first = _number(scale * bool(turns.any()), rank, False, source.radix)
+    return turns * cast(complex, first) + 0j
+
+
+def _digit_rows(basis_states: Any, n: int, radix: int) -> NDArray[Any]:
+    """Return a row for each basis state, in which column ``j`` is the digit of qubit ``j``."""
+    if isinstance(basis_states, str | bytes) or not np.iterable(basis_states):
+        raise TypeError(f"Got {basis_states!r:.80}. Pass a list of basis states, or use amplitude.")
+    items = basis_states if isinstance(basis_states, np.ndarray) else list(basis_states)
+    if len(np.shape(items[:1])) > 1:
+        return _checked_digits(items, n, radix)
+    indices = []
+    try:
+        for item in items:
+            indices.append(_basis_index(item, n, radix))
+    except (StabmatError, TypeError):
+        with blaming_item(len(indices)):
+            raise
+    if radix == 2:
+        return bits.unpack(indices, n)
+    digits = [[index // radix**j % radix for j in range(n)] for index in indices]
+    return np.array(digits, np.int64).reshape(len(indices), n)
+
+
+def _checked_digits(rows: Any, n: int, radix: int) -> NDArray[Any]:
+    cure = (
+        f"Give each basis state a row of {n} whole numbers below {radix}. Unpack packed samples "
+        "first, and flatten an array of indices."
+    )
+    if len(set(map(np.shape, rows[:1] if isinstance(rows, np.ndarray) else rows))) > 1:
+        raise StabmatError("The rows of digits have different lengths.", cure=cure)
+    array = np.asarray(rows)
+    if array.shape[1:] != (n,) or array.dtype.kind not in "biu":
+        raise StabmatError(
+            f"The digits have shape {array.shape} and dtype {array.dtype}.", cure=cure
+        )
+    if array.size and not 0 <= array.min() <= array.max() < radix:
+        raise StabmatError(f"The digits run from {array.min()} to {array.max()}.", cure=cure)
+    return array
+
+
 @overload
-def overlap(a: object, b: object, *, exact: Literal[False] = ...) -> complex: ...
+def overlap(a: StateLike, b: StateLike, *, exact: Literal[False] = ...) -> complex: ...
 @overload
-def overlap(a: object, b: object, *, exact: Literal[True]) -> ExactValue: ...
-def overlap(a: object, b: object, *, exact: bool = False) -> complex | ExactValue:
+def overlap(a: StateLike, b: StateLike, *, exact: Literal[True]) -> ExactValue: ...
+def overlap(a: StateLike, b: StateLike, *, exact: bool = False) -> complex | ExactValue:
     """Return ``<a|b>``, equal to ``np.vdot(to_vector(a), to_vector(b))``, in polynomial time.
 
     ``exact`` is as for :func:`amplitude`.

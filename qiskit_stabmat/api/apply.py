@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..action.blocks import BLOCK_ENTRIES
 from ..action.clifford import BLOCK_QUBITS, CliffordAction
 from ..adapters.inputs import AnyInput, read
+from ..adapters.kinds import CliffordLike
 from ..adapters.qiskit.values import qargs_of
 from ..arrays.operands import Operand
 from ..arrays.reading import read_array
@@ -34,7 +35,7 @@ Reduced = ReducedState | qudit_reduction.ReducedState
 
 
 def apply_clifford(
-    clifford: object,
+    clifford: CliffordLike,
     data: Any,
     *,
     qubits: Iterable[int] | None = None,
@@ -176,7 +177,7 @@ def _apply_along(
 
 
 def to_linear_operator(
-    clifford: object,
+    clifford: CliffordLike,
     *,
     phase: Phase = "source",
     endian: Endian = "little",

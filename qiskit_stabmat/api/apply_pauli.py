@@ -1,10 +1,13 @@
 """A Pauli applied to a dense vector."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
 from ..action.pauli import apply_row
+from ..adapters.kinds import PauliLike
 from ..adapters.paulis import read_pauli
 from ..adapters.qiskit.values import qargs_of
 from ..arrays.reading import count_digits, read_array
@@ -17,7 +20,7 @@ from ..machine import memory
 
 
 def apply_pauli(
-    pauli: object, vector: Any, *, endian: Endian = "little", out: Dense | None = None
+    pauli: PauliLike, vector: Any, *, endian: Endian = "little", out: Dense | None = None
 ) -> Dense:
     """Apply a Pauli, with any of the four phases, to any dense vector, in O(2**n) time.
 

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ..adapters.inputs import read_qubits
-from ..adapters.postselected import PostselectedInput
-from ..adapters.wrappers import CliffordInput
+from ..adapters.kinds import CliffordLike
+from ..adapters.postselected import Postselected
+from ..adapters.processes import ProcessInput
 from ..dense.output import allocate, write
 from ..keywords import Dense, check_choice, check_options
 from ..machine import memory
 from ..mixed import transfer
+from .processes import as_process
 from .subsystems import kept_qubits
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ _CLASSES = {"superop": "SuperOp", "choi": "Choi", "ptm": "PTM"}
 
 
 def to_channel(
-    circuit: object,
+    circuit: CliffordLike | Postselected,
     qubits: Iterable[int] | None = None,
     *,
     form: Form = "superop",
@@ -32,12 +34,12 @@ def to_channel(
 ) -> SuperOp | Choi | PTM:
     """Return a noisy Clifford circuit as one of Qiskit's channels, in O(16**len(qubits)) time.
 
-    Measurements are averaged over, as by :func:`to_density_matrix`.
+    Outcomes are averaged over. A postselected one is divided by its ``probability``.
 
     Args:
-        circuit: A Clifford, or any circuit that :func:`to_density_matrix` takes.
-        qubits: The input and the output, in this order; all by default. The others start as zeros,
-            and are traced out.
+        circuit: A :class:`Process`, or whatever :func:`as_process` takes.
+        qubits: Short for ``as_process(circuit, qubits)``. By default all, also for a transpiled
+            circuit.
         form: ``"superop"``, ``"choi"`` or ``"ptm"``, in Qiskit's conventions.
         workers: The most threads to use, as for :func:`to_vector`.
 
@@ -57,15 +59,14 @@ def channel_matrix(
 ) -> Dense:
     """Return the array of :func:`to_channel`."""
     source = read_qubits(circuit)
-    if not isinstance(source, CliffordInput):
-        what = "A postselected circuit" if isinstance(source, PostselectedInput) else "That"
-        raise TypeError(
-            f"Got {type(circuit).__name__}. {what} is a state, and no channel. Pass a Clifford or "
-            "a circuit, or use to_density_matrix."
-        )
-    kept = kept_qubits(source, qubits)
-    memory.require(16, 16, len(kept), "Keep fewer qubits, with qubits= of to_channel.")
-    state, shape = source.choi_state(kept), (4 ** len(kept),) * 2
+    if not isinstance(source, ProcessInput):
+        kept = kept_qubits(source, qubits)
+        memory.require(16, 16, len(kept), "Keep fewer qubits, with qubits= of to_channel.")
+        source = ProcessInput(as_process(source, kept, outcomes=[]))
+    elif qubits is not None:
+        raise TypeError("A process has its qubits named already. Pass them to as_process.")
+    memory.require(16, 16, source.size, "Give the process fewer inputs.")
+    state, shape = source.choi_state(), (4**source.size,) * 2
     if form == "ptm":
         result: Dense = np.zeros(shape, complex)
         transfer.write_pauli_transfer(state, result)

@@ -1,5 +1,7 @@
 """The codewords of a stabilizer code."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any, cast
@@ -8,6 +10,7 @@ import numpy as np
 
 from .. import qudit
 from ..adapters.inputs import AnyInput, read
+from ..adapters.kinds import StateLike
 from ..adapters.paulis import is_pauli, read_pauli
 from ..adapters.wrappers import StateInput
 from ..core.codes import reduce_codewords
@@ -38,7 +41,8 @@ def _logical_paulis(name: str, operators: Any, n: int) -> list[SizedPauli]:
     return [SizedPauli(read_rows(row[:, :n], row[:, n:], None)[0][0], n)]
 
 
-def _logical_rows(name: str, operators: Any, n: int) -> list[int] | None:
+def logical_rows(name: str, operators: Any, n: int) -> list[int] | None:
+    """Read the logical operators of one kind for a code of ``n`` qubits, if they are given."""
     if operators is None:
         return None
     paulis = _logical_paulis(name, operators, n)
@@ -77,13 +81,13 @@ def reduce_code(source: AnyInput, logical_x: Any = None, logical_z: Any = None) 
     """Return the array of codewords as one reduced state, whose high digits number the rows."""
     n, families = source.size, (("logical_x", logical_x), ("logical_z", logical_z))
     if isinstance(source, StateInput):
-        xs, zs = (_logical_rows(name, operators, n) for name, operators in families)
+        xs, zs = (logical_rows(name, operators, n) for name, operators in families)
         return reduce_codewords(source.generators(), n, xs, zs)
     shifts, clocks = (_logical_qudit_rows(name, given, n, source.radix) for name, given in families)
     return qudit_codes.reduce_codewords(source.generators(), source.radix, shifts, clocks)
 
 
-def logical_basis(generators: object, *, logical_x: Any = None, logical_z: Any = None) -> Dense:
+def logical_basis(generators: StateLike, *, logical_x: Any = None, logical_z: Any = None) -> Dense:
     """Return the codewords of a stabilizer code, one per row, with consistent relative phases.
 
     Row 0 is stabilized by every logical Z and has the canonical phase. Row ``j`` is row 0 after the

@@ -1,10 +1,13 @@
 """Conversions into the compact formats."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any, overload
+from typing import overload
 
 from .. import qudit
 from ..adapters.inputs import read
+from ..adapters.kinds import CliffordLike, StateLike
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from .subsystems import read_part
 
@@ -12,11 +15,11 @@ _Qudit = qudit.CheckMatrix | qudit.QuadraticForm | qudit.Tableau
 
 
 @overload
-def to_check_matrix(state: _Qudit, *, qubits: Iterable[int] | None = ...) -> qudit.CheckMatrix: ...
+def to_check_matrix(state: _Qudit, *, qubits: Iterable[int] | None = ...) -> qudit.CheckMatrix: ...  # type: ignore[overload-overlap]
 @overload
-def to_check_matrix(state: Any, *, qubits: Iterable[int] | None = ...) -> CheckMatrix: ...
+def to_check_matrix(state: StateLike, *, qubits: Iterable[int] | None = ...) -> CheckMatrix: ...
 def to_check_matrix(
-    state: Any, *, qubits: Iterable[int] | None = None
+    state: StateLike, *, qubits: Iterable[int] | None = None
 ) -> CheckMatrix | qudit.CheckMatrix:
     """Return the stabilizer generators of a state or a code, in polynomial time.
 
@@ -31,10 +34,10 @@ def to_check_matrix(
 
 
 @overload
-def to_tableau(clifford: qudit.Tableau) -> qudit.Tableau: ...
+def to_tableau(clifford: qudit.Tableau) -> qudit.Tableau: ...  # type: ignore[overload-overlap]
 @overload
-def to_tableau(clifford: Any) -> Tableau: ...
-def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
+def to_tableau(clifford: CliffordLike) -> Tableau: ...
+def to_tableau(clifford: CliffordLike) -> Tableau | qudit.Tableau:
     """Return the tableau of a Clifford, in polynomial time.
 
     ``scale`` keeps the phase of an input that has one: a circuit or a gate of Qiskit or Cirq, or a
@@ -49,10 +52,10 @@ def to_tableau(clifford: Any) -> Tableau | qudit.Tableau:
 
 
 @overload
-def to_quadratic_form(state: _Qudit) -> qudit.QuadraticForm: ...
+def to_quadratic_form(state: _Qudit) -> qudit.QuadraticForm: ...  # type: ignore[overload-overlap]
 @overload
-def to_quadratic_form(state: Any) -> QuadraticForm: ...
-def to_quadratic_form(state: Any) -> QuadraticForm | qudit.QuadraticForm:
+def to_quadratic_form(state: StateLike) -> QuadraticForm: ...
+def to_quadratic_form(state: StateLike) -> QuadraticForm | qudit.QuadraticForm:
     """Return the quadratic form of a state, with the phase that :func:`to_vector` gives it.
 
     Large qubit states go through the sign-aware method of Four Russians.

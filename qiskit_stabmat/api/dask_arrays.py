@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.inputs import read
+from ..adapters.kinds import CliffordLike, StateLike
 from ..dense.lazy import LazyArray
 from ..errors import TooLargeError
 from ..extras import import_extra
@@ -26,7 +27,7 @@ _DASK_CHUNK_BYTES = 1 << 26
 
 
 def to_dask_vector(
-    state: object,
+    state: StateLike,
     *,
     chunks: Any = "auto",
     phase: Phase = "source",
@@ -48,7 +49,7 @@ def to_dask_vector(
 
 
 def to_dask_matrix(
-    clifford: object,
+    clifford: CliffordLike,
     *,
     chunks: Any = "auto",
     phase: Phase = "source",

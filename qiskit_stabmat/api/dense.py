@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.inputs import AnyInput, read
+from ..adapters.kinds import CliffordLike, StateLike
 from ..adapters.wrappers import StateInput
 from ..core import small_matrices
 from ..dense.output import allocate, check_room, write
@@ -74,7 +75,7 @@ def _expanded(
 
 
 def to_vector(
-    state: object,
+    state: StateLike,
     *,
     qubits: Iterable[int] | None = None,
     phase: Phase = "source",
@@ -114,7 +115,7 @@ def to_vector(
 
 
 def to_matrix(
-    clifford: object,
+    clifford: CliffordLike,
     *,
     phase: Phase = "source",
     endian: Endian = "little",
@@ -143,7 +144,7 @@ def _dims(source: AnyInput) -> tuple[int, ...] | None:
 
 
 def to_statevector(
-    state: object, *, qubits: Iterable[int] | None = None, phase: Phase = "source"
+    state: StateLike, *, qubits: Iterable[int] | None = None, phase: Phase = "source"
 ) -> Statevector:
     """Return :func:`to_vector`'s array as a Qiskit ``Statevector``, without a copy.
 
@@ -157,7 +158,7 @@ def to_statevector(
     return qi.Statevector(expand(source, 1, phase), _dims(source))
 
 
-def to_operator(clifford: object, *, phase: Phase = "source") -> Operator:
+def to_operator(clifford: CliffordLike, *, phase: Phase = "source") -> Operator:
     """Return :func:`to_matrix`'s array as a Qiskit ``Operator``, without a copy.
 
     Example:

@@ -1,16 +1,25 @@
-"""A Qiskit circuit under one of Aer's noise models."""
+"""A Qiskit circuit under one of Aer's noise models, or under learned noise."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from ..extras import is_instance
+from ..extras import import_extra, is_instance
+from ..keywords import Twirl, check_twirl
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+    from qiskit.quantum_info import PauliLindbladMap
+    from qiskit_aer.noise import NoiseModel
 
 
-def with_noise(circuit: QuantumCircuit, noise_model: Any, *, twirl: bool = False) -> QuantumCircuit:
+def with_noise(
+    circuit: QuantumCircuit,
+    noise_model: NoiseModel | Mapping[str, PauliLindbladMap],
+    *,
+    twirl: Twirl = False,
+) -> QuantumCircuit:
     """Return the circuit that ``AerSimulator(noise_model=noise_model)`` would run.
 
     The model's errors become instructions, so the result goes into :func:`to_density_matrix`,
@@ -19,29 +28,43 @@ def with_noise(circuit: QuantumCircuit, noise_model: Any, *, twirl: bool = False
 
     Args:
         circuit: A circuit in the model's basis, as ``transpile`` gives it.
-        noise_model: Aer's ``NoiseModel``.
-        twirl: Replace each error by its Pauli twirl, and unequal readout rates by their mean. That
-            is an approximation.
+        noise_model: Aer's ``NoiseModel``. Or learned noise: a mapping from the ``ref`` of each
+            box's ``InjectNoise`` to a ``PauliLindbladMap``.
+        twirl: How to approximate an error that is no mixture of Paulis; see :doc:`/devices`.
+            ``"adapted"`` is the closer, since it knows the state that each error meets, but holds
+            only for the input of all zeros. True takes the Pauli twirl of each error, and the mean
+            of unequal readout rates.
 
     Raises:
         NotCliffordError: Without ``twirl``, an error that applies is no mixture of Paulis.
 
     Example:
         >>> from qiskit import QuantumCircuit
-        >>> from qiskit_aer.noise import NoiseModel, depolarizing_error
+        >>> from qiskit_aer.noise import NoiseModel, amplitude_damping_error
         >>> circuit, model = QuantumCircuit(1), NoiseModel()
         >>> _ = circuit.x(0)
-        >>> model.add_all_qubit_quantum_error(depolarizing_error(0.5, 1), "x")
-        >>> sm.to_probabilities(sm.with_noise(circuit, model)).round(12)
+        >>> model.add_all_qubit_quantum_error(amplitude_damping_error(0.25), "x")
+        >>> sm.to_probabilities(sm.with_noise(circuit, model, twirl="adapted")).round(12)
         array([0.25, 0.75])
     """
     if not is_instance(circuit, "qiskit.circuit", "QuantumCircuit"):
         raise TypeError(f"Got {type(circuit).__name__}. The circuit must be a QuantumCircuit.")
-    if not is_instance(noise_model, "qiskit_aer.noise", "NoiseModel"):
-        raise TypeError(
-            f"Got {type(noise_model).__name__}. Pass a NoiseModel of qiskit_aer.noise, such as "
-            "NoiseModel.from_backend(backend)."
-        )
+    check_model(noise_model)
+    twirl = check_twirl(twirl)
+    if isinstance(noise_model, Mapping):
+        import_extra("qiskit_aer", "aer")
+        from ..adapters.qiskit.learned_noise import with_learned_noise
+
+        return with_learned_noise(circuit, noise_model, twirl)
     from ..adapters.qiskit.noise_models import with_errors
 
     return with_errors(circuit, noise_model, twirl)
+
+
+def check_model(model: object) -> None:
+    """Refuse what :func:`with_noise` cannot take as noise."""
+    if not isinstance(model, Mapping) and not is_instance(model, "qiskit_aer.noise", "NoiseModel"):
+        raise TypeError(
+            f"Got {type(model).__name__}. Pass a NoiseModel of qiskit_aer.noise, such as "
+            "NoiseModel.from_backend(backend), or a mapping from each ref to a PauliLindbladMap."
+        )

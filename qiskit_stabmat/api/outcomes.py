@@ -1,11 +1,14 @@
 """The runs with given outcomes, and how likely outcomes are."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..adapters.circuit_inputs import CircuitInput
 from ..adapters.inputs import read_qubits
-from ..adapters.outcomes import ALL, pairs_of
+from ..adapters.kinds import CircuitLike, ConditionsLike, OutcomesLike, StateLike
+from ..adapters.outcomes import pairs_of
 from ..adapters.postselected import Postselected, PostselectedInput
 from ..adapters.wrappers import StateInput
 from ..circuits.logic import Parity
@@ -16,17 +19,20 @@ from ..mixed.damping import Reals
 from .subsystems import kept_qubits
 
 
-def postselect(circuit: object, outcomes: object) -> Postselected:
+def postselect(circuit: CircuitLike | Postselected, outcomes: ConditionsLike) -> Postselected:
     r"""Return the runs of a circuit that have some outcomes, as a mixed state.
 
-    Every function that takes a noisy circuit takes the result. Its attribute ``probability`` is
-    that of all the outcomes together, to 1e-10 relative, and ``log2_probability`` is the same for
-    one that underflows. They are computed when first read. See :doc:`/outcomes` for the names.
+    The result is a state like a noisy circuit, and :func:`as_process` makes a process of it. Its
+    attribute ``probability`` is that of all the outcomes together, to 1e-10 relative, and
+    ``log2_probability`` is the same for one that underflows. They are computed when first read.
 
     Args:
-        circuit: A circuit that :func:`to_density_matrix` takes, or an earlier result. It is copied.
-        outcomes: A mapping from names to values. A group takes a list of bits or 0, and a Qiskit
-            register also its number. A name alone, or a list of names, asks for zeros.
+        circuit: A circuit that :func:`to_density_matrix` takes, a ``stim.DetectorErrorModel``, or
+            an earlier result. It is copied.
+        outcomes: A mapping from names to values; see :doc:`/outcomes`. A group takes a list of bits
+            or 0. In Qiskit it also takes a bit string, and a register its number. A name alone,
+            or a list of names, asks for zeros. A tuple is a parity and a list is not: ``(0, 1)``
+            keeps the shots in which two outcomes agree, and ``[0, 1]`` those in which both are 0.
 
     Raises:
         StabmatError: There is no such outcome, or its value does not fit.
@@ -37,24 +43,27 @@ def postselect(circuit: object, outcomes: object) -> Postselected:
         >>> kept.probability, round(sm.fidelity(kept, ["-Z"], [1]), 12)
         (0.5, 0.9)
     """
-    source = read_qubits(circuit)
+    return select(detached(read_qubits(circuit, for_outcomes=True)), pairs_of(outcomes))
+
+
+def detached(source: StateInput) -> StateInput:
+    """Give a wrapper its own copy of its circuit. A new wrapper would repeat any warning."""
     if isinstance(source, CircuitInput) and hasattr(source.source, "copy"):
-        # Later changes to the circuit must not reach the result. A new wrapper would warn again.
         source.source = source.source.copy()
-    return select(source, pairs_of(outcomes))
+    return source
 
 
 def select(source: StateInput, wanted: Iterable[tuple[object, object]]) -> Postselected:
     """Postselect a wrapped input on names, each with its value."""
-    circuit, conditions = _runs_of(source)
+    circuit, conditions = circuit_of(source)
     if circuit is None:
-        raise _no_outcomes(source)
+        raise no_outcomes(source)
     return Postselected(circuit, [*conditions, *circuit.names.conditions(wanted)])
 
 
 def to_probabilities(
-    state: object,
-    outcomes: object = None,
+    state: StateLike,
+    outcomes: OutcomesLike | None = None,
     *,
     qubits: Iterable[int] | None = None,
     endian: Endian = "little",
@@ -65,9 +74,10 @@ def to_probabilities(
     a circuit that measures gives its ``"measurements"``, and any other state all its qubits.
 
     Args:
-        state: Any qubit state that :func:`to_density_matrix` takes. If it is postselected, the
-            probabilities are given its outcomes, and add up to 1.
+        state: Any qubit state that :func:`to_density_matrix` takes, or a detector error model. If
+            it is postselected, the probabilities are given its outcomes, and add up to 1.
         outcomes: A name or a list of names; see :doc:`/outcomes`. A group stands for its members.
+            A tuple is a parity and a list is not: ``(0, 1)`` is one bit, and ``[0, 1]`` is two.
         qubits: Measure these at the end, without noise, in place of naming outcomes.
         endian: Whether the first outcome is the lowest bit of an index, or the highest.
 
@@ -80,7 +90,7 @@ def to_probabilities(
         array([0.41, 0.09, 0.09, 0.41])
     """
     check_endian(endian)
-    return question(read_qubits(state), outcomes, qubits).answer(endian)
+    return question(read_qubits(state, for_outcomes=True), outcomes, qubits).answer(endian)
 
 
 class Question(NamedTuple):
@@ -101,27 +111,28 @@ class Question(NamedTuple):
 
 def question(source: StateInput, outcomes: object, qubits: Iterable[int] | None) -> Question:
     """Find out what the arguments of :func:`to_probabilities` ask for."""
-    circuit, conditions = _runs_of(source)
+    circuit, conditions = circuit_of(source)
     if outcomes is not None and qubits is not None:
         cure = Cure("Pass outcomes or qubits.", "Pass --outcomes or --qubits.")
         raise StabmatError("Both outcomes and qubits are named.", cure=cure)
-    if outcomes is None and qubits is None and circuit is not None and circuit.measures():
-        outcomes = ALL
-    if outcomes is None:
+    has_default = qubits is None and circuit is not None and circuit.measures()
+    if outcomes is None and not has_default:
         return Question(kept_qubits(source, qubits), source.probabilities)
     if circuit is None:
-        raise _no_outcomes(source)
-    parities = circuit.names.parities(outcomes)
+        raise no_outcomes(source)
+    names = circuit.names
+    parities = names.default().parities if outcomes is None else names.parities(outcomes)
     return Question(parities, lambda asked: circuit.cases(conditions, asked).probabilities(asked))
 
 
-def _runs_of(source: StateInput) -> tuple[CircuitInput | None, Sequence[Parity]]:
+def circuit_of(source: StateInput) -> tuple[CircuitInput | None, Sequence[Parity]]:
     """Return the circuit that an input is, if any, and what it is postselected on."""
     if isinstance(source, PostselectedInput):
         return source.circuit, source.conditions
     return source if isinstance(source, CircuitInput) else None, ()
 
 
-def _no_outcomes(source: StateInput) -> TypeError:
+def no_outcomes(source: StateInput) -> TypeError:
+    """Describe an input that is no circuit, where outcomes are named."""
     kind = type(source.source).__name__
     return TypeError(f"Got {kind}, which has no outcomes. Pass a circuit that measures.")

@@ -1,5 +1,7 @@
 """Single rows and columns of a Clifford's matrix. Each is a stabilizer state."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -9,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..adapters.inputs import adapter_for, read
 from ..adapters.items import Items
+from ..adapters.kinds import CliffordLike
 from ..dense.output import prepare_out, reversal, write, write_lines
 from ..errors import StabmatError
 from ..keywords import Dense, Endian, Options, Phase, check_options, read_digits
@@ -17,7 +20,7 @@ from ..stacks import expansion
 
 
 def to_rows(
-    cliffords: Any,
+    cliffords: CliffordLike | Iterable[CliffordLike],
     indices: Any,
     *,
     phase: Phase = "source",
@@ -51,7 +54,7 @@ def to_rows(
 
 
 def to_columns(
-    cliffords: Any,
+    cliffords: CliffordLike | Iterable[CliffordLike],
     indices: Any,
     *,
     phase: Phase = "source",

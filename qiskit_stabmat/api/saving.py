@@ -1,17 +1,20 @@
 """Results streamed into ``.npy`` files."""
 
+from __future__ import annotations
+
 import os
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.inputs import read
+from ..adapters.kinds import CliffordLike, StateLike
 from ..dense import npy
 from ..keywords import Endian, Options, Phase, check_options
 
 
 def save_vector(
-    state: object,
+    state: StateLike,
     path: str | os.PathLike[str],
     *,
     progress: bool | None = None,
@@ -46,7 +49,7 @@ def save_vector(
 
 
 def save_matrix(
-    clifford: object,
+    clifford: CliffordLike,
     path: str | os.PathLike[str],
     *,
     progress: bool | None = None,

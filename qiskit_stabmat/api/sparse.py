@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.inputs import read_qubits
+from ..adapters.kinds import CliffordLike
 from ..core import sparse
 from ..keywords import Endian, Phase, check_options
 from ..machine import memory
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def to_sparse(
-    clifford: object,
+    clifford: CliffordLike,
     *,
     phase: Phase = "source",
     endian: Endian = "little",

@@ -1,18 +1,21 @@
 """Many states or Cliffords of one size, into one array."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ..adapters.items import Items
+from ..adapters.kinds import CliffordLike, StateLike
 from ..dense.output import WAYS_OUT, prepare_out, reversal, write
 from ..keywords import Dense, Endian, Options, Phase, check_options
 from ..stacks import expansion
 
 
 def to_vectors(
-    states: Iterable[object],
+    states: Iterable[StateLike],
     *,
     phase: Phase = "source",
     endian: Endian = "little",
@@ -34,7 +37,7 @@ def to_vectors(
 
 
 def to_matrices(
-    cliffords: Iterable[object],
+    cliffords: Iterable[CliffordLike],
     *,
     phase: Phase = "source",
     endian: Endian = "little",

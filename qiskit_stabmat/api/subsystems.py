@@ -6,15 +6,12 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ..adapters.inputs import AnyInput, read, read_qubits
-from ..adapters.observables import read_observable
+from ..adapters.inputs import AnyInput, read
+from ..adapters.kinds import StateLike
 from ..adapters.own_formats import QuditInput
 from ..dense.output import Writable, prepare_out, write
-from ..errors import Cure, NotStabilizerError, NotUnitaryError, RandomOutcomeError, StabmatError
+from ..errors import Cure, NotStabilizerError
 from ..formats import CheckMatrix
-from ..gf2 import bits, pauli
 from ..keywords import Endian, check_options, check_qubits
 from ..mixed.density import density_matrix
 from ..qudit import subsystem as qudit_subsystem
@@ -40,7 +37,7 @@ def reduce_density(source: AnyInput, kept: Sequence[int], endian: Endian) -> Wri
     return density_matrix(source.mixture(kept))
 
 
-def read_part(state: object, qubits: Iterable[int] | None, is_pure: bool) -> AnyInput:
+def read_part(state: StateLike, qubits: Iterable[int] | None, is_pure: bool) -> AnyInput:
     """Wrap a state. With ``qubits``, wrap the pure state or the code that those are in."""
     source = read(state)
     if qubits is None:
@@ -66,7 +63,7 @@ def read_part(state: object, qubits: Iterable[int] | None, is_pure: bool) -> Any
 
 
 def to_density_matrix(
-    state: object,
+    state: StateLike,
     qubits: Iterable[int] | None = None,
     *,
     endian: Endian = "little",
@@ -107,7 +104,7 @@ def to_density_matrix(
     return qi.DensityMatrix(out, (radix,) * len(kept) if radix > 2 and kept else None)
 
 
-def entropy(state: object, qubits: Iterable[int]) -> float:
+def entropy(state: StateLike, qubits: Iterable[int]) -> float:
     """Return the von Neumann entropy of ``to_density_matrix(state, qubits)``, in bits.
 
     Without noise it takes polynomial time, and is a whole number, times ``log2(dimension)`` for
@@ -123,69 +120,3 @@ def entropy(state: object, qubits: Iterable[int]) -> float:
         local = qudit_subsystem.local_generators(source.generators(), source.radix, kept)
         return (len(kept) - len(local)) * math.log2(source.radix)
     return source.mixture(kept).entropy()
-
-
-def expectation_value(
-    state: object, observable: object, qubits: Iterable[int] | None = None
-) -> float | complex:
-    r"""Return ``Tr(rho @ observable)`` exactly, in polynomial time at any size.
-
-    It is a float if the observable is Hermitian, and else a complex.
-
-    Args:
-        state: Any qubit state that :func:`to_density_matrix` takes.
-        observable: A label; a Pauli of Qiskit, Stim or Cirq; a ``SparsePauliOp``, a
-            ``SparseObservable`` or a ``cirq.PauliSum``; or an ``Operator`` or a little-endian array
-            on a few qubits.
-        qubits: Where the observable's qubits are in the state, like Qiskit's ``qargs``.
-
-    Example:
-        >>> bell = stim.Circuit("H 0 \n CX 0 1 \n Z_ERROR(0.25) 1")
-        >>> sm.expectation_value(bell, "YY"), sm.expectation_value(bell, "Z", [1])
-        (-0.5, 0.0)
-    """
-    source = read_qubits(state)
-    terms, places = read_observable(observable, source, qubits)
-    # Only the qubits that some term acts on are followed.
-    k, acted_on = len(places), 0
-    for row in terms:
-        acted_on |= pauli.x_part(row, k) | pauli.z_part(row, k)
-    support = bits.ones(acted_on)
-    mixture = source.mixture([places[j] for j in support])
-    weights = np.array(list(terms.values()), complex)
-    total = complex((weights * mixture.expectations(pauli.relabel(list(terms), k, support))).sum())
-    is_hermitian = np.abs(weights.imag).sum() <= 1e-15 * np.abs(weights).sum()
-    return total.real + 0.0 if is_hermitian else total
-
-
-def fidelity(state: object, target: object, qubits: Iterable[int] | None = None) -> float:
-    r"""Return the probability that a state lies in the space that ``target`` stabilizes.
-
-    For a pure target that is Qiskit's ``state_fidelity``. Without noise it takes polynomial time.
-    With noise it is exponential only in how many generators overlap at one place in the circuit.
-
-    Args:
-        state: Any qubit state that :func:`to_density_matrix` takes.
-        target: A pure state as :func:`to_vector` takes it, or the generators of a code.
-        qubits: Where the target's qubits are in the state, like Qiskit's ``qargs``.
-
-    Example:
-        >>> bell = stim.Circuit("H 0 \n CX 0 1 \n Z_ERROR(0.25) 1")
-        >>> sm.fidelity(bell, ["XX", "ZZ"]), sm.fidelity(bell, ["ZZ"])
-        (0.75, 1.0)
-    """
-    source, wanted = read_qubits(state), read_qubits(target)
-    kept = kept_qubits(source, qubits)
-    if wanted.size != len(kept):
-        raise StabmatError(
-            f"The target has {wanted.size} qubits, and {len(kept)} of the state are kept.",
-            cure="List one qubit of the state for each of the target's in qubits=.",
-        )
-    try:
-        rows = wanted.generators()
-    except (NotUnitaryError, RandomOutcomeError) as error:
-        raise type(error)(
-            "The target must be one pure state or a code, and this circuit has noise or a random "
-            "outcome. Pass such a circuit as the state, which is the first argument."
-        ) from error
-    return source.mixture(kept).fidelity(rows)

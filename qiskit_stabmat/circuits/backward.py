@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
+from ..machine.progress import tracked
 from ..mixed.damping import Damping
 from ..mixed.mixture import Mixture
 from ..mixed.signs import Signs, Window
@@ -79,18 +80,38 @@ def record(program: Program, parities: Sequence[Parity], conditions: Sequence[Pa
     return _Passes(program, (), parities, conditions).result()
 
 
-def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[int | None]:
-    """Return the value of each parity if no error happens, or None where it is a coin flip."""
+def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[Parity | None]:
+    """Return what each parity is if no error happens, or None where it is a coin flip.
+
+    That is a constant, plus the sweep bits that the parity depends on.
+    """
     passes = _Passes(program, (), (), parities)
-    values: list[int | None] = [0] * len(parities)
+    values: list[Parity | None] = [Parity()] * len(parities)
     alone = [_Product(0, number, 1) for number in range(len(parities))]
     for observables, numbers in passes.follow([], alone, with_noise=False):
-        random = reduce(or_, observables.coins, 0)
-        for place in bits.ones(observables.negated | random):
+        random, swept = observables.random(), observables.swept
+        for place in bits.ones(reduce(or_, swept.values(), observables.negated | random)):
             index = passes.order[numbers[place]]
-            value = values[index]
-            values[index] = None if value is None or bits.bit(random, place) else value ^ 1
+            if (value := values[index]) is None or bits.bit(random, place):
+                values[index] = None
+            else:
+                keys = tuple(key for key, mask in swept.items() if bits.bit(mask, place))
+                values[index] = Parity(keys, value.constant ^ bits.bit(observables.negated, place))
     return values
+
+
+def _shortened(conditions: list[_Product]) -> list[_Product]:
+    """Sort products by their first condition. Multiply each by the next one that ends with it.
+
+    For the outcomes of a GHZ state that turns ``m0*m3, m1*m3, m2*m3`` into ``m0*m1, m1*m2, m2*m3``.
+    An error then flips a few of them, and not half.
+    """
+    result, next_to_end = [], dict[int, _Product]()
+    for product in sorted(conditions, key=lambda product: product.span.start, reverse=True):
+        end = product.span.stop
+        result.append(product.times(next_to_end[end]) if end in next_to_end else product)
+        next_to_end[end] = product
+    return result[::-1]
 
 
 class _Passes:
@@ -128,12 +149,12 @@ class _Passes:
         coins, found = self._search()
         k = len(self._qubits) + len(self._parities)
         generators = self._reduced([product for product in found if product.asked], k)
-        conditions = [product for product in found if not product.asked]
-        conditions.sort(key=lambda product: product.span.start)
+        conditions = _shortened([product for product in found if not product.asked])
 
         num_generators, negated = len(generators), 0
         windows, violated = [], set[int]()
         for observables, numbers in self.follow(generators, conditions, with_noise=True):
+            observables.warn_if_swept()
             negated ^= observables.negated & bits.mask(num_generators)
             violated ^= {numbers[j] for j in bits.ones(observables.negated >> num_generators)}
             if hits := {hit: times for hit, times in observables.hits.items() if any(hit[1])}:
@@ -156,7 +177,7 @@ class _Passes:
         observables = self._start([1 << j for j in range(self._asked)], with_noise=False)
         live = [_Product(1 << j, 0, 0) for j in range(self._asked)]
         coins, found = 0, []
-        for batch, waiting in self._batches:
+        for batch, waiting in tracked(self._batches, "Finding the stabilizers"):
             for place, number in enumerate(batch, len(live)):
                 observables.multiply_by(1 << place, self._conditions[number])
             observables.carry(waiting)
@@ -220,7 +241,7 @@ class _Passes:
         columns = bits.transpose([product.asked for product in generators], self._asked)
         observables, fixed = self._start(columns, with_noise), len(generators)
         numbers, joined = list[int](), 0
-        for batch, waiting in self._batches:
+        for batch, waiting in tracked(self._batches, "Following the errors"):
             while joined < len(conditions) and conditions[joined].span.start < batch.stop:
                 numbers.append(joined)
                 joined += 1

@@ -4,65 +4,123 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import reduce
+from operator import add, ne
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from ..errors import Place, UndecidedError
-from ..gf2 import bits, pauli
+from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from ..machine import memory
+from ..machine.progress import tracked
 from ..mixed.channels import Channel
 from ..mixed.damping import FEWER_QUBITS, Damping, Reals
-from ..mixed.mixture import Mixture
+from ..mixed.mixture import Mixture, on_support
 from ..mixed.signs import Signs, Window, impossible
 from . import backward
 from . import program as steps
+from .expectations import carried, expectations
 from .logic import Parity
 from .program import Program, blame
+from .readout import Readout
+
+_BAR = "Summing over the feedback"
+Answer = TypeVar("Answer", float, Reals)
 
 Split = steps.Compute | steps.Branch
 """A step at which the runs go different ways."""
 
 
 class Case(NamedTuple):
-    """A straight program, which stands for those of its runs that meet some conditions."""
+    """A straight program, which stands for those of its shots that meet some conditions."""
 
     program: Program
     conditions: Sequence[Parity]
+    readout: Readout = Readout()
+
+    def record(self, parities: Sequence[Parity]) -> backward.Given:
+        """Return the true values of some parities."""
+        return backward.record(
+            self.program, list(map(self.readout.true, parities)), self.conditions
+        )
+
+    def average(self, qubits: Sequence[int]) -> backward.Given:
+        """Return the state of some qubits."""
+        memory.require_tableau(len(qubits))
+        return backward.average(self.program, qubits, self.conditions)
+
+    def log2_probability(self, given: backward.Given) -> float:
+        """Return the logarithm of the probability of its shots, from any answer about them."""
+        of_noise = given.mixture.signs.on([]).distribution().log2_probability
+        return of_noise - given.coins + self.readout.log2_weight
 
 
 class Cases(NamedTuple):
-    """Cases that have no run in common, and the steps that split them."""
+    """Cases that have no shot in common, and the steps that split them."""
 
     cases: Sequence[Case]
     splits: Sequence[Split] = ()
 
+    @property
+    def only_program(self) -> Program | None:
+        """The program of all shots, if there is no condition and no split."""
+        is_plain = len(self.cases) == 1 and not self.cases[0].conditions
+        return self.cases[0].program if is_plain else None
+
     def log2_probability(self) -> float:
-        """Return the logarithm of the probability of all their runs."""
-        logarithms = [_log2_probability(backward.record(p, (), given)) for p, given in self.cases]
+        """Return the logarithm of the probability of all their shots."""
+        logarithms = [case.log2_probability(case.record(())) for case in tracked(self.cases, _BAR)]
         return min(0.0, float(np.logaddexp2.reduce(logarithms)))
 
     def probabilities(self, parities: Sequence[Parity]) -> Reals:
         """Return the joint distribution of some parities of the final bits."""
-        (weight, first), *others = self._weighted(lambda p, c: backward.record(p, parities, c))
-        total = first.diagonal()
-        if others:
-            total *= weight
-        for weight, mixture in others:
-            total += weight * mixture.diagonal()
+        total = None
+        for weight, case, mixture in tracked(self._weighted(lambda c: c.record(parities)), _BAR):
+            table = case.readout.misread(mixture.diagonal(), parities)
+            if weight != 1:
+                table *= weight
+            total = table if total is None else np.add(total, table, out=total)
+        assert total is not None
         return total
+
+    def mean(self, qubits: Sequence[int], question: Callable[[Mixture], Answer]) -> Answer:
+        """Return what is linear in the state of some qubits, however the cases differ."""
+        parts = tracked(self._weighted(lambda case: case.average(qubits)), _BAR)
+        return reduce(add, (weight * question(mixture) for weight, _, mixture in parts))
+
+    def expectations(self, rows: Sequence[int], n: int) -> Reals:
+        """Return the expectation of each Hermitian Pauli on all ``n`` qubits."""
+        if (program := self.only_program) is not None:
+            (values,) = expectations(program, rows)
+            return cast("Reals", values)
+        support, local = on_support(rows, n)
+        return self.mean(support, lambda mixture: mixture.expectations(local))
+
+    def fidelity(self, qubits: Sequence[int], target: Sequence[int], missing: bool) -> float:
+        """Return the chance that some qubits have all the stabilizers, or if ``missing``, not."""
+        if (program := self.only_program) is not None:
+            # If the circuit has them all without noise, up to signs, no elimination is needed.
+            observables = carried(program, target, qubits=qubits)
+            if not observables.random():
+                observables.warn_if_swept()
+                hits = {hit: times for hit, times in observables.hits.items() if any(hit[1])}
+                signs = Signs(len(target), [Window(Damping(len(target), hits))])
+                negative = bits.from_flags(pauli.sign_array(target, len(qubits)).tolist())
+                return signs.chance(observables.negated ^ negative, missing)
+        return min(1.0, self.mean(qubits, lambda mixture: mixture.fidelity(target, missing)))
 
     def readout(self, qubits: Sequence[int]) -> Reals:
         """Return the joint distribution of some qubits, measured at the end without noise."""
         keys = range(steps.READOUT_KEYS, steps.READOUT_KEYS + len(qubits))
         last = [steps.Measure(q, key, 0, Place) for q, key in zip(qubits, keys, strict=True)]
-        cases = [Case(p._replace(steps=[*p.steps, *last]), given) for p, given in self.cases]
+        cases = [Case(p._replace(steps=[*p.steps, *last]), given, r) for p, given, r in self.cases]
         return Cases(cases).probabilities([Parity((key,)) for key in keys])
 
     def mixture(self, qubits: Sequence[int]) -> Mixture:
         """Return the state of some qubits, if the cases differ by no more than noise does."""
-        parts = self._weighted(lambda program, given: backward.average(program, qubits, given))
+        parts = [(w, mixture) for w, _, mixture in self._weighted(lambda c: c.average(qubits))]
         first = parts[0][1]
         if len(parts) == 1:
             return first
@@ -80,20 +138,20 @@ class Cases(NamedTuple):
         raise blame(UndecidedError, (cause, cure_for(culprit)), culprit.origin)
 
     def _weighted(
-        self, solve: Callable[[Program, Sequence[Parity]], backward.Given]
-    ) -> list[tuple[float, Mixture]]:
-        """Solve each case that can happen, and return it with its share of the runs."""
-        results = [solve(*case) for case in self.cases]
-        if len(results) == 1:  # It tells by itself, when asked, if it cannot happen.
-            return [(1.0, results[0].mixture)]
-        logarithms = list(map(_log2_probability, results))
-        if (total := float(np.logaddexp2.reduce(logarithms))) == -math.inf:
+        self, solve: Callable[[Case], backward.Given]
+    ) -> list[tuple[float, Case, Mixture]]:
+        """Solve each case that can happen, and return it with its share of the shots."""
+        if len(self.cases) == 1:  # It tells by itself, when asked, if it cannot happen.
+            return [(1.0, self.cases[0], solve(self.cases[0]).mixture)]
+        solved = []
+        for case in tracked(self.cases, _BAR):
+            given = solve(case)
+            if (logarithm := case.log2_probability(given)) > -math.inf:
+                solved.append((logarithm, case, given.mixture))
+        if not solved:
             raise impossible()
-        return [
-            (2.0 ** (logarithm - total), result.mixture)
-            for logarithm, result in zip(logarithms, results, strict=True)
-            if logarithm > -math.inf
-        ]
+        total = float(np.logaddexp2.reduce([logarithm for logarithm, _, _ in solved]))
+        return [(2.0 ** (logarithm - total), case, mixture) for logarithm, case, mixture in solved]
 
 
 def holds_noise(split: Split) -> bool:
@@ -108,22 +166,23 @@ def cure_for(split: Split) -> str:
     return "Let feedback apply only Paulis, each on a parity of outcomes, or postselect on its bits"
 
 
-def _log2_probability(given: backward.Given) -> float:
-    return given.mixture.signs.on([]).distribution().log2_probability - given.coins
-
-
 def _blended(parts: list[tuple[float, Mixture]]) -> Mixture:
-    """Mix states of one group. Their signs together are one channel, on the generators."""
+    """Mix states of one group. The patterns of their signs together are one channel."""
     rows, n, _ = parts[0][1]
     count = len(rows)
-    memory.require(256, 2, count, FEWER_QUBITS)
-    total, patterns = np.zeros(1 << count), np.arange(1 << count)
-    for weight, part in parts:
-        negated = bits.from_flags(a != b for a, b in zip(rows, part.rows, strict=True))
-        total[patterns ^ negated] += weight * part.signs.possible().table()
-    if not count:
+    offsets = [bits.from_flags(map(ne, rows, part.rows)) for _, part in parts]
+    flips = {flip & bits.mask(count) for _, part in parts for flip in part.signs.syndromes()}
+    # Each pattern is a sum of these moves, and its bits at their pivots say of which.
+    moves = linalg.reduced([*offsets, *flips], count)
+    if not moves:
         return Mixture.even(rows, n)
+    memory.require(256, 2, len(moves), FEWER_QUBITS)
+    total, patterns = np.zeros(1 << len(moves)), np.arange(1 << len(moves))
+    for (weight, part), offset in zip(parts, bits.select(offsets, count, list(moves)), strict=True):
+        table = part.signs.on([1 << pivot for pivot in moves]).possible().table()
+        total[patterns ^ offset] += weight * table
     possible = np.flatnonzero(total)
-    channel = Channel(count, tuple(possible.tolist()), tuple(total[possible].tolist()))
-    damping = Damping(count, {(channel, tuple(1 << j for j in range(count))): 1})
-    return Mixture(rows, n, Signs(count, [Window(damping)]))
+    channel = Channel(len(moves), tuple(possible.tolist()), tuple(total[possible].tolist()))
+    return Mixture(
+        rows, n, Signs(count, [Window(Damping(count, {(channel, (*moves.values(),)): 1}))])
+    )

@@ -18,6 +18,7 @@ from ..errors import (
     unreachable,
 )
 from ..gf2.elimination import eliminate
+from ..machine.progress import tracked
 from . import program as steps
 from .cases import Case, Cases, Split, cure_for
 from .logic import ONE, ZERO, Bit, Parity
@@ -68,7 +69,7 @@ def cases_of(program: Program, run: OneRun, conditions: Sequence[Parity]) -> Cas
         settled_at[max(positions, default=0)].append(condition)
 
     walk, families = _Walk(program, refused=(), keeps_trace=False), [Runs(run)]
-    for position, outer in enumerate(program.steps):
+    for position, outer in enumerate(tracked(program.steps, "Following the feedback")):
         families = walk.follow(families, [outer])
         walk.settled += settled_at[position]
     cases = [
@@ -159,13 +160,15 @@ class _Walk:
                     self._store(family, key + offset, value)
             case steps.Noise():
                 _disturb(family, step)
+            case steps.Turn():
+                raise AssertionError("Parameters are bound before a program is followed forward.")
             case steps.Spoil():
                 family.spoiled |= dict.fromkeys(step.keys, step.error)
             case _:
                 unreachable(step)
 
     def _store(self, family: Runs, key: int, bit: Bit) -> None:
-        family.record[key] = bit
+        family.store(key, bit)
         family.spoiled.pop(key, None)
         if self._lookback is not None and key >= 0:
             family.record.pop(key - self._lookback, None)
@@ -175,9 +178,9 @@ class _Walk:
         if family.conditions_met < len(self.settled):  # A condition may decide it, at no cost.
             condition = self.settled[family.conditions_met]
             family.conditions_met += 1
-            bit = family.read(condition)
-            parts = family.split(bit) if bit.flips else [family]
-            return [part for part in parts if part.read(condition) == ZERO]
+            if (bit := family.read(condition)).flips:
+                family.restrict(bit, 0)
+            return [] if bit == ONE else [family]
 
         self.splits.append(step)
         if len(self.splits) >= FAMILIES:
@@ -236,7 +239,7 @@ def _disturb(family: Runs, noise: steps.Noise) -> None:
         letters, flipped = steps.flips_of(pattern, qubits, keys)
         family.apply_if(happens, letters)
         for key in flipped:
-            family.record[key] = family.record.get(key, ZERO) ^ happens
+            family.store(key, family.record.get(key, ZERO) ^ happens)
 
     for qubits, keys in steps.groups_of(noise):
         flip(ONE, noise.channel.patterns[0], qubits, keys)

@@ -6,6 +6,7 @@ Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to observable ``r``, and so does t
 | Step | What it does to an observable, going backward |
 |---|---|
 | Gates | They conjugate it. |
+| Turn | It is S, Z, both or neither, by the values of the parameters that go with it. |
 | Feedback | If the two anticommute, its sign comes to depend on the bits that are read. |
 | Measurement | With X or Y there, it is a coin flip. If it reads the outcome, it gains Z. |
 | Reset, and the start | With X or Y there, it is a coin flip. Z is 1. |
@@ -13,10 +14,12 @@ Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to observable ``r``, and so does t
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import chain
+from operator import or_
 
-from ..errors import unreachable
+from ..errors import unreachable, warn
 from ..mixed.damping import Hit
 from . import program as steps
 from .logic import Parity
@@ -32,6 +35,8 @@ class Observables:
         negated: The mask of those that have changed sign.
         coins: Masks. A product of the observables is a coin flip if it meets one of them oddly.
         hits: The noise that they have met, as in :class:`.Damping`.
+        turns: For each angle that is a parameter, the masks of those that meet S and Z there.
+        swept: At the start, for each sweep bit, the mask of those whose sign depends on it.
     """
 
     def __init__(self, program: Program, with_noise: bool) -> None:
@@ -43,6 +48,8 @@ class Observables:
         self.negated = 0
         self.coins: set[int] = set()
         self.hits: dict[Hit, int] = defaultdict(int)
+        self.swept: dict[int, int] = {}
+        self.turns: Sequence[tuple[int, int]] = ()
 
     def masks(self) -> Iterator[int]:
         """Yield all that the observables still consist of."""
@@ -62,14 +69,31 @@ class Observables:
             for key in parity.keys:
                 self._reads[key + offset] = self._reads.get(key + offset, 0) ^ observables
 
+    def include(self, observables: int, letters: Letters) -> None:
+        """Multiply some observables by a Pauli at this place, up to a phase."""
+        for letter, qubit in letters:
+            if letter != "z":
+                self.x[qubit] ^= observables
+            if letter != "x":
+                self.z[qubit] ^= observables
+
     def carry(self, until: range = range(0)) -> None:
         """Go back to the start, but stop short of any step that writes a key in a range."""
-        x, z, reads = self.x, self.z, self._reads
         pending, self._held_back = chain(self._held_back, self._steps), []
+        if not self.take(pending, until):
+            return
+        # At the start, each qubit is reset and each bit is 0.
+        self.coins.update(self.x)
+        self.swept = {key: mask for key, mask in self._reads.items() if key in steps.SWEEP_KEYS}
+        self.x, self.z, self._reads = [0] * len(self.x), [0] * len(self.z), {}
+
+    def take(self, pending: Iterable[tuple[PlainStep, int]], until: range = range(0)) -> bool:
+        """Go back through some steps, the latest first. Tell whether all of them were taken."""
+        x, z, reads = self.x, self.z, self._reads
         for step, offset in pending:
             if until and any(key + offset in until for key in steps.keys_written(step)):
                 self._held_back = [(step, offset)]
-                return
+                return False
             if type(step) is steps.Gates:
                 self.negated ^= step.basic.conjugate(x, z, True)
             elif type(step) is steps.Noise:
@@ -83,11 +107,40 @@ class Observables:
             elif type(step) is steps.Reset:
                 self.coins.add(x[step.qubit])
                 x[step.qubit] = z[step.qubit] = 0
+            elif type(step) is steps.Turn:
+                self._turn(step.qubit, *self.turns[step.angle])
             else:
                 self._classical(step, offset)
-        # At the start, each qubit is reset and each bit is 0.
-        self.coins.update(x)
-        self.x, self.z, self._reads = [0] * len(x), [0] * len(z), {}
+        return True
+
+    def random(self) -> int:
+        """Return the mask of the observables that, each taken alone, are coin flips."""
+        return reduce(or_, self.coins, 0)
+
+    def warn_if_swept(self, ignored: int = 0) -> None:
+        """Say so if the sign of an observable outside a mask depends on a sweep bit."""
+        if keys := [key for key, mask in self.swept.items() if mask & ~ignored]:
+            warn(
+                f"The result depends on sweep[{steps.SWEEP_KEYS.index(min(keys))}], which is taken "
+                "as 0, as in Stim's samplers. For another setting, write out the Paulis it applies."
+            )
+
+    def syndromes(self, qubits: Sequence[int], keys: Sequence[int], offset: int = 0) -> list[int]:
+        """Return, for each wire of some qubits and bits, the observables that its flip negates."""
+        x, z = self.x, self.z
+        syndromes: list[int] = []
+        for qubit in qubits:  # An X negates those with Z or Y there, and a Z those with X or Y.
+            syndromes += z[qubit], x[qubit]
+        for key in keys:
+            syndromes.append(self._reads.get(key + offset, 0))
+        return syndromes
+
+    def _turn(self, qubit: int, with_s: int, with_z: int) -> None:
+        """Go back through S for the observables in one mask, and through Z for those in another."""
+        x, z = self.x[qubit], self.z[qubit]
+        only_x = x & ~z
+        self.negated ^= (only_x & with_s) ^ (x & with_z)
+        self.z[qubit] = z ^ (x & with_s)
 
     def _classical(self, step: steps.Feedback | steps.Assign | steps.Spoil, offset: int) -> None:
         match step:
@@ -115,12 +168,7 @@ class Observables:
 
     def _note(self, noise: steps.Noise, offset: int) -> None:
         channel, qubits, keys, _ = noise
-        x, z, hits = self.x, self.z, self.hits
-        syndromes: list[int] = []
-        for qubit in qubits:  # An X negates those with Z or Y there, and a Z those with X or Y.
-            syndromes += z[qubit], x[qubit]
-        for key in keys:
-            syndromes.append(self._reads.get(key + offset, 0))
+        syndromes, hits = self.syndromes(qubits, keys, offset), self.hits
         if len(syndromes) == channel.width:
             hits[channel, tuple(syndromes)] += 1
             return

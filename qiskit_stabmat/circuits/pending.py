@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.circuit import Circuit, Gate
-from ..mixed.channels import Channel, from_kraus, kraus_operators
+from ..mixed.channels import Channel
+from ..mixed.twirls import conjugated
 from .simulation import BASIC_MATRICES, Matrix, evolve
 
 PENDING_ATOL = 1e-11
@@ -103,19 +104,24 @@ class Pending:
                 return cmath.phase(rests[best, 0, 0]), cmath.phase(rests[best, 1, 1])
         raise self._stuck([qubit])
 
-    def ahead(self, channel: Channel, qubits: Sequence[int]) -> tuple[Channel, Sequence[int]]:
-        """Return the Pauli noise that does ahead of what is pending what this does after it."""
+    def ahead(
+        self, error: Channel, qubits: Sequence[int], may_twirl: bool
+    ) -> tuple[Channel, Sequence[int]]:
+        """Return the channel ``U^-1 E U`` and its qubits, where ``U`` is the pending gates.
+
+        It acts before them as the error ``E`` does after them. Unless ``may_twirl``, it must be a
+        mixture of Paulis.
+        """
         stuck = [qubit for qubit in qubits if not self._try_to_settle(qubit)]
         if not stuck:
-            return channel, qubits
+            return error, qubits
         pairs = {pair.low: pair for qubit in stuck if (pair := self._pairs.get(qubit))}.values()
         touched = list(dict.fromkeys([*qubits, *(q for pair in pairs for q in pair[:2])]))
-        if (n := len(touched)) <= _WIDEST_NOISE and channel.width == 2 * len(qubits):
+        if (n := len(touched)) <= _WIDEST_NOISE and error.width == 2 * len(qubits):
             factors = [(pair.matrix, list(map(touched.index, pair[:2]))) for pair in pairs]
             factors += [(self._locals.get(q, _IDENTITY), [j]) for j, q in enumerate(touched)]
-            unitary, others = evolve(factors, n), np.eye(2 ** (n - len(qubits)))
-            operators = [np.kron(others, a) for a in kraus_operators(channel, len(qubits))]
-            if moved := from_kraus([unitary.conj().T @ a @ unitary for a in operators], n):
+            moved = conjugated(error, evolve(factors, n), PENDING_ATOL)
+            if moved.chi is None or may_twirl:
                 return moved, touched
         raise self._stuck(stuck)
 

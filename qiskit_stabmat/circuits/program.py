@@ -16,7 +16,9 @@ from ..mixed.channels import Channel
 from .logic import Logic, Parity
 
 # Bits that the algorithms add have keys from these up, far below those of any circuit.
-CHOICE_KEYS, READOUT_KEYS = -(1 << 40), -(1 << 32)
+CHOICE_KEYS, READOUT_KEYS, TRUE_KEYS = -(1 << 40), -(1 << 32), -(1 << 30)
+SWEEP_KEYS = range(-(1 << 36), -(1 << 35))
+"""Stim's sweep bits. Nothing writes them, so they are 0."""
 
 Origin = Callable[[], Place]
 """Finds where a step's instruction stands, which only an error needs to know."""
@@ -42,6 +44,14 @@ class Gates(NamedTuple):
     def basic(self) -> Circuit:
         """The basic gates."""
         return self.source if isinstance(self.source, Circuit) else self.source.basic
+
+
+@final
+class Turn(NamedTuple):
+    """Rotate a qubit about Z by an angle that is a parameter. ``angle`` is its number."""
+
+    qubit: int
+    angle: int
 
 
 @final
@@ -126,13 +136,17 @@ class Refusal(NamedTuple):
 
 @final
 class Spoil(NamedTuple):
-    """Give bits values that cannot be followed. That is an error only if they are read."""
+    """Give bits values that cannot be followed. That is an error only if they are read.
+
+    If it misreads one bit, ``confusion[true][read]`` has the chances, for :mod:`.readout`.
+    """
 
     keys: Sequence[int]
     error: NotCliffordError
+    confusion: Sequence[Sequence[float]] | None = None
 
 
-PlainStep = Gates | Measure | Reset | Noise | Feedback | Assign | Spoil
+PlainStep = Gates | Turn | Measure | Reset | Noise | Feedback | Assign | Spoil
 """A step that every run takes alike. A *straight* program comes down to these."""
 FlatStep = PlainStep | Compute | Branch | Refusal
 Step = FlatStep | Repeat
@@ -154,15 +168,24 @@ class Program(NamedTuple):
         steps: What is done to them.
         has_phase: Whether its library gives its state a phase, as long as no outcome is random.
         lookback: If keys count the outcomes, how many of the latest can still be read.
+        is_adapted: Whether its noise is to be twirled as :mod:`.adaptation` does.
+        distance: How far, in the operator norm, its gates may be from those that were read.
     """
 
     n: int
     steps: Sequence[Step]
     has_phase: bool = False
     lookback: int | None = None
+    is_adapted: bool = False
+    distance: float = 0.0
+
+    @property
+    def is_readable(self) -> bool:
+        """Whether it has no refusal that every shot reaches. The steps would end with it."""
+        return not (self.steps and isinstance(self.steps[-1], Refusal))
 
     def require_readable(self) -> None:
-        """Raise at once for a refusal that every run reaches. The steps end with such a one."""
+        """Raise at once for such a refusal."""
         if self.steps and isinstance(self.steps[-1], Refusal):
             raise self.steps[-1].error.changed()
 
@@ -203,10 +226,24 @@ def each_once(steps: Sequence[Step]) -> Iterator[FlatStep]:
             yield from each_once([*step.then, *step.otherwise])
 
 
+def replaced(steps: Sequence[Step], change: Callable[[FlatStep], FlatStep]) -> list[Step]:
+    """Return the steps with a change made to each, also within loops and branches."""
+    result: list[Step] = []
+    for step in steps:
+        if type(step) is Repeat:
+            result.append(step._replace(steps=replaced(step.steps, change)))
+        elif type(step) is Branch:
+            then, otherwise = replaced(step.then, change), replaced(step.otherwise, change)
+            result.append(step._replace(then=then, otherwise=otherwise))
+        else:
+            result.append(change(step))
+    return result
+
+
 def keys_written(step: FlatStep) -> Sequence[int]:
     """List the bits that a step may change, apart from the steps inside it."""
     match step:
-        case Gates() | Reset() | Feedback() | Branch() | Refusal():
+        case Gates() | Turn() | Reset() | Feedback() | Branch() | Refusal():
             return ()
         case Measure():
             return (step.key,)
@@ -222,6 +259,24 @@ def is_straight(steps: Sequence[Step]) -> bool:
         type(step) is Compute or (type(step) is Branch and step.difference is None)
         for step in each_once(steps)
     )
+
+
+def resets_first(steps: Sequence[Step]) -> bool:
+    """Tell whether each qubit that is used gets a reset before it can affect anything else."""
+    used, reset = set[int](), set[int]()
+    for step in each_once(steps):
+        if type(step) is Reset:
+            reset.add(step.qubit)
+        elif type(step) is Noise:
+            used.update(step.qubits)
+        elif type(step) is Measure and step.qubit not in reset:
+            return False
+        elif type(step) is Gates:
+            for _, a, b in step.basic.gates:
+                if a != b and not (a in reset and b in reset):
+                    return False
+                used.add(a)
+    return bool(reset) and used <= reset
 
 
 def flips_of(pattern: int, qubits: Sequence[int], keys: Sequence[int]) -> tuple[Letters, list[int]]:

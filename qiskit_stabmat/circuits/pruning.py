@@ -55,7 +55,7 @@ def _keys_read(step: FlatStep) -> Iterable[int]:
     match step:
         case steps.Gates() | steps.Measure() | steps.Reset() | steps.Noise():
             return ()
-        case steps.Spoil() | steps.Refusal():
+        case steps.Turn() | steps.Spoil() | steps.Refusal():
             return ()
         case steps.Feedback() | steps.Branch():
             return step.parity.keys

@@ -68,6 +68,7 @@ class Runs:
         self._x, self._z = [0] * n, [0] * n
         self._causes: list[Cause] = []
         self.record: dict[int, Bit] = {}
+        self._random_keys: set[int] = set()  # It may also hold keys that no longer are.
         self.spoiled: dict[int, NotCliffordError] = {}
         self.by_chance = False
         self.splits: list[tuple[Cause, int]] = []
@@ -127,27 +128,35 @@ class Runs:
             total ^= self.record.get(key + offset, ZERO)
         return total
 
+    def store(self, key: int, bit: Bit) -> None:
+        """Write a bit of the record."""
+        self.record[key] = bit
+        if bit.flips:
+            self._random_keys.add(key)
+
     def split(self, bit: Bit) -> list[Runs]:
         """Split the family into two, in each of which a random bit has one value."""
-        chosen = bits.ones(bit.flips)[-1]
         other = copy.copy(self)
-        other._run, other._causes = self._run.copy(), self._causes.copy()
-        other._x, other._z, other.spoiled = self._x.copy(), self._z.copy(), self.spoiled.copy()
-        other.history, other.choices = self.history.copy(), self.choices.copy()
-        # The other simulated run is the one that the chosen frame leads to.
-        for qubit in range(self.num_qubits):
-            other.apply_if(Bit(bits.bit(self._x[qubit], chosen)), [("x", qubit)])
-            other.apply_if(Bit(bits.bit(self._z[qubit], chosen)), [("z", qubit)])
-        other.record = {k: b ^ Bit(bits.bit(b.flips, chosen)) for k, b in self.record.items()}
-
-        def join(masks: list[int]) -> list[int]:
-            """Add the chosen frame to the others that flip the bit, so that none does."""
-            return [mask ^ bit.flips if bits.bit(mask, chosen) else mask for mask in masks]
-
-        for side, family in enumerate((self, other)):
-            family.splits = [*family.splits, (self._causes[chosen], side)]
-            family._change_masks(join)
+        other._run = self._run.copy()
+        for name, value in vars(self).items():
+            if isinstance(value, list | dict | set):
+                setattr(other, name, value.copy())
+        self.restrict(bit, bit.value)
+        other.restrict(bit, 1 - bit.value)
         return [self, other]
+
+    def restrict(self, bit: Bit, value: int) -> None:
+        """Keep the shots in which a random bit has a value."""
+        chosen, side = bit.flips.bit_length() - 1, value ^ bit.value
+        self.splits.append((self._causes[chosen], side))
+        if side:  # Go on with the shot that the chosen frame leads to.
+            for qubit in range(self.num_qubits):
+                self.apply_if(Bit(bits.bit(self._x[qubit], chosen)), [("x", qubit)])
+                self.apply_if(Bit(bits.bit(self._z[qubit], chosen)), [("z", qubit)])
+            for key in self._live_keys():
+                self.record[key] ^= Bit(bits.bit(self.record[key].flips, chosen))
+        # Add the chosen frame to the others that flip the bit, so that none does.
+        self._change_masks(lambda masks: [m ^ (bit.flips * bits.bit(m, chosen)) for m in masks])
 
     def generators(self) -> list[int] | Cause:
         """Return the stabilizers of the state, or else why the runs differ."""
@@ -159,14 +168,19 @@ class Runs:
                 return self._causes[min(firsts)]
         return rows
 
+    def _live_keys(self) -> list[int]:
+        """List the stored bits that still differ between the shots."""
+        self._random_keys = {key for key in self._random_keys if self.record.get(key, ZERO).flips}
+        return sorted(self._random_keys)
+
     def _masks(self) -> list[int]:
-        return [*self._x, *self._z, *(bit.flips for bit in self.record.values())]
+        return [*self._x, *self._z, *(self.record[key].flips for key in self._live_keys())]
 
     def _change_masks(self, change: Callable[[list[int]], list[int]]) -> None:
         n, masks = self.num_qubits, change(self._masks())
         self._x, self._z = masks[:n], masks[n : 2 * n]
-        entries = zip(self.record.items(), masks[2 * n :], strict=True)
-        self.record = {key: Bit(bit.value, flips) for (key, bit), flips in entries}
+        for key, flips in zip(self._live_keys(), masks[2 * n :], strict=True):
+            self.record[key] = Bit(self.record[key].value, flips)
 
     def _drop_dependent_frames(self) -> None:
         """Keep the number of frames bounded. A sum of earlier ones tells nothing new."""

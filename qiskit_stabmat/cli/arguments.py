@@ -37,7 +37,9 @@ def build_parser() -> argparse.ArgumentParser:
     matrix = add("matrix", "write or print a unitary", f"{circuit}, or a printed tableau")
     density = add("density", "write or print a density matrix, averaged over all runs", state)
     probabilities = add(
-        "probabilities", "write or print the exact distribution of outcomes or of qubits", state
+        "probabilities",
+        "write or print the exact distribution of outcomes or of qubits",
+        f"{state}; or a .dem file",
     )
     codewords = add(
         "codewords", "write or print the codewords of a code", "a file of generators or of bits"
@@ -91,6 +93,12 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument(
         "other", type=Path, nargs="?", metavar="OTHER", help="the same, or a .npy file"
     )
+    check.add_argument(
+        "--process", action="store_true", help="compare every input, and the outcomes"
+    )
+    for flag, verb in (("--inputs", "start"), ("--outputs", "end")):
+        meaning = f"where FILE's qubits {verb} in OTHER; implies --process"
+        check.add_argument(flag, type=_ranges, metavar="0,2,5-7", help=meaning)
     script.add_argument("-m", dest="module", action="store_true", help="SCRIPT names a module")
     script.add_argument(
         "args", nargs=argparse.REMAINDER, metavar="ARGS", help="the script's arguments"

@@ -15,6 +15,7 @@ from ..api.codewords import reduce_code
 from ..api.compact import to_check_matrix
 from ..api.dense import to_matrix, to_vector
 from ..api.outcomes import question, select
+from ..api.processes import as_process
 from ..api.recognize import from_codewords, from_density_matrix, from_matrix, from_vector
 from ..api.saving import save_matrix, save_vector
 from ..api.subsystems import kept_qubits, read_part, reduce_density
@@ -27,7 +28,7 @@ from ..keywords import Dense
 from ..mixed.damping import Reals
 from ..readers import files
 from ..readers.npy_files import load_array
-from ..readers.text import Used, in_file
+from ..readers.text import FileError, Used, in_file
 from ..validation import cross_check
 from ..validation.mixed import is_mixed
 from . import display
@@ -45,7 +46,13 @@ _DETECTORS_HINT = (
 
 def _read(path: Path, args: Namespace, use: Callable[[StateInput], Used]) -> Used:
     options = files.Options(args.order, args.drop_measurements, args.layout)
-    return files.read_file(path, options, lambda value: use(read_qubits(value)))
+    for_outcomes = args.command == "probabilities"
+    if path.suffix.lower() == ".dem" and not for_outcomes:
+        cure = "Use stabmat probabilities, or give the circuit that it came from."
+        raise FileError(path, None, "A detector error model has no qubits.", cure)
+    return files.read_file(
+        path, options, lambda value: use(read_qubits(value, False, for_outcomes))
+    )
 
 
 def _read_runs(args: Namespace, use: Callable[[StateInput], Used]) -> tuple[Used, str]:
@@ -58,7 +65,7 @@ def _read_runs(args: Namespace, use: Callable[[StateInput], Used]) -> tuple[Used
     def use_runs(source: StateInput) -> tuple[Used, str]:
         if args.postselect:
             kept = select(source, args.postselect)
-            result = use(read_qubits(kept))
+            result = use(read_qubits(kept, for_outcomes=True))
             chance = display.power_of_two(kept.log2_probability)
             return result, f"the outcomes have probability {chance}"
         is_state = args.command != "probabilities" and not args.drop_measurements
@@ -92,6 +99,16 @@ def _as_any_state(source: StateInput) -> StateInput:
     if is_mixed(source):
         source.mixture(range(source.size))
     return source
+
+
+def _as_process(
+    source: StateInput, inputs: Sequence[int] | None = None, outputs: Sequence[int] | None = None
+) -> StateInput:
+    if not source.is_clifford:
+        raise StabmatError(
+            "Generators are no process.", cure="Omit --process, or give a circuit or a tableau."
+        )
+    return read_qubits(as_process(source, inputs, outputs))
 
 
 def _kept(source: StateInput, ranges: list[range] | None) -> Sequence[int]:
@@ -246,11 +263,22 @@ def check(args: Namespace) -> int:
             "A dense array can only be OTHER, the second file.",
             cure="Or use identify. For a matrix of bits, pass --layout xz or --layout zx.",
         )
-    source = _read(args.file, args, _as_any_state)
-    other: object = None
-    if args.other:
-        array = _dense_in(args.other, args)
-        other = _read(args.other, args, _as_any_state) if array is None else array
+    if (args.inputs or args.outputs) and (
+        not args.other or _dense_in(args.other, args) is not None
+    ):
+        raise StabmatError(
+            "--inputs and --outputs are qubits of a second circuit.", cure="Give one as OTHER."
+        )
+    is_process = args.process or args.inputs or args.outputs
+    source = _read(args.file, args, _as_process if is_process else _as_any_state)
+
+    def placed(circuit: StateInput) -> StateInput:
+        inputs, outputs = (r and _kept(circuit, r) for r in (args.inputs, args.outputs))
+        return _as_process(circuit, inputs or (outputs and range(source.size)), outputs)
+
+    other: Any = None
+    if args.other and (other := _dense_in(args.other, args)) is None:
+        other = _read(args.other, args, placed if is_process else _as_any_state)
     try:
         report = cross_check(source, other, endian=args.endian, atol=args.atol)
     except (StabmatError, TypeError) as error:

@@ -1,6 +1,7 @@
 """The logical operators and the codewords of a stabilizer code."""
 
 from collections.abc import Sequence
+from operator import xor
 
 from ..formats import logical_operators
 from ..formats.labels import spell
@@ -16,6 +17,30 @@ def reduce_codewords(
 
     Logical X or Z, together with the same Pauli on the row number, leaves the array as it is.
     """
+    count, (xs, zs) = n - len(rows), _logicals(rows, n, xs, zs)
+    generators = [pauli.tensor(0, count, row, n) for row in rows]
+    for j, (x, z) in enumerate(zip(xs, zs, strict=True)):
+        generators.append(pauli.tensor(pauli.encode(1 << j, 0, 0, count), count, x, n))
+        generators.append(pauli.tensor(pauli.encode(0, 1 << j, 0, count), count, z, n))
+    return ReducedState(generators, n + count, log_weight=count)
+
+
+def encoding(
+    rows: Sequence[int], n: int, xs: Sequence[int] | None, zs: Sequence[int] | None
+) -> list[int]:
+    """Return a tableau that takes the lowest qubits to the logical ones, if the others are 0."""
+    xs, zs = _logicals(rows, n, xs, zs)
+    # These commute with each logical Z. A factor of one mends a clash with its logical X.
+    destabilizers = list(map(pauli.vector, linalg.partners([*rows, *zs], n)[: len(rows)]))
+    clashes = linalg.dots(destabilizers, [pauli.swapped(x, n) for x in xs], 2 * n)
+    mends = linalg.product(clashes, list(map(pauli.vector, zs)), 2 * n)
+    return [*xs, *pauli.from_vectors(list(map(xor, destabilizers, mends)), n), *zs, *rows]
+
+
+def _logicals(
+    rows: Sequence[int], n: int, xs: Sequence[int] | None, zs: Sequence[int] | None
+) -> tuple[Sequence[int], Sequence[int]]:
+    """Check the logical X and Z operators that are given, and choose the others."""
     count = n - len(rows)
     for name, operators in (("logical_x", xs), ("logical_z", zs)):
         if operators is not None:
@@ -26,12 +51,7 @@ def reduce_codewords(
         xs = _partners(zs, rows, n)
     clashes = linalg.commutators([*zs, *xs], n)[count:]
     logical_operators.check_pairs(bits.unpack(clashes, 2 * count)[:, :count], "anticommute")
-
-    generators = [pauli.tensor(0, count, row, n) for row in rows]
-    for j, (x, z) in enumerate(zip(xs, zs, strict=True)):
-        generators.append(pauli.tensor(pauli.encode(1 << j, 0, 0, count), count, x, n))
-        generators.append(pauli.tensor(pauli.encode(0, 1 << j, 0, count), count, z, n))
-    return ReducedState(generators, n + count, log_weight=count)
+    return xs, zs
 
 
 def _diagonal_logicals(rows: Sequence[int], n: int) -> list[int]:

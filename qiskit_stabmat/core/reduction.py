@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..dense.output import check_magnitude
 from ..formats import QuadraticForm
 from ..formats.check_matrix import require_one_state
-from ..gf2 import bits, pauli
+from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from .expansion import Expansion
 from .scalars import QUARTER_TURNS, shrink
@@ -80,6 +81,28 @@ class ReducedState:
             product = pauli.multiply(self.rows[qubit], product, n)
         x, _, exponent = pauli.decode(product, n)
         return QUARTER_TURNS[exponent] if (self.shift ^ x) == index else 0j
+
+    def turns(self, digits: bits.Bits) -> NDArray[np.complex128]:
+        """Return :meth:`turn` for each row of bits, in which column ``j`` is qubit ``j``.
+
+        The free bits ``c`` choose rows ``1j**e * X**x * Z**z``. Their product has the X part
+        ``c @ x``, and the exponent ``c @ e + 2 * (the sum over i < j of c[i] * c[j] * z[j][i])``.
+        """
+        n, free = self.digits, bits.ones(self.free)
+        parts = [pauli.decode(self.rows[qubit], n) for qubit in free]
+        choices = bits.pack(digits[:, free])
+        reached = linalg.product(choices, [x for x, _, _ in parts], n)
+        is_inside = [
+            (self.shift ^ x) == index for x, index in zip(reached, bits.pack(digits), strict=True)
+        ]
+        meetings = bits.select([z for _, z, _ in parts], n, free)
+        earlier = [row & bits.mask(j) for j, row in enumerate(meetings)]
+        crossed = linalg.product(choices, earlier, len(free))
+        signs = np.array(
+            [bits.parity(a & b) for a, b in zip(choices, crossed, strict=True)], np.uint8
+        )
+        exponents = digits[:, free] @ np.array([e for _, _, e in parts], np.uint8) + 2 * signs
+        return np.where(is_inside, np.array(QUARTER_TURNS, complex)[exponents % 4], 0j)
 
     def relabelled(self, order: Sequence[int]) -> ReducedState:
         """Return the same entries, with qubit ``order[j]`` moved to place ``j``."""

@@ -41,7 +41,7 @@ def split_angle(angle: float) -> tuple[int, float]:
 
 
 def meant_angle(angle: float) -> float:
-    """Return the multiple of pi/2 that an angle is in single precision, or else the angle itself."""
+    """Return the multiple of pi/2 that rounds to ``angle`` in single precision, else ``angle``."""
     if not 0 < abs(angle) < _LARGEST_ANGLE:
         return angle
     exact = round(angle / (math.pi / 2)) * (math.pi / 2)

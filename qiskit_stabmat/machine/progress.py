@@ -1,9 +1,15 @@
 """A progress bar on standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
+
+DELAY = 1
+"""The seconds that work may take before a terminal gets a bar."""
+
+Item = TypeVar("Item")
 
 
 @contextmanager
@@ -22,3 +28,15 @@ def bar(
     disable = None if is_shown is None else False
     with unmonitored(desc=name, total=total, disable=disable, unit_scale=True, **options) as shown:
         yield shown.update
+
+
+def tracked(items: Collection[Item], name: str) -> Iterator[Item]:
+    """Yield the items, with a bar on a terminal once that takes long. Quick work loads nothing."""
+    deadline, rest = time.monotonic() + DELAY, iter(items)
+    for done, item in enumerate(rest, 1):
+        yield item
+        if done < len(items) and time.monotonic() >= deadline:
+            with bar(name, len(items), None, initial=done, unit="", leave=False) as advance:
+                for later in rest:
+                    yield later
+                    advance(1)

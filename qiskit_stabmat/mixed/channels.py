@@ -6,8 +6,8 @@ bit is one wire.
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,10 @@ _TRACE_ATOL = 1e-8
 # Rates such as 0.1, 0.2 and 0.7 miss 1 by less than this, and are meant to leave nothing.
 _SUM_ROUND_OFF = 5e-16
 
+# Two rates that differ by less than this fraction count as equal.
+_RATE_RTOL = 1e-10
+
+Chi = NDArray[np.complex128]
 _PATTERNS = {"I": 0, "X": 1, "Z": 2, "Y": 3}
 PAULI_MATRICES = np.array(
     [[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]]
@@ -35,16 +39,37 @@ _TO_PAULIS = PAULI_MATRICES.reshape(4, 4).conj() / 2
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """Patterns on ``width`` wires that exclude each other, each with a probability above zero."""
+    """Patterns on ``width`` wires that exclude each other, each with a probability above zero.
+
+    Any channel on qubits is the sum of ``chi[p, q] * P @ rho @ Q`` over pairs of Paulis, and it is
+    a mixture of Paulis just if ``chi`` is diagonal. Any other keeps its ``chi`` for :mod:`.twirls`.
+    Its probabilities are then the diagonal, which is its Pauli twirl.
+    """
 
     width: int
     patterns: tuple[int, ...]
     probabilities: tuple[float, ...]
+    chi: Chi | None = None
+
+    @cached_property
+    def twirled(self) -> "Channel":
+        """Its Pauli twirl."""
+        return replace(self, chi=None)
 
     @cached_property
     def moves(self) -> list[int]:
         """A basis of the differences between its patterns."""
         return Basis(pattern ^ self.patterns[0] for pattern in self.patterns).vectors
+
+    @cached_property
+    def depolarizes(self) -> bool:
+        """Whether it has all patterns, and those that flip anything are equally likely."""
+        return len(self.patterns) == (1 << self.width) and len(set(self.probabilities[1:])) == 1
+
+    @cached_property
+    def all_flip_chances(self) -> NDArray[np.float64]:
+        """How likely each parity is to flip, by the mask of its wires."""
+        return self.flip_chances(bits.unpack(range(1 << self.width), self.width))
 
     def flip_chances(self, wires: NDArray[np.uint8]) -> NDArray[np.float64]:
         """Return how likely a parity is to flip. The last axis has a 1 for each wire in it."""
@@ -82,17 +107,7 @@ def channel(width: int, terms: tuple[tuple[int, float], ...], is_whole: bool = F
     return Channel(width, tuple(kept), tuple(kept.values()))
 
 
-def kraus_operators(channel: Channel, n: int) -> list[NDArray[np.complex128]]:
-    """Return the matrices of a channel on ``n`` qubits. Each further wire is a qubit that flips."""
-    operators = []
-    for pattern, chance in zip(channel.patterns, channel.probabilities, strict=True):
-        letters = [(pattern >> (2 * qubit)) & 3 for qubit in range(n)]
-        letters += [bits.bit(pattern, wire) for wire in range(2 * n, channel.width)]
-        operators.append(math.sqrt(chance) * reduce(np.kron, PAULI_MATRICES[letters[::-1]]))
-    return operators
-
-
-def in_paulis(matrices: Sequence[NDArray[Any]], n: int) -> NDArray[np.complex128]:
+def in_paulis(matrices: Sequence[NDArray[Any]] | NDArray[Any], n: int) -> NDArray[np.complex128]:
     """Write each matrix as a sum of Paulis, and return their weights by pattern."""
     # Pair each qubit's row bit with its column bit, and turn each pair into a pattern.
     paired = [0, *(axis for qubit in range(1, n + 1) for axis in (qubit, n + qubit))]
@@ -102,32 +117,28 @@ def in_paulis(matrices: Sequence[NDArray[Any]], n: int) -> NDArray[np.complex128
     return weights.reshape(-1, 4**n)
 
 
-def from_kraus(operators: Sequence[NDArray[Any]], n: int) -> Channel | None:
-    """Return the mixture of Paulis that Kraus operators make, if they make one.
-
-    Written in Paulis, a channel is the sum of ``chi[p, q] * P @ rho @ Q``. It is such a mixture
-    just if ``chi`` is diagonal, whichever operators were chosen for it.
-    """
+def from_kraus(operators: Sequence[NDArray[Any]] | NDArray[Any], n: int) -> Channel:
+    """Return the Pauli twirl of Kraus operators. It has no ``chi`` if it is what they do."""
     memory.require(48, 4, 2 * n, "That is to judge one channel. Write it as smaller ones.")
     weights = in_paulis(operators, n)
-    chi = weights.T @ weights.conj()
-    np.fill_diagonal(chi, 0)
-    return twirled(weights) if np.abs(chi).max() <= CHANCE_ROUND_OFF else None
-
-
-def twirled(weights: NDArray[np.complex128]) -> Channel:
-    """Return the diagonal of ``chi``, from what :func:`in_paulis` makes of Kraus operators."""
     # A weight that is tiny beside the others of its operator is round-off.
     sizes = np.abs(weights)
-    sizes[sizes < CHANCE_ROUND_OFF * sizes.max(axis=1, keepdims=True)] = 0
-    probabilities = (sizes**2).sum(axis=0).tolist()
-    wires = len(probabilities).bit_length() - 1
-    return channel(wires, tuple(enumerate(probabilities)), is_whole=True)
+    weights[sizes < CHANCE_ROUND_OFF * sizes.max(axis=1, keepdims=True)] = 0
+    return from_chi(weights.T @ weights.conj(), CHANCE_ROUND_OFF)
+
+
+def from_chi(chi: Chi, atol: float) -> Channel:
+    """Return the diagonal of ``chi``, and keep ``chi`` too unless all else is within ``atol``."""
+    probabilities = np.maximum(chi.diagonal().real, 0).tolist()
+    twirl = channel(len(chi).bit_length() - 1, tuple(enumerate(probabilities)), is_whole=True)
+    is_diagonal = np.abs(chi - np.diag(chi.diagonal())).max() <= atol
+    return twirl if is_diagonal else replace(twirl, chi=chi)
 
 
 def from_confusion(matrix: NDArray[Any]) -> Channel | None:
     """Return the flips of a readout error, if they do not depend on the true outcome."""
     outcomes = np.arange(len(matrix))
-    if np.abs(matrix - matrix[0, outcomes[:, None] ^ outcomes]).max() > CHANCE_ROUND_OFF:
+    differences = np.abs(matrix - matrix[0, outcomes[:, None] ^ outcomes])
+    if (differences > np.minimum(CHANCE_ROUND_OFF, _RATE_RTOL * matrix)).any():
         return None
     return channel(len(matrix).bit_length() - 1, tuple(enumerate(matrix[0].tolist())), True)

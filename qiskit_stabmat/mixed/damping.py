@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from itertools import chain
-from typing import NamedTuple
+from functools import lru_cache, reduce
+from operator import or_
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,19 +91,31 @@ class Damping(NamedTuple):
         return result
 
     def generator_factors(self) -> Reals:
-        """Return the factor of each generator, in polynomial time."""
+        """Return the factor of each generator, in polynomial time.
+
+        At one use of a channel, the wires that negate a generator make an index into the channel's
+        table of logarithms. All uses of channels of one width are looked up together.
+        """
         count, total = self.generators, np.zeros((2, self.generators))
-        by_channel = defaultdict(list)
+        by_width: dict[int, list[tuple[Any, ...]]] = defaultdict(list)
         for (channel, syndromes), times in self.hits.items():
-            by_channel[channel].append((syndromes, times))
-        for channel, uses in by_channel.items():
-            step = 1 + _BATCH // (1 + count * (channel.width + len(channel.patterns)))
+            if channel.width > EXPANDED_WIRES:
+                chances = channel.flip_chances(bits.unpack(syndromes, count).T)
+                total += np.array(_logarithms(chances)) * times
+            elif channel.depolarizes:  # It only matters whether any wire negates the generator.
+                by_width[1].append((channel, times, reduce(or_, syndromes)))
+            else:
+                by_width[channel.width].append((channel, times, *syndromes))
+
+        step = 1 + _BATCH // (1 + count)
+        for width, uses in by_width.items():
             for start in range(0, len(uses), step):
-                batch, repeats = zip(*uses[start : start + step], strict=True)
-                wires = bits.unpack(list(chain(*batch)), count)
-                wires = wires.reshape(len(batch), channel.width, count).swapaxes(1, 2)
-                parts = np.array(_logarithms(channel.flip_chances(wires)))
-                total += (parts * np.array(repeats)[:, None]).sum(axis=1)
+                channels, repeats, *wires = zip(*uses[start : start + step], strict=True)
+                numbers = {channel: j for j, channel in enumerate(dict.fromkeys(channels))}
+                chances = np.array([c.all_flip_chances[: 1 << width] for c in numbers])
+                tables = np.array(_logarithms(chances))[:, list(map(numbers.__getitem__, channels))]
+                tables *= np.array(repeats)[:, None]
+                total += _looked_up(tables, [bits.unpack(wire, count) for wire in wires])
         logarithms, negatives = total
         return _exponential(logarithms) * _sign(negatives)
 
@@ -144,7 +156,7 @@ class Damping(NamedTuple):
                 )
         sizes = np.zeros(3)
         for width, uses in rows.items():
-            coefficients, step = _coefficients(tuple(numbers[width])), _BATCH >> width
+            coefficients, step = coefficients_of(tuple(numbers[width])), _BATCH >> width
             for start in range(0, len(uses), step):
                 indices, repeats, *wires = np.array(uses[start : start + step]).T
                 sums = np.zeros((1 << width, len(indices)), np.intp)
@@ -158,6 +170,22 @@ class Damping(NamedTuple):
         return float(sizes[0] + sizes[1]), bool(sizes[2])
 
 
+def _looked_up(tables: Reals, wires: list[NDArray[np.uint8]]) -> Reals:
+    """Return the sum over the uses ``u`` of ``tables[:, u, i]``, where i has the wires' bits."""
+    indices = wires[0]
+    if len(wires) == 1:  # Entry 0 is 0.
+        sums: Reals = np.einsum("tu,ug->tg", tables[:, :, 1], indices.astype(float))
+        return sums
+    for j, wire in enumerate(wires[1:], 1):
+        indices += wire * np.uint8(1 << j)
+    flat = indices + (np.arange(len(indices)) << len(wires))[:, None]
+    sums = np.zeros((len(tables), indices.shape[1]))
+    for table, row in zip(tables, sums, strict=True):
+        if table.any():
+            table.take(flat).sum(axis=0, out=row)
+    return sums
+
+
 def chances_of(channel: Channel, syndromes: Sequence[int]) -> dict[int, float]:
     """Return the probability of each syndrome that one use of a channel can bring."""
     chances: dict[int, float] = defaultdict(float)
@@ -167,11 +195,10 @@ def chances_of(channel: Channel, syndromes: Sequence[int]) -> dict[int, float]:
 
 
 @lru_cache(maxsize=16)
-def _coefficients(channels: tuple[Channel, ...]) -> Reals:
+def coefficients_of(channels: tuple[Channel, ...]) -> Reals:
     """Expand the three parts of the logarithm of each channel. All have one width."""
     width = channels[0].width
-    every_parity = bits.unpack(range(1 << width), width)
-    chances = np.array([channel.flip_chances(every_parity) for channel in channels])
+    chances = np.array([channel.all_flip_chances for channel in channels])
     logarithms, negatives = _logarithms(chances)
     coarse = np.rint(logarithms / _COARSE_STEP) * _COARSE_STEP
     return transform(np.array([coarse, logarithms - coarse, negatives]) / 2**width)

@@ -58,7 +58,7 @@ def _weights(signs: Signs, checks: int) -> Reals:
     if diagonal.min() < _SMALL_CHANCE * len(diagonal):
         # A transform is right only to 1e-16 absolute, and may even come out negative.
         of_checks = signs.on([1 << j for j in range(checks)])
-        diagonal[:] = of_checks.within_reason().table() * len(diagonal)
+        diagonal[:] = of_checks.distribution("relative if cheap").table() * len(diagonal)
     return weights
 
 

@@ -12,6 +12,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +46,7 @@ class Mixture(NamedTuple):
         """Return the von Neumann entropy in bits."""
         total = float(self.n - len(self.rows))  # That of each code space.
         if self.signs.is_noisy:
-            for part in self.signs.possible(each_entry=False).parts:
+            for part in self.signs.possible("absolute").parts:
                 chances = part.table[part.table > 0]
                 total += max(0.0, -float((chances * np.log2(chances)).sum()))
         return total
@@ -61,39 +63,41 @@ class Mixture(NamedTuple):
 
     def expectations(self, paulis: Sequence[int]) -> Reals:
         """Return the expectation of each Hermitian Pauli."""
-        elements, signs = self._locate(paulis)
+        elements, signs = self.locate(paulis)
         factors = self.signs.factors(elements)
         factors *= signs
         return factors
 
-    def fidelity(self, target: Sequence[int]) -> float:
-        """Return the probability of the space that some independent generators stabilize."""
+    def fidelity(self, target: Sequence[int], missing: bool = False) -> float:
+        """Return the chance of the space that some generators stabilize, or of ``missing`` it."""
         n = self.n
         # Only the elements that both groups have, up to sign, have an expectation.
         _, outside = linalg.dual_basis(list(map(pauli.vector, self.rows)), 2 * n)
         strays = linalg.dots(list(map(pauli.vector, target)), outside, 2 * n)
         shared = linalg.products(target, linalg.dependencies(strays, len(outside)), n)
-        elements, signs = self._locate(shared)
-        chance = self.signs.on(elements).chance(bits.from_flags(sign < 0 for sign in signs))
-        return math.ldexp(chance, len(shared) - len(target))  # Each other generator is a coin flip.
+        elements, signs = self.locate(shared)
+        on_shared, negated = self.signs.on(elements), bits.from_flags(sign < 0 for sign in signs)
+        if len(shared) == len(target):
+            return on_shared.chance(negated, missing)
+        # Each other generator is a coin flip.
+        chance = math.ldexp(on_shared.chance(negated), len(shared) - len(target))
+        return 1 - chance if missing else chance
 
     def code(self) -> Sequence[int] | None:
         """Return the generators of the code over whose space it is even, if there is one."""
         if not self.signs.is_noisy:
             return self.rows
-        rest, damping = self, self.signs.unconditional
-        if damping is not None:
-            rest = self._on(linalg.dual_basis(damping.coin_flips().vectors, len(self.rows))[1])
+        rest = self.without_coin_flips()
         units = [1 << j for j in range(len(rest.rows))]
         factors = rest.signs.factors(units)
         if ((np.abs(factors) > _EVEN_ATOL) & (np.abs(factors) < 1 - _EVEN_ATOL)).any():
             return None
         rows = []
-        if damping is None and len(units) > _JOINT_GENERATORS:
+        if self.signs.unconditional is None and len(units) > _JOINT_GENERATORS:
             for row, factor in zip(rest.rows, factors.tolist(), strict=True):
                 if abs(factor) == 1:
                     rows.append(pauli.negated_if(row, factor < 0))
-            rest = rest._on([units[j] for j in np.flatnonzero(np.abs(factors) != 1)])
+            rest = rest.on([units[j] for j in np.flatnonzero(np.abs(factors) != 1)])
 
         elements, negations = list[int](), list[int]()
         for part in rest.signs.possible().parts:  # Several channels together may still be even.
@@ -104,13 +108,20 @@ class Mixture(NamedTuple):
         products = linalg.products(rest.rows, elements, self.n)
         return rows + list(map(pauli.negated_if, products, negations))
 
-    def _on(self, elements: Sequence[int]) -> Mixture:
+    def without_coin_flips(self) -> Mixture:
+        """Return the same state without the elements that one channel wipes out."""
+        damping = self.signs.unconditional
+        if damping is None or not (flips := damping.coin_flips().vectors):
+            return self
+        return self.on(linalg.dual_basis(flips, len(self.rows))[1])
+
+    def on(self, elements: Sequence[int]) -> Mixture:
         """Keep the subgroup that some elements generate."""
         return Mixture(
             linalg.products(self.rows, elements, self.n), self.n, self.signs.on(elements)
         )
 
-    def _locate(self, paulis: Sequence[int]) -> tuple[list[int], list[int]]:
+    def locate(self, paulis: Sequence[int]) -> tuple[list[int], list[int]]:
         """Return the element that each Pauli is, and its sign; 0 if it is none of the group."""
         duals, _ = linalg.dual_basis(list(map(pauli.vector, self.rows)), 2 * self.n)
         elements = linalg.dots(list(map(pauli.vector, paulis)), duals, 2 * self.n)
@@ -120,6 +131,13 @@ class Mixture(NamedTuple):
             sign_of = {product: 1, pauli.negated_if(product, 1): -1}
             signs.append(sign_of.get(wanted, 0))
         return elements, signs
+
+
+def on_support(rows: Sequence[int], n: int) -> tuple[list[int], list[int]]:
+    """Return the qubits that some Paulis act on, and the Paulis on just those."""
+    everything = reduce(or_, rows, 0)
+    support = bits.ones(pauli.x_part(everything, n) | pauli.z_part(everything, n))
+    return support, pauli.relabel(rows, n, support)
 
 
 def _certain_if_even(part: Part) -> dict[int, int] | None:

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import reduce
 from operator import or_
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ..errors import StabmatError, TooLargeError
 from ..gf2 import bits, linalg
 from ..gf2.spans import Basis, span
 from ..machine import memory
-from ..machine.progress import bar
+from ..machine.progress import DELAY, bar, tracked
 from . import damping as dampings
 from . import sweep as sweeps
 from .damping import Damping, Reals, transform
@@ -34,10 +35,11 @@ SPARE_WORK = 1 << 28
 """The work, under a second, that is spent on small probabilities where they are not the point."""
 # For each hit, the plan of a trellis takes as long as a transform of this many entries.
 _ENTRIES_FOR_A_HIT = 1 << 12
-_BAR_DELAY = 1  # In seconds.
 # More events never make a trellis narrower. So, to refuse early, a sample is planned now and then.
 # It grows with the code, since a thin slice of a wide one is narrow.
 _LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION, _BETWEEN_SAMPLES = 1024, 3, 32 * 1024
+
+Accuracy = Literal["relative", "absolute", "relative if cheap"]
 
 
 class Window(NamedTuple):
@@ -133,6 +135,10 @@ class Signs(NamedTuple):
     def _only_window(self) -> Window:
         return self.windows[0] if self.windows else Window(Damping(self.generators, {}))
 
+    def syndromes(self) -> set[int]:
+        """Return the syndrome of each wire. Its lowest bits are the generators."""
+        return {flip for w in self.windows for _, wires in w.damping.hits for flip in wires}
+
     def on(self, elements: Sequence[int]) -> Signs:
         """Return the same for the subgroup that some elements generate."""
         windows = []
@@ -145,7 +151,7 @@ class Signs(NamedTuple):
         """Return the mean sign of each element."""
         if (damping := self.unconditional) is not None:
             return damping.all_factors()
-        return transform(self.possible(each_entry=False).table())
+        return transform(self.possible("absolute").table())
 
     def factors(self, elements: Sequence[int]) -> Reals:
         """Return the mean sign of some elements."""
@@ -156,17 +162,20 @@ class Signs(NamedTuple):
             factors = self.on(basis.vectors).all_factors()
             return factors.take(list(map(basis.coordinates, elements)))
         self.on([]).possible()
-        touched = reduce(
-            or_, (s for w in self.windows for _, wires in w.damping.hits for s in wires), 0
-        )
+        touched = reduce(or_, self.syndromes(), 0)
         factors = np.ones(len(elements))
-        for j, element in enumerate(elements):
+        for j, element in enumerate(tracked(elements, "Weighing the observables")):
             if element & touched:
                 factors[j] = self.on([element]).all_factors()[1]
         return factors
 
-    def chance(self, negated: int) -> float:
-        """Return the probability that just the generators in a mask are negated."""
+    def chance(self, negated: int, missing: bool = False) -> float:
+        """Return the probability that just the generators in a mask are negated.
+
+        With ``missing``, return that of any other pattern, right to 1e-10 however small it is.
+        """
+        if missing:
+            return self._chance_of_others(negated)
         # Each generator becomes a condition, numbered before the others.
         count = self.generators
         violated = frozenset([*bits.ones(negated), *(count + row for row in self.violated)])
@@ -176,39 +185,61 @@ class Signs(NamedTuple):
         ]
         both = Signs(0, windows, violated)
         if self.unconditional is not None:
-            return math.pow(2, min(0, both.within_reason().log2_probability))
+            return math.pow(2, min(0, both.distribution("relative if cheap").log2_probability))
         given = self.on([]).possible().log2_probability
         return math.pow(2, min(0, both.distribution().log2_probability - given))
 
-    def possible(self, each_entry: bool = True) -> Distribution:
-        """Return :meth:`distribution`, and refuse conditions that no run meets."""
-        result = self.distribution(each_entry)
+    def _chance_of_others(self, negated: int) -> float:
+        if not self.is_noisy:
+            return float(bool(negated))
+        try:
+            result = self._swept(SPARE_WORK, tested=negated)
+        except TooLargeError:
+            if (difference := 1 - self.chance(negated)) >= RELIABLE:
+                return difference
+            result = self._swept(limits.SWEEP_WORK, tested=negated)
+        if result.log2_probability == -math.inf:
+            raise impossible()
+        # The parts are independent: 1 - (1 - p) * (1 - q) * ..., with no subtraction from 1.
+        failures = [float(part.table[1]) for part in result.parts]
+        if max(failures, default=0) >= 1:
+            return 1.0
+        return -math.expm1(math.fsum(math.log1p(-failure) for failure in failures)) + 0.0
+
+    def possible(self, accuracy: Accuracy = "relative") -> Distribution:
+        """Return :meth:`distribution`, and refuse conditions that no shot meets."""
+        result = self.distribution(accuracy)
         if result.log2_probability == -math.inf:
             raise impossible()
         return result
 
-    def within_reason(self) -> Distribution:
-        """Return :meth:`distribution`, but only to 1e-16 absolute if that is far less work."""
-        try:
-            return self.distribution(most_work=SPARE_WORK)
-        except TooLargeError:
-            rough = self._transformed(memory.available() // dampings.TABLE_BYTES)
-            return rough[0] if rough else self.distribution()
+    def distribution(self, accuracy: Accuracy = "relative") -> Distribution:
+        """Return the distribution. This alone chooses between the transform and the sweep.
 
-    def distribution(self, each_entry: bool = True, most_work: int | None = None) -> Distribution:
-        """Return the distribution. Without ``each_entry``, a small entry is right only to 1e-16."""
+        | ``accuracy`` | The probability of the conditions | Each entry of a table |
+        |---|---|---|
+        | ``"relative"`` | To 1e-10 of itself | To 1e-10 of itself |
+        | ``"absolute"`` | To 1e-10 of itself | To about 1e-16 |
+        | ``"relative if cheap"`` | Relative, unless the sweep takes over a second | Likewise |
+        """
         if not self.is_noisy:
             return Distribution(0.0, [_certain(1 << j, 0) for j in range(self.generators)])
         hits = sum(len(window.damping.hits) for window in self.windows)
         most_entries = _ENTRIES_FOR_A_HIT * max(1, hits)
-        if self.unconditional is not None and not each_entry:
+        if self.unconditional is not None and accuracy == "absolute":
             most_entries = max(most_entries, 1 << 24)
         if rough := self._transformed(most_entries):
             result, reliable = rough
-            smallest = min(part.table.min() for part in result.parts[:1] or [_CERTAIN])
-            if 2.0 ** (result.log2_probability) * (smallest if each_entry else 1) >= reliable:
+            is_entrywise = accuracy != "absolute" and result.parts
+            smallest = result.parts[0].table.min() if is_entrywise else 1
+            if 2.0**result.log2_probability * smallest >= reliable:
                 return result
-        return self._swept(most_work or limits.SWEEP_WORK)
+        if accuracy == "relative if cheap":
+            with suppress(TooLargeError):
+                return self._swept(SPARE_WORK)
+            if rough := self._transformed(memory.available() // dampings.TABLE_BYTES):
+                return rough[0]
+        return self._swept(limits.SWEEP_WORK)
 
     def _transformed(self, most_entries: int) -> tuple[Distribution, float] | None:
         """Return the distribution by a transform, and the least probability that it can tell."""
@@ -245,17 +276,20 @@ class Signs(NamedTuple):
         parts = [Part(pivots[:free], table / total), *certain]
         return Distribution(math.log2(total), parts), reliable
 
-    def _swept(self, most_work: int) -> Distribution:
+    def _swept(self, most_work: int, tested: int | None = None) -> Distribution:
+        """Sweep a trellis. With ``tested``, each part only tells if its signs differ from those."""
+        is_test = tested is not None
         count, events, last_check = self.generators, Events(), -_BETWEEN_SAMPLES
-        for damping, conditions in self.windows:
+        for damping, conditions in tracked(self.windows, "Listing the errors"):
             size = max(_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION * len(conditions))
             for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
                 if so_far > size and so_far > last_check + _BETWEEN_SAMPLES:
-                    sample = plan(events.in_time_order(size), count, set())
+                    sample = plan(events.in_time_order(size), count, set(), is_test)
                     _require_room(sample, most_work, False)
                     last_check = so_far
         flipped = events.flipped ^ {count + condition for condition in self.violated}
-        trellises = plan(events.in_time_order(), count, flipped)
+        flipped ^= set(bits.ones(tested or 0))
+        trellises = plan(events.in_time_order(), count, flipped, is_test)
         certain = [row for trellis in trellises for row in trellis.certain]
         if any(row.value and not row.element for row in certain):
             return IMPOSSIBLE
@@ -263,15 +297,12 @@ class Signs(NamedTuple):
 
         is_shown = None if work > SPARE_WORK else False
         with bar(
-            "Summing over the errors", work, is_shown, unit="", delay=_BAR_DELAY, leave=False
+            "Summing over the errors", work, is_shown, unit="", delay=DELAY, leave=False
         ) as advance:
             results = [sweeps.sweep(trellis, advance) for trellis in trellises]
         parts = [part for _, part in results if part.elements]
         parts += [_certain(row.element, row.value) for row in certain if row.element]
         return Distribution(math.fsum(logarithm for logarithm, _ in results), parts)
-
-
-_CERTAIN = Part([], np.ones(1))
 
 
 def _certain(element: int, is_negated: int) -> Part:

@@ -5,6 +5,7 @@
 | The start of a row | Gains a bit, which has the row's value |
 | An event | Becomes ``table + odds * table[index ^ mask]``, summed over the cases |
 | The end of a condition | Keeps the half in which it holds |
+| The end of a tested row | Adds the half in which it fails to the entries that have failed |
 
 Every term is positive, so each entry keeps its relative accuracy however small it is.
 """
@@ -28,6 +29,7 @@ TABLE_BYTES = 16
 """The memory that a sweep takes for each entry of its widest table."""
 # The table is scaled back to 1 before its entries can have grown by more than this.
 _MOST_GROWTH = 1e100
+_HAS_FAILED = -1  # In a test, this stands for the lowest bit among the open rows.
 
 
 class Part(NamedTuple):
@@ -57,13 +59,16 @@ def _sweep(
     rows_at: list[Rows] = [()] * len(event_of)
     for number, row in enumerate(rows):
         starting[event_of[row.start]].append(number)
-        if not row.element:
+        if trellis.is_test or not row.element:
             ending[event_of[row.end]].append(number)
         for column in bits.ones(row.columns):
             rows_at[row.start + column] += (number,)
 
     open_rows: list[int] = []  # From the lowest bit of the index up.
     bit_of: dict[int, int] = {}
+    if trellis.is_test:
+        table.open(0)
+        open_rows.append(_HAS_FAILED)
     columns, logarithms, growth = iter(rows_at), [], 1.0
     for position, event in enumerate(events):
         for number in starting.get(position, ()):
@@ -80,6 +85,8 @@ def _sweep(
         advance(len(event.cases) << len(open_rows))
 
         for number in ending.get(position, ()):
+            if rows[number].element:
+                table.note_failures(open_rows.index(number))
             table.close(open_rows.index(number))
             open_rows.remove(number)
             bit_of = {other: 1 << place for place, other in enumerate(open_rows)}
@@ -94,7 +101,8 @@ def _sweep(
         with np.errstate(under="ignore"):
             entries /= total
         logarithms.append(math.log2(total))
-    return math.fsum(logarithms), Part([rows[number].element for number in open_rows], entries)
+    elements = [1] if trellis.is_test else [rows[number].element for number in open_rows]
+    return math.fsum(logarithms), Part(elements, entries)
 
 
 class _Table:
@@ -125,6 +133,13 @@ class _Table:
         self._size //= 2
         self._spare[: self._size].reshape(kept.shape)[...] = kept
         self._buffer, self._spare = self._spare, self._buffer
+
+    def note_failures(self, place: int) -> None:
+        """Add each entry that has 1 at a place to the one with 0 there, and 1 at the lowest bit."""
+        halves = self._buffer[: self._size].reshape(-1, 2, 1 << (place - 1), 2)
+        failed = halves[:, 0, :, 1]
+        for had_failed in (0, 1):
+            self.add(failed, halves[:, 1, :, had_failed], failed)
 
     def mix(self, cases: list[tuple[int, float]]) -> None:
         """Add the table to itself once for each case, flipped by its mask and times its odds."""

@@ -68,6 +68,8 @@ class Trellis(NamedTuple):
         certain: The rows that have none left, so that their value is their sign.
         width: The most rows that are open at one event.
         work: The entries that a sweep adds up.
+        is_test: Whether all that is asked is if any of the asked rows is 1. Each of them is then
+            closed at its last column, like a condition, and one more bit keeps the answer.
     """
 
     events: list[Event]
@@ -75,16 +77,20 @@ class Trellis(NamedTuple):
     certain: list[Row]
     width: int
     work: int
+    is_test: bool = False
 
 
-def plan(events: list[Event], asked: int, flipped: Set[int]) -> list[Trellis]:
+def plan(
+    events: list[Event], asked: int, flipped: Set[int], is_test: bool = False
+) -> list[Trellis]:
     """Split a system into independent parts, and find a narrow trellis for each.
 
     Rows below ``asked`` are asked for, and the others are conditions. Those in ``flipped`` have the
     value 1. Conditions are numbered from the end of the circuit.
     """
     rows_of = list(map(_rows_of, events))
-    conditions_of = [rows[bisect_left(rows, asked) :] for rows in rows_of]
+    long_rows = 0 if is_test else asked
+    conditions_of = [rows[bisect_left(rows, long_rows) :] for rows in rows_of]
 
     def orders(part: list[int]) -> Iterator[list[int]]:
         # By the earliest condition, by the latest, in time, and by spreading from one end.
@@ -94,10 +100,10 @@ def plan(events: list[Event], asked: int, flipped: Set[int]) -> list[Trellis]:
         yield part
 
     trellises = []
-    for part in _connected(rows_of, asked):
+    for part in _connected(rows_of, long_rows):
         tried = []
         for order in orders(part):
-            tried.append(_trellis([events[event] for event in order], asked, flipped))
+            tried.append(_trellis([events[event] for event in order], asked, flipped, is_test))
             if tried[-1].work < _PLANNING_COST * len(part):
                 break
         trellises.append(min(tried, key=lambda trellis: trellis.work))
@@ -149,7 +155,7 @@ def _connected(rows_of: list[Rows], asked: int) -> Iterator[list[int]]:
         yield part
 
 
-def _trellis(events: list[Event], asked: int, flipped: Set[int]) -> Trellis:
+def _trellis(events: list[Event], asked: int, flipped: Set[int], is_test: bool) -> Trellis:
     columns_of = defaultdict(list)
     for column, numbers in enumerate(chain(*(event.columns for event in events))):
         for number in numbers:
@@ -158,16 +164,17 @@ def _trellis(events: list[Event], asked: int, flipped: Set[int]) -> Trellis:
         [
             Row(columns[0], _mask_from_first(columns), row in flipped, _element(row, asked))
             for row, columns in columns_of.items()
-        ]
+        ],
+        is_test,
     )
     event_of, changes = event_of_each_column(events), [0] * (len(events) + 1)
     for row in rows:
         changes[event_of[row.start]] += 1
-        if not row.element:
+        if is_test or not row.element:
             changes[event_of[row.end] + 1] -= 1
-    widths = list(accumulate(changes))
+    widths = [width + is_test for width in accumulate(changes)]
     work = sum(len(event.cases) << width for event, width in zip(events, widths, strict=False))
-    return Trellis(events, rows, certain, max(widths), work)
+    return Trellis(events, rows, certain, max(widths), work, is_test)
 
 
 def _mask_from_first(columns: list[int]) -> int:
@@ -179,7 +186,7 @@ def _mask_from_first(columns: list[int]) -> int:
     return bits.pack(flags)[0]
 
 
-def _shortened(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+def _shortened(rows: list[Row], is_test: bool) -> tuple[list[Row], list[Row]]:
     """Return the rows in minimal-span form, and apart from them those that came out empty."""
     by_start: dict[int, Row] = {}
     empty = []
@@ -199,4 +206,13 @@ def _shortened(rows: list[Row]) -> tuple[list[Row], list[Row]]:
             while row.end in by_end:
                 row = row.plus(by_end[row.end])
             by_end[row.end] = row
-    return [*by_end.values(), *(row for row in by_start.values() if row.element)], empty
+    result, asked = list(by_end.values()), [row for row in by_start.values() if row.element]
+    if not is_test:
+        return result + asked, empty
+    # A tested row may take in a condition, but no condition a tested row, which need not hold.
+    for row in sorted(asked, reverse=True):
+        while row.end in by_end and by_end[row.end].start > row.start:
+            row = row.plus(by_end[row.end])
+        by_end[row.end] = row
+        result.append(row)
+    return result, empty

@@ -23,6 +23,7 @@ _NUMBERS = re.compile(
 )
 _BIT = re.compile(r"(?:\+?(1)|[-+]?0)(?:[.,]0*)?(?:e[-+]?0+)?|(true)|false", re.IGNORECASE)
 _HALF = re.compile(r"(?<![A-Za-z])[XZxz](?![aeiouAEIOU])|(?<=[a-z])[XZ](?![a-z])")
+_TABLE_RULE = re.compile(r"\|? *:?-{2,}:? *(?:\| *:?-{2,}:? *)+\|?|\| *:?-{2,}:? *\|")
 _BITS_IN_PROSE = re.compile(r"(?<![\w.])[01]+(?!\w)")
 _GIVE_LAYOUT = (
     "Pass {} if each row has its X half first, or {}. For a pair of matrices, the X checks and the "
@@ -109,6 +110,19 @@ def from_text(path: Path, code: str, text: str, layout: Layout | None) -> list[E
         if len(names) > 1 and all(map(_half_of, names)):
             _check_header(path, number, names, layout)
     return entries
+
+
+def refuse_other_tables(path: Path, text: str, layout: Layout | None) -> None:
+    """Give the true reason why a Markdown table, or a header alone, could not be read."""
+    lines = lines_of(texts.without_line_comments(text, "#", "//"))
+    if rule := next((entry for entry in lines if _TABLE_RULE.fullmatch(entry.label)), None):
+        cure = "Write one generator a line, as a label such as -XZ or as bits such as [1 0|0 1]."
+        raise FileError(path, rule.line, "This is a Markdown table.", cure) from None
+    cells = _cells(lines[0].label) if len(lines) == 1 else [""]
+    names_both_halves = set(map(_half_of, cells)) == {"x", "z"} and lines[0].label.islower()
+    if _is_header(cells) and (layout or names_both_halves):
+        cure = "Add a row of bits for each generator."
+        raise FileError(path, lines[0].line, "This header has no rows below it.", cure) from None
 
 
 def _bracketed_rows(code: str) -> list[Entry]:

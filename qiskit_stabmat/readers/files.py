@@ -30,6 +30,10 @@ def read_file(path: Path, options: Options, use: Callable[[Any], Used]) -> Used:
         from .stim_files import read_stim
 
         return read_stim(path, options.drop_measurements, use)
+    if suffix == ".dem":
+        from .dem_files import read_dem
+
+        return read_dem(path, use)
     if suffix in (".qasm", ".qasm2", ".qasm3"):
         from .qasm_files import read_qasm
 
@@ -47,15 +51,16 @@ def load(
     r"""Read a circuit, generators or a tableau from a file, as the command line does.
 
     Args:
-        path: A ``.stim`` or ``.qasm`` circuit, text with generators or a tableau, or a matrix of
-            bits as text or ``.npy``. Nothing is ever unpickled.
+        path: A ``.stim`` or ``.qasm`` circuit, a ``.dem`` error model, text with generators or a
+            tableau, or a matrix of bits as text or ``.npy``. Nothing is ever unpickled.
         order: Whether qubit 0 is last (``"qiskit"``) or first (``"stim"``) in a label, unless the
             file itself tells.
         layout: For rows of bits with no bar, which half comes first: ``"xz"`` or ``"zx"``.
         drop_measurements: Leave out the final measurements of a circuit.
 
     Returns:
-        A ``stim.Circuit``, a ``QuantumCircuit``, a :class:`CheckMatrix` or a :class:`Tableau`.
+        A ``stim.Circuit``, a ``QuantumCircuit``, a ``stim.DetectorErrorModel``, a
+        :class:`CheckMatrix` or a :class:`Tableau`.
 
     Raises:
         StabmatError: The file cannot be read. The message starts with its name and the line.

@@ -19,14 +19,24 @@ from .text import FileError
 from .typed_lines import Entry
 
 _NUMBERED = re.compile("[A-Z_][0-9]")
+# Markdown's. What follows it must be the name of a language, and so no label.
+_FENCE = re.compile(r"^ *(?:```+|~~~+) *(?:(?![ixyz]+ *$)[a-z]+)? *$", re.MULTILINE)
 
 
 def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> CheckMatrix | Tableau:
     """Read a file of Paulis. ``order`` holds for labels unless the text itself tells theirs."""
     if path.suffix.lower() == ".npy":
-        listing = Listing(bit_matrices.from_array(path, load_array(path), layout), "stim")
-    else:
-        listing = pauli_layouts.recognize(path, _read_text(path), layout)
+        entries = bit_matrices.from_array(path, load_array(path), layout)
+        return _from_listing(path, Listing(entries, "stim"), order)
+    text = _FENCE.sub("", _read_text(path))
+    try:
+        return _from_listing(path, pauli_layouts.recognize(path, text, layout), order)
+    except FileError:
+        bit_matrices.refuse_other_tables(path, text, layout)
+        raise
+
+
+def _from_listing(path: Path, listing: Listing, order: Order) -> CheckMatrix | Tableau:
     entries = listing.entries
     if not entries:
         raise FileError(path, 1, "There are no generators.", "Write one label a line, such as -XZ.")

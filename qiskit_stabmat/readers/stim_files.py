@@ -34,7 +34,7 @@ _PAIRED = {a for gate in GATES.values() if gate.is_two_qubit_gate for a in gate.
 
 def read_stim(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
     """Return what ``use`` makes of the circuit of a file."""
-    text, tagged = _read_code(path)
+    text, tagged = read_code(path)
     try:
         circuit = stim.Circuit(tagged + "\n")
         _require_size(path, None, circuit.num_qubits)
@@ -67,7 +67,7 @@ def _instruction_at(circuit: stim.Circuit, spot: Spot) -> stim.CircuitInstructio
     return circuit[spot.position]
 
 
-def _read_code(path: Path) -> tuple[str, str]:
+def read_code(path: Path) -> tuple[str, str]:
     """Return the text without comments and tags, and as Stim takes it, if it is within limits."""
     chunks, tagged, lines = [], [], 0
     for chunk in texts.read_chunks(path):
@@ -138,28 +138,37 @@ def _refuse_wide_lines(path: Path, text: str) -> None:
             raise FileError(path, texts.line_at(text, match.start()), *texts.too_wide())
 
 
-def _parse_by_lines(path: Path, text: str) -> stim.Circuit:
-    """Return the circuit with lines for tags, or raise the first error of syntax or of size."""
-    tagged, size = [], 0
+def pieces_of(path: Path, text: str) -> Iterator[tuple[int, str, str]]:
+    """Yield each instruction or brace: its line, its text, and code in which it stands alone."""
     open_blocks: list[int] = []
-    valid: dict[str, list[str]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         for piece in filter(None, map(str.strip, _PIECE.findall(line))):
             if piece == "}" and open_blocks:
                 open_blocks.pop()
-                tagged.append(piece)
-                continue
-            if piece.endswith("{"):
+                yield number, piece, ""
+            elif piece.endswith("{"):
                 open_blocks.append(number)
-            if piece not in valid:
-                width = _width(path, number, piece + ("\n}" if piece.endswith("{") else "\n"))
-                if width > size:
-                    _require_size(path, number, size := width)
-                valid[piece] = _NAME.split(piece, maxsplit=1)
-            _, name, rest = valid[piece]
-            tagged.append(f"{name}[{number}]{rest}")
+                yield number, piece, piece + "\n}"
+            else:
+                yield number, piece, piece + "\n"
     if open_blocks:
         raise FileError(path, open_blocks[-1], "This REPEAT block is never closed.", "Add a '}'.")
+
+
+def _parse_by_lines(path: Path, text: str) -> stim.Circuit:
+    """Return the circuit with lines for tags, or raise the first error of syntax or of size."""
+    tagged, size = [], 0
+    valid: dict[str, list[str]] = {}
+    for number, piece, alone in pieces_of(path, text):
+        if not alone:
+            tagged.append(piece)
+            continue
+        if piece not in valid:
+            if (width := _width(path, number, alone)) > size:
+                _require_size(path, number, size := width)
+            valid[piece] = _NAME.split(piece, maxsplit=1)
+        _, name, rest = valid[piece]
+        tagged.append(f"{name}[{number}]{rest}")
     _require_size(path, None, size)
     return stim.Circuit("\n".join(tagged))
 

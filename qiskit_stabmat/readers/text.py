@@ -43,6 +43,8 @@ _LONGEST_MESSAGE = 1000
 class FileError(StabmatError):
     """A file that cannot be used. The message starts with its name and, if known, the line."""
 
+    _stored_as = StabmatError
+
     def __init__(self, path: Path, line: int | None, cause: str, cure: Advice = "") -> None:
         super().__init__(cause, (), cure, Place(str(path), line))
 

@@ -13,7 +13,13 @@ def other_size(theirs: int, ours: int) -> str:
     return f"it has {theirs} qubits and the source has {ours}"
 
 
-def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: bool) -> str | None:
+def explain(
+    ours: Sequence[int],
+    theirs: Sequence[int],
+    digits: int,
+    matrix: bool,
+    otherwise: str = "no simple cause found",
+) -> str | None:
     """Compare two sets of generators; return None if they generate one group, else the causes.
 
     A matrix comes as a state of twice the qubits, so its transpose is a relabelling too.
@@ -59,7 +65,7 @@ def explain(ours: Sequence[int], theirs: Sequence[int], digits: int, matrix: boo
     if not causes and matrix and is_swap_on(bits.mask(digits)):
         causes.append("swapped X and Z images, and parts of each Pauli")
     causes = causes or [f"reversed qubit order and {name}" for _, name in matches]
-    return ", or ".join(causes) or "no simple cause found"
+    return ", or ".join(causes) or otherwise
 
 
 def _mapped(change: Callable[[int], int], echelon: Echelon) -> Echelon:

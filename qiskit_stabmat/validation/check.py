@@ -1,41 +1,50 @@
 """Comparing one object across libraries, or with a candidate."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..adapters.inputs import is_dense, read_qubits
+from ..adapters.kinds import StateLike
 from ..adapters.postselected import PostselectedInput
-from ..adapters.qiskit.values import wrapper_of
+from ..adapters.processes import Process, ProcessInput
+from ..adapters.qiskit.values import choi_matrix_of, is_channel, wrapper_of
 from ..adapters.wrappers import StateInput
 from ..api.dense import to_matrix, to_vector
+from ..api.processes import read_process
 from ..api.recognize import from_codewords, from_matrix, from_vector
 from ..arrays.reading import is_density_matrix, read_ket
 from ..core.reduction import matrix_generators
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals
-from ..errors import NotCliffordError, NotStabilizerError, StabmatError
+from ..errors import NotCliffordError, NotStabilizerError, StabmatError, warn
 from ..formats import Tableau
 from ..formats.check_matrix import preparation
 from ..keywords import Endian, check_endian
 from . import layouts, mixed
 from .causes import explain, other_size
 from .peers import PEERS, Peer
+from .processes import against_channel, against_process
 from .report import Report, Verdict, agreement
+
+if TYPE_CHECKING:
+    from qiskit.quantum_info import Choi, Operator
 
 
 def cross_check(
-    source: object,
-    candidate: object = None,
+    source: StateLike,
+    candidate: StateLike | NDArray[Any] | Operator | Choi | None = None,
     *,
     endian: Endian = "little",
     atol: float | None = None,
 ) -> Report:
-    """Compare a Clifford or a state across libraries, or with a candidate.
+    """Compare a Clifford, a state or a process across libraries, or with a candidate.
 
     Without a candidate, this package's dense result is compared with those of Qiskit, Stim and, if
     it is installed, Cirq. Their own code runs, even while patched. At a size where one is too slow
@@ -44,6 +53,10 @@ def cross_check(
     With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
     complex conjugate, transpose, inverse, a Pauli (sign) difference, swapped X and Z, or the
     layout of a transpiled circuit.
+
+    With a :class:`Process` on either side, the other goes through :func:`as_process`, and all
+    inputs are compared, at any width; see :doc:`/validation`. Otherwise a circuit with noise or a
+    measurement is the state that it prepares from zeros, with a warning if other inputs differ.
 
     A mixed state, such as that of a noisy circuit, is compared with Qiskit's ``DensityMatrix``,
     and with Aer's and Cirq's where they are installed. If it is too large for all of them, nothing
@@ -54,9 +67,11 @@ def cross_check(
         candidate: Another such object, or a dense array. If one of the two is a state, a Clifford
             on the other side is applied to all zeros. A square array is a unitary if the source has
             one, and else a density matrix; a ``DensityMatrix`` always is that. A column is a
-            vector, and an array with fewer rows than columns is a basis of codewords.
+            vector, and an array with fewer rows than columns is a basis of codewords. One of
+            Qiskit's channels, such as a ``Choi``, is compared with the source's process.
         endian: The qubit order of the dense arrays.
-        atol: The tolerance for dense entries, as for :func:`from_vector`.
+        atol: The tolerance for dense entries, as for :func:`from_vector`. Between two processes it
+            bounds the difference of each Pauli's expectation, and is 1e-10 by default.
 
     Example:
         >>> sm.cross_check(["IX", "ZI"], ["XI", "IZ"])
@@ -66,6 +81,8 @@ def cross_check(
     check_endian(endian)
     tolerance(atol, np.dtype(complex))
     ours = read_qubits(source)
+    if isinstance(ours, ProcessInput) or isinstance(candidate, Process) or is_channel(candidate):
+        return _of_process(read_process(ours), candidate, endian, atol)
     matrix = False
     if candidate is None:
         if mixed.is_mixed(ours):
@@ -95,11 +112,51 @@ def cross_check(
             return _report(ours, "density matrix", verdict)
         rows = (_against_dense("candidate", ours, array, endian, atol),)
     elif mixed.is_mixed(theirs := read_qubits(candidate)) | mixed.is_mixed(ours):
-        return _report(ours, "state", mixed.against_compact(ours, theirs, atol))
-    else:
-        matrix = ours.has_matrix() and theirs.has_matrix()
+        return _of_states(ours, theirs, mixed.against_compact(ours, theirs, atol), atol)
+    elif matrix := ours.has_matrix() and theirs.has_matrix():
         rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
+    else:
+        return _of_states(
+            ours, theirs, _against_compact("candidate", ours, theirs, False, atol), atol
+        )
     return _report(ours, "Clifford" if matrix else "state", *rows)
+
+
+def _of_process(ours: ProcessInput, candidate: Any, endian: Endian, atol: float | None) -> Report:
+    if candidate is None:
+        return _report(ours, "process", *mixed.against_simulators(ours.as_state(), atol))
+    if is_channel(candidate):
+        verdict = against_channel(ours, choi_matrix_of(candidate), endian, atol)
+    elif not is_dense(candidate):
+        verdict = against_process(ours, read_process(candidate), atol)
+    elif (array := read_ket(candidate)).ndim != 2 or wrapper_of(candidate) == "DensityMatrix":
+        raise TypeError("The candidate is a state. For a process, pass a unitary or a channel.")
+    elif ours.has_matrix():
+        verdict = _against_dense("candidate", ours, array, endian, atol)
+    else:
+        verdict = Verdict(
+            "candidate", "different", "it is one matrix, and the source is no unitary"
+        )
+    return _report(ours, "process", verdict)
+
+
+def _of_states(
+    ours: StateInput, theirs: StateInput, verdict: Verdict, atol: float | None
+) -> Report:
+    """Report on two states. If they are circuits that agree, also try all other inputs."""
+    report = _report(ours, "state", verdict)
+    if not report.ok or not (ours.takes_input() and theirs.takes_input()):
+        return report
+    as_processes = against_process(read_process(ours), read_process(theirs), atol)
+    if as_processes.status == "equal":
+        return report
+    result = "they differ" if as_processes.status == "different" else "they are undecided"
+    remark = f"As processes {result}: {as_processes.detail.rstrip('.')}."
+    warn(
+        f"Only the final states for the input of all zeros were compared. {remark} To compare all "
+        "inputs and the outcomes, put one side in as_process, or give stabmat check --process."
+    )
+    return replace(report, remark=remark)
 
 
 def _are_codewords(candidate: object, array: NDArray[Any], ours: StateInput) -> bool:

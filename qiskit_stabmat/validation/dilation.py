@@ -3,7 +3,9 @@
 Each stored bit that is read later lives on a further qubit, and feedback is a controlled gate.
 """
 
+import math
 from collections.abc import Sequence
+from functools import reduce
 from itertools import count, islice
 from typing import Any
 
@@ -21,12 +23,14 @@ from ..circuits.program import (
     Noise,
     Reset,
     Spoil,
+    Turn,
     from_the_end,
     groups_of,
 )
 from ..circuits.simulation import BASIC_MATRICES
 from ..errors import unreachable
-from ..mixed.channels import kraus_operators
+from ..gf2 import bits
+from ..mixed.channels import PAULI_MATRICES, Channel
 
 Operation = tuple[list[NDArray[Any]], list[int]]
 """Kraus operators, and their qubits from the lowest bit up."""
@@ -42,7 +46,7 @@ def dilated(case: Case, most_steps: int) -> list[Operation] | None:
 
     The value of each condition ends up on a qubit of its own, after those of the program.
     """
-    program, conditions = case
+    program, conditions, _ = case
     keys = range(READOUT_KEYS, READOUT_KEYS + len(conditions))
     program = program._replace(steps=[*program.steps, Assign(keys, conditions)])
     steps = list(islice(from_the_end(program.steps), most_steps + 1))
@@ -85,13 +89,24 @@ def dilated(case: Case, most_steps: int) -> list[Operation] | None:
                     controlled(parity, "x", qubit, list(written))
                     backward.append((_RESET, [qubit]))
             case Noise():
-                for qubits, bits in groups_of(step):
-                    if len(qubits) + len(bits) > _WIDEST_CHANNEL:
+                for qubits, flipped in groups_of(step):
+                    if len(qubits) + len(flipped) > _WIDEST_CHANNEL:
                         return None
-                    operators = kraus_operators(step.channel, len(qubits))
-                    backward.append((operators, [*qubits, *(home(key + offset) for key in bits)]))
-            case Spoil():
+                    operators = _kraus_operators(step.channel, len(qubits))
+                    on_bits = [home(key + offset) for key in flipped]
+                    backward.append((operators, [*qubits, *on_bits]))
+            case Spoil() | Turn():
                 pass  # Nothing reads those bits, or there would be no result to check.
             case _:
                 unreachable(step)
     return backward[::-1]
+
+
+def _kraus_operators(channel: Channel, n: int) -> list[NDArray[Any]]:
+    """Return the matrices of a channel on ``n`` qubits. Each further wire is a qubit that flips."""
+    operators = []
+    for pattern, chance in zip(channel.patterns, channel.probabilities, strict=True):
+        letters = [(pattern >> (2 * qubit)) & 3 for qubit in range(n)]
+        letters += [bits.bit(pattern, wire) for wire in range(2 * n, channel.width)]
+        operators.append(math.sqrt(chance) * reduce(np.kron, PAULI_MATRICES[letters[::-1]]))
+    return operators

@@ -5,55 +5,53 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..adapters.qiskit import values as qiskit_values
 from ..adapters.wrappers import StateInput
+from ..api.processes import read_process
 from ..api.subsystems import to_density_matrix
-from ..core.reduction import matrix_generators
-from ..core.subsystem import local_generators
 from ..dense.verification import tolerance
 from ..gf2.elimination import eliminate
 from ..keywords import Endian
+from .processes import against_process
 
 _DENSE_QUBITS = 11
 
 
-CAUSE = (
-    "the layout of the transpiled circuit, whose results are on the physical qubits; for its "
-    "state, pass qubits=circuit.layout.final_index_layout()"
-)
+_LAYOUT = "the layout of the transpiled circuit"
+_ENDS = "qubits=circuit.layout.final_index_layout()"
+_AS_PROCESS = f"{_LAYOUT}; pass as_process(circuit) in its place"
+_AS_STATE = f"{_LAYOUT}; pass to_check_matrix(circuit, {_ENDS}) in its place"
+_AS_MATRIX = f"{_LAYOUT}; the other side equals to_density_matrix(circuit, {_ENDS})"
 
 
 class Layout(NamedTuple):
-    """A transpiled circuit, and where its original qubits start and end."""
+    """A transpiled circuit, and where its original qubits end."""
 
     circuit: StateInput
-    initial: list[int]
     final: list[int]
+
+    def cause(self) -> str:
+        """Name the layout, and say how to get at the state of the original qubits."""
+        return _AS_MATRIX if self.circuit.mixture(self.final).code() is None else _AS_STATE
 
 
 def layout_of(source: StateInput, n: int) -> Layout | None:
     """Return the layout of a transpiled circuit, if it had ``n`` qubits before."""
-    layout = getattr(source.source, "layout", None)
-    if not hasattr(layout, "final_index_layout") or layout is None:
-        return None
-    final = layout.final_index_layout()
-    return Layout(source, layout.initial_index_layout(True), final) if len(final) == n else None
+    ends = qiskit_values.layout_of(source.source)
+    return Layout(source, ends[1]) if ends and len(ends[1]) == n else None
 
 
 def explain(first: StateInput, second: StateInput, matrix: bool) -> str | None:
-    """Name the layout, if the unitaries or the states of two inputs are the same without it."""
-    explains = _explains_unitary if matrix else _explains_state
+    """Name the layout, if two inputs are the same without it: as processes, or else as states."""
+    are_processes = all(side.is_clifford and not side.is_adapted() for side in (first, second))
+    if are_processes and any(qiskit_values.layout_of(side.source) for side in (first, second)):
+        verdict = against_process(read_process(first), read_process(second), None)
+        if verdict.status == "equal":
+            return _AS_PROCESS
     for one, other in ((first, second), (second, first)):
-        if (layout := layout_of(one, other.size)) and explains(layout, other):
-            return CAUSE
+        if not matrix and (layout := layout_of(one, other.size)) and _explains_state(layout, other):
+            return layout.cause()
     return None
-
-
-def _explains_unitary(layout: Layout, other: StateInput) -> bool:
-    """Tell whether the circuit does to its original qubits what another Clifford does."""
-    size, n = layout.circuit.size, other.size
-    kept = [*layout.initial, *(size + qubit for qubit in layout.final)]
-    rows = local_generators(matrix_generators(layout.circuit.images(), size), 2 * size, kept)
-    return eliminate(rows, 2 * n) == eliminate(matrix_generators(other.images(), n), 2 * n)
 
 
 def _explains_state(layout: Layout, other: StateInput) -> bool:

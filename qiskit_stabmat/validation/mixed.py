@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters.circuit_inputs import CircuitInput
 from ..adapters.postselected import PostselectedInput
 from ..adapters.wrappers import StateInput
 from ..api.subsystems import to_density_matrix
@@ -51,7 +50,7 @@ def against_matrix(
     if verdict.status == "different" and array.shape == (2**n, 2**n):
         layout = layouts.layout_of(ours, n)
         if layout and layouts.explains_density(layout, array, endian):
-            return Verdict(name, "different", layouts.CAUSE)
+            return Verdict(name, "different", layout.cause())
     return verdict
 
 
@@ -105,11 +104,12 @@ def against_simulators(ours: StateInput, atol: float | None) -> Iterator[Verdict
             yield Verdict(name, "skipped", "too slow at this size")
             continue
         array = np.zeros((2**n, 2**n), complex)
-        for operations, kept, total in jobs:
-            source = ours.source if kept == n else None  # No library would postselect its own.
+        for operations, kept, total, weight in jobs:
+            # No library would postselect its own circuit, or adapt its twirl.
+            source = ours.source if kept == n and not ours.is_adapted() else None
             with originals():
                 # The first rows and columns are those in which each condition's qubit is 0.
-                array += simulate(source, operations, kept, total)[: 2**n, : 2**n]
+                array += weight * simulate(source, operations, kept, total)[: 2**n, : 2**n]
         if not isinstance(ours, PostselectedInput):
             yield against_matrix(name, ours, array, "little", atol)
         elif (chance := array.trace().real) < _RAREST:
@@ -119,14 +119,16 @@ def against_simulators(ours: StateInput, atol: float | None) -> Iterator[Verdict
             yield against_matrix(name, ours, array / chance, "little", atol)
 
 
-def _jobs(source: StateInput) -> list[tuple[list[Operation], int, int]] | None:
-    """Return the operations of each case, the qubits to keep and all, unless that is too slow."""
+def _jobs(source: StateInput) -> list[tuple[list[Operation], int, int, float]] | None:
+    """Return each case's operations, qubits to keep, all qubits and weight, unless it is slow."""
     n = source.size
     if not 0 < n <= SIMULATED_QUBITS:
         return None
-    cases = source.cases().cases if isinstance(source, CircuitInput | PostselectedInput) else None
+    shots = source.shots()
     jobs, work = [], 0
-    for case in cases or [Case(_preparation(source.mixture(range(n)).rows, n), ())]:
+    for case in (
+        shots.cases if shots else [Case(_preparation(source.mixture(range(n)).rows, n), ())]
+    ):
         kept = n + len(case.conditions)
         if kept > SIMULATED_QUBITS or (operations := dilated(case, _SIMULATED_STEPS)) is None:
             return None
@@ -134,7 +136,7 @@ def _jobs(source: StateInput) -> list[tuple[list[Operation], int, int]] | None:
         work += len(operations) * max(4**total, _SIMULATED_WORK // (4 * _SIMULATED_STEPS))
         if work > _SIMULATED_WORK:
             return None
-        jobs.append((operations, kept, total))
+        jobs.append((operations, kept, total, 2**case.readout.log2_weight))
     return jobs
 
 

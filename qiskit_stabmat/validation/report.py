@@ -37,11 +37,13 @@ class Report:
             ``"equal up to phase"``, ``"different"`` or ``"skipped"``), ``detail``, and ``phase``:
             its result over the source's, where they agree.
         by_tableaus: Whether a library that was skipped as too slow still had its tableau compared.
+        remark: What was not compared, if two circuits agree on all zeros and may differ elsewhere.
     """
 
     subject: str
     rows: tuple[Verdict, ...]
     by_tableaus: bool = False
+    remark: str = ""
 
     @property
     def ok(self) -> bool:
@@ -52,17 +54,25 @@ class Report:
     def _result(self) -> str:
         if any(row.status != "skipped" for row in self.rows):
             return "ok" if self.ok else "MISMATCH"
-        return "ok, by tableaus alone" if self.ok else "NOTHING COMPARED"
+        if self.ok:
+            return "ok, by tableaus alone"
+        return "UNDECIDED" if self.subject.endswith("process") else "NOTHING COMPARED"
 
     def __bool__(self) -> bool:
         return self.ok
 
     def _heading(self) -> str:
-        return f"{self.subject}: {self._result()}"
+        return f"{self.subject}: {self._result()}" + ", on the input of all zeros only" * bool(
+            self.remark
+        )
 
     def _repr_html_(self) -> str:
         rows: list[tuple[str, ...]] = [(row.name, row.status, row.detail) for row in self.rows]
-        return Listing([self._heading()], ("Compared with", "Result", "Detail"), rows).html()
+        return Listing(
+            [self._heading(), *filter(None, [self.remark])],
+            ("Compared with", "Result", "Detail"),
+            rows,
+        ).html()
 
     def __repr__(self) -> str:
         width = max(len(row.name) for row in self.rows)
@@ -72,4 +82,4 @@ class Report:
             lines.append(
                 f"  {row.name:{width}}  {row.status}{joint + row.detail if row.detail else ''}"
             )
-        return "\n".join(lines)
+        return "\n".join(lines + [f"  {self.remark}"] * bool(self.remark))

@@ -13,6 +13,7 @@ from ..oracles import (
     random_circuit,
     random_form,
     seeds,
+    tableau_of_rank,
 )
 
 
@@ -58,3 +59,41 @@ def test_underflow_is_not_silent():
     with pytest.warns(RuntimeWarning, match="exact=True"):
         sm.overlap(plus, stim.Tableau(2201))
     assert sm.amplitude(["Z"], 1, exact=True) == (0, -np.inf)
+
+
+@pytest.mark.parametrize(("n", "k"), [(1, 0), (4, 0), (4, 2), (5, 5)])
+@pytest.mark.parametrize("radix", [2, 3])
+def test_many_amplitudes_equal_the_papers_formula(n, k, radix):
+    form = random_form(n, k, n + k, 0.6 - 0.8j, radix)
+    expected, indices = closed_formula(form), np.arange(radix**n)[::-1]
+    digits = indices[:, None] // radix ** np.arange(n) % radix
+    texts = ["".join(map(str, row[::-1])) for row in digits]
+    for basis_states in (indices, indices.tolist(), digits, digits.tolist(), texts):
+        assert_close(sm.amplitudes(form, basis_states), expected[indices])
+    assert sm.amplitudes(form, []).shape == (0,)
+
+
+def test_stims_samples_of_a_wide_state_are_scored():
+    circuit = tableau_of_rank(90, 70, 1).to_circuit()
+    measured = circuit + stim.Circuit(f"M {' '.join(map(str, range(90)))}")
+    samples = measured.compile_sampler(seed=1).sample(40)
+    samples[20:, :8] ^= True
+    values = sm.amplitudes(circuit, samples)
+    indices = [sum(int(bit) << j for j, bit in enumerate(row)) for row in samples]
+    assert values.tolist() == [sm.amplitude(circuit, index) for index in indices]
+    assert np.allclose(np.abs(values[:20]), 2.0**-35, 1e-14, 0)
+    assert len(set(values.tolist())) == 5
+
+
+def test_bad_basis_states_and_underflow():
+    for basis_states, message in [
+        ([0, 4], "index 1"),
+        ([[0, 2]], "run from 0 to 2"),
+        ([[0]], "shape"),
+    ]:
+        with pytest.raises(sm.StabmatError, match=message):
+            sm.amplitudes(["XI", "IX"], basis_states)
+    with pytest.raises(TypeError, match="use amplitude"):
+        sm.amplitudes(["XI", "IX"], "01")
+    with pytest.warns(RuntimeWarning, match="underflows"):
+        sm.amplitudes(stim.Circuit(f"H {' '.join(map(str, range(2200)))}"), [0, 1])

@@ -60,9 +60,8 @@ def test_five_qubits_are_written_in_parts():
 
 def test_what_is_no_channel():
     noisy = stim.Circuit("X_ERROR(0.1) 0\nM 0")
-    for source in (["Z"], sm.postselect(noisy, 0)):
-        with pytest.raises(TypeError, match="no channel"):
-            sm.to_channel(source)
+    with pytest.raises(TypeError, match="no channel"):
+        sm.to_channel(["Z"])
     with pytest.raises(sm.StabmatError, match="form must be"):
         sm.to_channel(noisy, form="chi")
     with pytest.raises(sm.TooLargeError, match="qubits= of to_channel"):

@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import library
+from qiskit.circuit import Delay, Instruction, Parameter, library
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import PTM, Pauli
+from qiskit.quantum_info import PTM, Clifford, Pauli
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator, noise
 
 import qiskit_stabmat as sm
 
+from ..devices import aers_matrix
 from ..oracles import all_labels, assert_close, random_circuit, run_python, seeds
 
 
@@ -25,14 +26,6 @@ def random_error(n, rng):
     return kinds[rng.integers(3)]
 
 
-def aers_matrix(circuit, model):
-    saving = circuit.copy()
-    saving.save_density_matrix()
-    options = {"fusion_enable": False, "enable_truncation": False}
-    simulator = AerSimulator(method="density_matrix", noise_model=model, **options)
-    return np.asarray(simulator.run(saving, shots=1).result().data()["density_matrix"])
-
-
 def aers_table(circuit, model, shots, **options):
     result = AerSimulator(noise_model=model, seed_simulator=1, **options).run(circuit, shots=shots)
     table = np.zeros(2**circuit.num_clbits)
@@ -41,7 +34,7 @@ def aers_table(circuit, model, shots, **options):
     return table
 
 
-@pytest.mark.filterwarnings("ignore:No error of the noise model")
+@pytest.mark.filterwarnings("ignore:No error of the noise model", "ignore:.*basis gates")
 @given(seeds)
 def test_random_circuits_and_models_equal_aer(seed):
     rng, model, circuit = np.random.default_rng(seed), noise.NoiseModel(), QuantumCircuit(3)
@@ -132,8 +125,7 @@ def test_other_errors_are_refused_by_name_or_twirled():
     circuit, model = QuantumCircuit(1, 1), noise.NoiseModel()
     circuit.measure(0, 0)
     model.add_all_qubit_readout_error([[0.9, 0.1], [0.3, 0.7]])
-    with pytest.raises(sm.NotCliffordError, match=r"'measure'.*different rates.*twirl=True"):
-        sm.with_noise(circuit, model)
+    assert_close(sm.to_probabilities(sm.with_noise(circuit, model)), [0.9, 0.1])
     assert_close(sm.to_probabilities(sm.with_noise(circuit, model, twirl=True)), [0.8, 0.2])
 
 
@@ -194,3 +186,130 @@ def test_a_model_that_matches_nothing_and_other_mistakes():
 def test_aer_is_imported_only_by_its_users():
     code = "import sys, qiskit_stabmat as sm; sm.patch(); print('qiskit_aer' in sys.modules)"
     assert run_python("-c", code).stdout == "False\n"
+
+
+def instructions_that_aer_runs():
+    standard = library.get_standard_gate_name_mapping()
+    for name in AerSimulator(method="density_matrix").configuration().basis_gates:
+        if name in standard and name not in ("delay", "measure"):
+            gate = standard[name].base_class(*[np.pi] * len(standard[name].params))
+            if name == "reset" or sm.is_clifford(gate):
+                yield gate
+    yield from (kind(ctrl_state=0) for kind in (library.CXGate, library.CYGate, library.CZGate))
+    yield from (library.PauliGate("ZY"), library.UnitaryGate(np.diag([1, 1j])), Delay(10))
+    yield library.DiagonalGate([1, 1, 1, -1])
+
+
+@pytest.mark.filterwarnings("ignore::qiskit_stabmat.InputWarning")
+@pytest.mark.parametrize("operation", list(instructions_that_aer_runs()), ids=lambda op: op.name)
+@pytest.mark.parametrize("label", [None, "mark"])
+def test_each_instruction_gets_the_errors_that_aer_gives_it(operation, label, rng):
+    model, circuit, n = noise.NoiseModel(), QuantumCircuit(2), operation.num_qubits
+    operation = operation.to_mutable()
+    # Aer crashes on an open control with a label, and a copy of a circuit drops that of a delay.
+    if not operation.name.endswith(("_o0", "delay")):
+        operation.label = label
+    for name in {"mark", operation.name.removesuffix("_o0")}:
+        model.add_all_qubit_quantum_error(random_error(n, rng), name)
+    if operation.name != "x":
+        model.add_all_qubit_quantum_error(random_error(1, rng), "x")
+    circuit.unitary(Clifford(random_circuit(2, 9, 4)).to_matrix(), [0, 1], label="start")
+    circuit.append(operation, [1, 0][:n])
+    assert_close(
+        sm.to_density_matrix(sm.with_noise(circuit, model)).data, aers_matrix(circuit, model)
+    )
+
+
+@pytest.mark.parametrize("method", ["append", "prepend", "replace"])
+def test_custom_passes_run_as_in_aer(method, rng):
+    def added(operation, qubits):
+        part = QuantumCircuit(1)
+        part.sx(0)
+        part.append(
+            noise.pauli_error([("X", 0.1 * (1 + qubits[0])), ("I", 0.9 - 0.1 * qubits[0])]), [0]
+        )
+        return part
+
+    model, circuit = noise.NoiseModel(), QuantumCircuit(2)
+    model.add_all_qubit_quantum_error(random_error(1, rng), "sx")
+    model._custom_noise_passes += [
+        noise.LocalNoisePass(added, library.HGate, method),
+        noise.LocalNoisePass(lambda *_: library.SGate(), library.SXGate),
+    ]
+    circuit.h([0, 1])
+    circuit.sx(0)
+    with pytest.warns(sm.InputWarning, match="only on a circuit that has a delay"):
+        plain = sm.with_noise(circuit, model)
+    assert_close(sm.to_density_matrix(plain).data, aers_matrix(circuit, model))
+    circuit.delay(1, 0)
+    assert_close(
+        sm.to_density_matrix(sm.with_noise(circuit, model)).data, aers_matrix(circuit, model)
+    )
+
+
+@pytest.mark.parametrize(
+    ("t1", "t2", "excited"), [(5, 3, 0), (5, 9, 0.2), (5, 10, 1), (np.inf, 4, 0)]
+)
+def test_each_delay_relaxes_by_its_own_duration(t1, t2, excited):
+    model, circuit = noise.NoiseModel(), QuantumCircuit(1)
+    model._custom_noise_passes.append(noise.RelaxationNoisePass([t1], [t2], 0.5, Delay, [excited]))
+    for duration, unit in ((1, "dt"), (3, "dt"), (3, "s"), (700, "ms")):
+        circuit.sx(0)
+        circuit.delay(duration, 0, unit)
+    assert_close(
+        aers_matrix(sm.with_noise(circuit, model, twirl="adapted"), None),
+        aers_matrix(circuit, model),
+    )
+
+
+def test_delays_with_no_duration_and_names_that_aer_has_dropped():
+    model = noise.NoiseModel.from_backend(GenericBackendV2(2, seed=1))
+    for duration in (lambda c: Parameter("t"), lambda c: c.add_stretch("s")):
+        circuit = QuantumCircuit(1)
+        circuit.delay(duration(circuit), 0)
+        with pytest.raises(sm.UndecidedError, match=r"'delay' at position 0.*no fixed duration"):
+            sm.with_noise(circuit, model, twirl=True)
+    with pytest.raises(sm.StabmatError, match="twirl must be 'adapted'"):
+        sm.with_noise(circuit, model, twirl="True")
+    del model._local_quantum_errors
+    with pytest.raises(sm.StabmatError, match=r"has no _local_quantum_errors.*pip install"):
+        sm.with_noise(circuit, model)
+
+
+def test_gates_that_a_device_would_run_as_others_warn():
+    model, inner = noise.NoiseModel(), QuantumCircuit(1, name="inner")
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(0.1, 1), "sx")
+    inner.sx(0)
+    for operation in (inner.to_gate(), inner.to_instruction(), Clifford(inner), library.SwapGate()):
+        circuit = QuantumCircuit(2)
+        circuit.sx(0)
+        circuit.append(operation, range(operation.num_qubits))
+        with pytest.warns(sm.InputWarning, match=f"'{operation.name}' is not among"):
+            sm.with_noise(circuit, model)
+
+
+def test_ibms_instructions_in_mid_circuit_have_the_errors_of_their_names():
+    model, circuit = noise.NoiseModel(), QuantumCircuit(1, 3)
+    for name, p in (("measure_2", 0.1), ("reset_2", 0.2), ("measure_reset", 0.3)):
+        model.add_all_qubit_quantum_error(noise.pauli_error([("X", p), ("I", 1 - p)]), name)
+    circuit.append(Instruction("measure_2", 1, 1, []), [0], [0])
+    circuit.append(Instruction("reset_2", 1, 0, []), [0])
+    circuit.append(Instruction("measure_reset", 1, 1, []), [0], [1])
+    circuit.measure(0, 2)
+    expected = np.kron([1, 0], np.kron([0.62, 0.38], [0.9, 0.1]))
+    assert_close(sm.to_probabilities(sm.with_noise(circuit, model)), expected)
+
+
+def test_a_model_that_is_changed_never_gives_a_stale_result():
+    model, circuit = noise.NoiseModel(), QuantumCircuit(1)
+    circuit.x(0)
+
+    def excited():
+        return sm.to_probabilities(sm.with_noise(circuit, model, twirl="adapted"))[1]
+
+    model.add_all_qubit_quantum_error(error := noise.reset_error(0.25), "x")
+    assert_close(excited(), 0.75)
+    error.probabilities.reverse()
+    assert_close(excited(), 0.25)
+    model.add_quantum_error(noise.amplitude_damping_error(0.5), "x", [0], warnings=False)
+    assert_close(excited(), 0.5)

@@ -303,6 +303,7 @@ def test_aers_counts_and_qiskits_names():
     assert sm.cross_check(kept).ok
 
 
+@pytest.mark.filterwarnings("ignore:The key 'pair' is used 2 times")
 def test_cirqs_counts_and_keys():
     a, b, c = cirq.LineQubit.range(3)
     circuit = cirq.Circuit(
@@ -350,13 +351,12 @@ def test_openqasm_bits_end_with_their_values(tmp_path):
         (PURIFY, "D1", r"no outcome 'D1'. It has 'measurements' \(0 to 1\), 'detectors' \(D0\)"),
         (PURIFY, [2], "no outcome 2"),
         (PURIFY, {True: 0}, "no outcome True"),
-        (PURIFY, "observables", "no outcome 'observables'"),
         (PURIFY, {0: 2}, "cannot be 2. Give it 0 or 1"),
         (PURIFY, {"measurements": 1}, "list of 2 bits"),
-        (PURIFY, {"measurements": "01"}, "list of 2 bits"),
+        (PURIFY, {"measurements": "01"}, "could start with the first"),
         (stim.Circuit("H 0\nM 0\nDETECTOR rec[-1]"), "D0", r"D0 is random.*tuple: \(0,\)"),
         (stim.Circuit("M 0\nDETECTOR rec[-2]"), "detectors", "D0 reads an outcome from before"),
-        (stim.Circuit("OBSERVABLE_INCLUDE(0) Z0"), "L0", "MPP"),
+        (stim.Circuit("OBSERVABLE_INCLUDE(0) X0"), "L0", "L0 is random"),
         (QuantumCircuit(1, 2), {"c": 4}, r"from 0 to 2\*\*2 - 1"),
         (QuantumCircuit(1, 2), "d", "and the registers 'c'"),
         (cirq.Circuit(cirq.measure(cirq.LineQubit(0), key="m")), 0, "the keys 'm'"),
@@ -399,7 +399,7 @@ def test_long_work_shows_progress_on_a_terminal(is_terminal, monkeypatch):
     stream = type("Stream", (io.StringIO,), {"isatty": lambda _: is_terminal})()
     monkeypatch.setattr("sys.stderr", stream)
     monkeypatch.setattr(signs, "SPARE_WORK", 0)
-    monkeypatch.setattr(signs, "_BAR_DELAY", 0)
+    monkeypatch.setattr(signs, "DELAY", 0)
     assert sm.postselect(stim.Circuit("M(1e-9) 0"), {0: 1}).probability == pytest.approx(1e-9)
     assert ("Summing" in stream.getvalue()) == is_terminal
 
@@ -432,3 +432,84 @@ def test_an_impossible_event_has_no_expectation_even_far_from_it():
     observable = SparsePauliOp.from_sparse_list([("Z", [q], 1) for q in range(31)], 31)
     with pytest.raises(sm.StabmatError, match="probability is 0"):
         sm.expectation_value(kept, observable)
+
+
+@pytest.mark.filterwarnings("error")
+def test_sweep_bits_are_zero_and_warn_where_they_matter():
+    body = "CX sweep[2] 0\nX_ERROR(0.2) 0\nMR 0\nDETECTOR rec[-1]"
+    for rounds in (1, 200):
+        circuit = stim.Circuit(f"H 1\nCX sweep[0] 1\nREPEAT {rounds} {{\n{body}\n}}")
+        assert sm.postselect(circuit, "detectors").probability == pytest.approx(0.8**rounds)
+        assert sm.expectation_value(circuit, "XI") == 1
+        with pytest.warns(sm.InputWarning, match=r"sweep\[2\]"):
+            assert_close(sm.to_probabilities(circuit, stim.target_rec(-1)), [0.8, 0.2])
+    unitary = stim.Circuit("CZ sweep[1] 0")
+    assert_close(sm.to_vector(unitary), [1, 0])
+    with pytest.warns(sm.InputWarning, match=r"sweep\[1\]"):
+        assert_close(sm.to_matrix(unitary), np.eye(2))
+
+
+def test_an_empty_group_keeps_every_shot_and_a_value_may_be_a_bit_string():
+    assert sm.postselect(stim.Circuit("H 0\nM 0"), ["detectors", "observables"]).probability == 1
+    circuit = QuantumCircuit(3, 3)
+    circuit.x(0)
+    circuit.h(1)
+    circuit.measure(range(3), range(3))
+    chances = [sm.postselect(circuit, {"c": text}).probability for text in ("011", "110")]
+    assert chances == [0.5, 0]
+    assert sm.postselect(circuit, {"measurements": "001"}).probability == 0.5
+
+
+def test_cirqs_records_have_every_use_of_a_key():
+    a = cirq.LineQubit(0)
+    circuit = cirq.Circuit([cirq.bit_flip(0.2)(a), cirq.measure(a, key="s"), cirq.reset(a)] * 2)
+    assert_close(sm.to_probabilities(circuit, "records"), [0.64, 0.16, 0.16, 0.04])
+    with pytest.warns(sm.InputWarning, match="used 2 times.*'records'"):
+        assert_close(sm.postselect(circuit, "measurements").probability, 0.8)
+
+
+def test_a_name_that_is_shadowed_warns():
+    register = ClassicalRegister(1, "measurements")
+    circuit = QuantumCircuit(QuantumRegister(1), register, ClassicalRegister(1))
+    circuit.measure(0, 0)
+    with pytest.warns(sm.InputWarning, match="register named 'measurements'"):
+        assert len(sm.to_probabilities(circuit, "measurements")) == 4
+    assert len(sm.to_probabilities(circuit, register)) == 2
+    named = cirq.Circuit(cirq.measure(cirq.LineQubit(0), key="measurements"))
+    with pytest.warns(sm.InputWarning, match="key named 'measurements'"):
+        sm.postselect(named, "measurements")
+
+
+@pytest.mark.parametrize("rate", [1e-20, 1e-160, 1e-200, 1e-300])
+@pytest.mark.parametrize("rounds", [8, 9, 40])
+def test_tiny_rates_of_a_channel_that_recurs(rate, rounds):
+    """Both qubits flip if each of the two errors happens an odd number of times."""
+    circuit = stim.Circuit()
+    circuit.append("PAULI_CHANNEL_2", [0, 1], [rate, 0, 0, rate] + [0] * 11)
+    kept = sm.postselect(circuit * rounds + stim.Circuit("M 0 1"), {0: 1, 1: 1})
+    expected = math.log2(rounds * (rounds - 1)) + 2 * math.log2(rate)
+    assert kept.log2_probability == pytest.approx(expected, abs=1e-10)
+
+
+def test_the_chance_of_no_error_keeps_its_digits():
+    rates = [0.3, 0.7 - 1e-12, 0]
+    circuit = stim.Circuit()
+    circuit.append("PAULI_CHANNEL_1", [0], rates)
+    kept = sm.postselect(circuit + stim.Circuit("M 0"), 0)
+    assert kept.probability == pytest.approx(float(1 - sum(map(Fraction, rates))), 1e-10, 0)
+
+
+def test_all_outcomes_of_a_long_chain_and_many_settled_branches():
+    n, p = 400, 0.01
+    chain = stim.Circuit("H 0\n" + "\n".join(f"CX {q} {q + 1}" for q in range(n - 1)))
+    chain.append("M", range(n), p)
+    expected = ((1 - p) ** n + p**n) / 2
+    assert sm.postselect(chain, "measurements").probability == pytest.approx(expected, 1e-10)
+    circuit = QuantumCircuit(2, 41)
+    for j in range(41):
+        circuit.h(0)
+        circuit.measure(0, j)
+        with circuit.if_test((j, 1)):
+            circuit.h(1)
+    kept = sm.postselect(circuit, {"c": 2**41 - 1})
+    assert (kept.log2_probability, sm.expectation_value(kept, "X", [1])) == (-41, 1)

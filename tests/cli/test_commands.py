@@ -109,9 +109,9 @@ def test_density_and_qubits(stabmat):
         ("vector a.stim", "line 3: DEPOLARIZE1 is noise.*Use stabmat density"),
         ("vector a.stim --qubits 0", "not pure.*Use stabmat density"),
         ("density a.stim --qubits 0-99999999999999", "no qubit 4"),
-        ("density b.stim", "line 2: CX is controlled by a classical bit of a sweep"),
+        ("density b.stim", "line 2: CX reads an outcome from before"),
     ]:
-        assert re.search(message, stabmat(command, b_stim="H 0\nCX sweep[0] 0")[2])
+        assert re.search(message, stabmat(command, b_stim="H 0\nCX rec[-1] 0")[2])
     with pytest.raises(SystemExit):
         stabmat("density a.stim --qubits 0,,1")
 

@@ -31,6 +31,11 @@ class CirqNames(Names):
         """Return every use of every key."""
         return of_keys(bit for _, stored in self._uses for bit in stored)
 
+    def spell(self, index: int) -> str:
+        """Add its key."""
+        keys = [key for key, stored in self._uses for _ in stored]
+        return f"{index} (key {keys[index]!r})"
+
     def find(self, name: object) -> Named | None:
         """Look up a key, or its text."""
         if not isinstance(name, str | cirq.MeasurementKey):

@@ -62,7 +62,7 @@ class Translator:
     """Translates the parts of one circuit, and a part that recurs only once."""
 
     def __init__(self, by_objects: bool = False) -> None:
-        self._by_objects = by_objects
+        self.by_objects = by_objects
         # An entry holds its operation too, which keeps the key from being used by another.
         self._known: dict[Hashable, tuple[Any, Circuit]] = {}
         self._indexed: tuple[Any, dict[Any, int]] = None, {}
@@ -93,8 +93,8 @@ class Translator:
             if issubclass(stuck.kind, NotUnitaryError):
                 raise
             # Where it cannot be multiplied out, the blame is on a gate that nothing made up for.
-            blamed = stuck if stuck.by_parts and not first.is_drift else first
-            return self._multiplied_out(first, source, chosen, blamed)
+            blamed = stuck.copy() if stuck.by_parts and not first.is_drift else first
+        return self._multiplied_out(first, source, chosen, blamed)
 
     def pending_of(self, source: QuantumCircuit) -> PendingGates:
         """Start to read a circuit whose gates are Cliffords only together."""
@@ -138,7 +138,7 @@ class Translator:
         result = Circuit(len(index))
         for position, instruction in chosen or enumerate(source.data):
             name, qubits = instruction.name, instruction.qubits
-            is_standard = operations.is_standard(instruction, self._by_objects)
+            is_standard = operations.is_standard(instruction, self.by_objects)
             if is_standard and name in BASIC_GATES:
                 result.gates.append((name, index[qubits[0]], index[qubits[-1]]))
                 continue
@@ -213,6 +213,8 @@ class Translator:
 
 
 def _standard(instruction: Any) -> Circuit:
+    if (exact := standard_gates.if_exact(instruction)) is not None:
+        return exact
     if instruction.is_parameterized():
         raise RefusedError(*UNBOUND, UndecidedError)
     return _required(standard_gates.translated(instruction))

@@ -1,19 +1,25 @@
 """Aer's errors and Qiskit's channels in a circuit, judged by what they do."""
 
+import copy
 import math
+import weakref
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import Instruction
 from qiskit.circuit.library import PauliGate
-from qiskit.quantum_info import Kraus
+from qiskit.quantum_info import Kraus, Pauli
 
 from ...circuits import synthesis
-from ...circuits.simulation import Matrix, apply_matrix
+from ...circuits.simulation import Matrix, evolve
 from ...core.circuit import Circuit
-from ...errors import NotUnitaryError, RefusedError, UndecidedError
+from ...errors import Fault, NotUnitaryError, RefusedError, UndecidedError
 from ...extras import is_instance
+from ...gf2 import bits
+from ...keywords import Twirl
 from ...machine import memory
 from ...mixed import channels
 from ...mixed.channels import Channel, channel, pattern_of
@@ -22,6 +28,17 @@ from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD
 PlacedChannel = tuple[Channel, Sequence[int]]
 """A channel, and on which of the instruction's qubits it acts. Its further wires are the bits."""
 
+TWIRLED, ADAPTED = "stabmat_twirl", "stabmat_adapted"
+"""Labels by which ``with_noise`` allows an error to be twirled where it falls, or adapted."""
+
+_MISREAD = (
+    "is a readout error that flips 0 and 1 at different rates, and its bit is read by feedback, "
+    "in a parity of several bits, or as the outcome of a process",
+    "Name that bit alone in to_probabilities or postselect, or pass twirl=True to with_noise, "
+    "which takes the mean of the two rates",
+)
+_LETTERS = {"id": "I", "x": "X", "y": "Y", "z": "Z"}
+_known_errors: dict[int, tuple[list[float], Channel, object]] = {}  # By id, while they live.
 _RESET = [np.array([[1, 0], [0, 0]]), np.array([[0, 1], [0, 0]])]
 
 
@@ -30,11 +47,13 @@ class Meaning(NamedTuple):
 
     Attributes:
         effect: Independent channels, or gates if it is unitary.
-        unreadable: Why its bits cannot be read afterward, if that is so.
+        unreadable: Why its bits cannot be read afterward, and the cure, if that is so.
+        confusion: If it misreads one bit at unequal rates, ``[true][read]`` has the chances.
     """
 
     effect: list[PlacedChannel] | Circuit
-    unreadable: str = ""
+    unreadable: Fault | None = None
+    confusion: list[list[float]] | None = None
 
 
 def subject_of(operation: Any) -> Any:
@@ -44,17 +63,25 @@ def subject_of(operation: Any) -> Any:
 
 def meaning_of(operation: Any) -> Meaning:
     """Judge an instruction of noise."""
+    n, subject = operation.num_qubits, subject_of(operation)
     if operation.name == "roerror":
-        if flips := channels.from_confusion(np.array(operation.params, float)):
+        confusion = np.array(operation.params, float)
+        if flips := channels.from_confusion(confusion):
             return Meaning([(flips, ())])
-        what = "is a readout error whose flips depend on the outcome, on a bit that is read"
-        return Meaning([], what)
-    if not operation.num_clbits:
-        return Meaning(_effect_of(subject_of(operation), operation.num_qubits))
-    if heralded := _heralded(operation.params, operation.num_qubits, operation.num_clbits):
-        return Meaning([(heralded, range(operation.num_qubits))])
-    what = "records which of its Kraus operators acted, and they are not all Paulis"
-    return Meaning(_of_kraus(operation.params, operation.num_qubits), what)
+        if operation.num_clbits == 1:
+            return Meaning([], _MISREAD, confusion.tolist())
+        what = "is a readout error whose flips depend on the outcomes, on bits that are read"
+        return Meaning([], (what, "Give each bit an error of its own, or use a general simulator"))
+    if operation.num_clbits:
+        if heralded := _heralded(operation.params, n, operation.num_clbits):
+            return Meaning([(heralded, range(n))])
+        what = "records which of its Kraus operators acted, and they are not all Paulis"
+        return Meaning(_of_kraus(operation.params, n), (what, NEEDS_A_SIMULATOR))
+    if is_lindblad(subject):
+        return Meaning(list(map(_lindblad_term, subject.generators, subject.rates.tolist())))
+    if (error := channel_of(subject)).chi is None or operation.label == ADAPTED:
+        return Meaning([(error, range(n))])
+    return Meaning(_of_kraus(_kraus_of(subject), n))
 
 
 def is_random(operation: Any) -> bool:
@@ -65,56 +92,119 @@ def is_random(operation: Any) -> bool:
     return any(len(part.patterns) > 1 and len(qubits) for part, qubits in effect)
 
 
-def _effect_of(error: Any, n: int) -> list[PlacedChannel] | Circuit:
-    if is_instance(error, "qiskit_aer.noise", "PauliLindbladError"):
-        return list(map(_lindblad_term, error.generators, error.rates.tolist()))
-    if (patterns := _stated_patterns(error)) is not None:
-        cases = tuple(zip(patterns, map(float, error.probabilities), strict=True))
-        return [(channel(2 * n, cases, is_whole=True), range(n))]
-    return _of_kraus(kraus_of(error), n)
+def labelled(error: Any, twirl: Twirl) -> Any:
+    """Return a new instruction for an error, whose label says how it may be approximated."""
+    operation = copy.copy(error) if isinstance(error, Instruction) else error.to_instruction()
+    if twirl:
+        operation.label = ADAPTED if twirl == "adapted" else TWIRLED
+    return operation
+
+
+def is_lindblad(error: Any) -> bool:
+    """Tell whether an error is a product of many small channels."""
+    return is_instance(error, "qiskit_aer.noise", "PauliLindbladError")
 
 
 def is_written_as_paulis(error: Any) -> bool:
-    """Tell whether one of Aer's errors states that it is a mixture of Paulis."""
-    is_lindblad = is_instance(error, "qiskit_aer.noise", "PauliLindbladError")
-    return is_lindblad or _stated_patterns(error) is not None
+    """Tell whether one of Aer's errors states that it is a choice among Paulis."""
+    return is_instance(error, "qiskit_aer.noise", "PauliError") or bool(_stated_patterns(error))
 
 
-def kraus_of(error: Any) -> list[Matrix]:
+def channel_of(error: Any) -> Channel:
+    """Return the channel of an instruction with Kraus operators, or of one of Aer's errors."""
+    n = error.num_qubits
+    if isinstance(error, Instruction):
+        return _of_operators(_checked(error.params, n).tobytes(), n)
+    if is_instance(error, "qiskit_aer.noise", "PauliError"):
+        paulis = error.paulis
+        wires = np.stack([paulis.x, paulis.z], axis=2).reshape(len(paulis), -1)
+        return _mixture(bits.pack(wires), error)
+    # Such an error takes a millisecond to read. Aer has no way to change one, but its parts show.
+    contents = [*getattr(error, "probabilities", ()), *map(len, getattr(error, "circuits", ()))]
+    known = _known_errors.get(key := id(error))
+    if known is None or known[0] != contents:
+        patterns = _stated_patterns(error)
+        found = _mixture(patterns, error) if patterns else channels.from_kraus(_kraus_of(error), n)
+        keeper = weakref.ref(error, lambda _: _known_errors.pop(key, None))
+        known = _known_errors[key] = contents, found, keeper
+    return known[1]
+
+
+@lru_cache(maxsize=4096)
+def _of_operators(data: bytes, n: int) -> Channel:
+    return channels.from_kraus(np.frombuffer(data, complex).reshape(-1, 2**n, 2**n), n)
+
+
+def _mixture(patterns: list[int], error: Any) -> Channel:
+    terms = tuple(zip(patterns, map(float, error.probabilities), strict=True))
+    return channel(2 * error.num_qubits, terms, is_whole=True)
+
+
+def _checked(operators: Sequence[Any], n: int) -> Matrix:
+    if not len(operators) or any(np.shape(operator) != (2**n, 2**n) for operator in operators):
+        raise RefusedError(f"has no Kraus operators of {n} qubits", "Correct it", UndecidedError)
+    return np.array(operators, complex)
+
+
+def _kraus_of(error: Any) -> Matrix:
     """Return Kraus operators for an instruction, or for one of Aer's errors.
 
-    Qiskit's ``Kraus(error)`` would drop each term whose probability is under 1e-8.
+    Qiskit's ``Kraus(error)`` would drop each term whose probability is under 1e-8. The circuits
+    of a device's error are a few different tails after each Pauli, so each tail is multiplied once.
     """
-    if isinstance(error, Instruction):
-        return list(error.params)
     n = error.num_qubits
+    if isinstance(error, Instruction):
+        return _checked(error.params, n)
     memory.require(64, 4, 2 * n, "That is for one error. Write it as smaller ones.")
     if not is_instance(error, "qiskit_aer.noise", "QuantumError"):
         error = error.to_quantum_error()
-    return [
-        math.sqrt(probability) * operator
-        for circuit, probability in zip(error.circuits, error.probabilities, strict=True)
-        for operator in _kraus_of_circuit(circuit, n)
-    ]
+    heads_of = defaultdict(list)
+    for circuit, probability in zip(error.circuits, error.probabilities, strict=True):
+        head, *tail = _parts_of(circuit) or [(("id",), (0,))]
+        heads_of[tuple(tail)].append(math.sqrt(probability) * _operators_of(*head, n))
+    results = []
+    for parts, heads in heads_of.items():
+        operators = np.concatenate(heads)
+        for part in parts:
+            if len(operators) > 4**n:  # No channel needs so many, and QR keeps what they do.
+                operators = np.linalg.qr(operators.reshape(-1, 4**n)).R.reshape(-1, 2**n, 2**n)
+            products = np.tensordot(_operators_of(*part, n), operators, (2, 1))
+            operators = products.swapaxes(1, 2).reshape(-1, 2**n, 2**n)
+        results.append(operators)
+    return np.concatenate(results)
 
 
-def _kraus_of_circuit(circuit: Any, n: int) -> list[Matrix]:
-    columns = np.eye(2**n, dtype=complex)  # The operators stand side by side.
+def _parts_of(circuit: Any) -> list[tuple[tuple[str] | bytes, tuple[int, ...]]]:
+    """List each instruction, by a name or by the bytes of its Kraus operators, with its qubits."""
+    parts, place_of = [], circuit.qubits.index
     for instruction in circuit.data:
-        if instruction.is_standard_gate():
-            factors = [instruction.matrix]
-        elif instruction.name == "reset":
-            factors = _RESET
-        elif instruction.name == "kraus":
-            factors = instruction.params
+        what: tuple[str] | bytes
+        if (name := instruction.name) == "reset" or (
+            name in _LETTERS and instruction.is_standard_gate()
+        ):
+            what = (name,)
+        elif name == "pauli" and type(instruction.operation) is PauliGate:
+            what = (instruction.params[0],)
+        elif instruction.is_standard_gate():
+            what = np.asarray(instruction.matrix, complex).tobytes()
         else:
-            factors = Kraus(instruction.operation).data
-        qubits = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
-        columns = np.hstack([apply_matrix(factor, qubits, columns) for factor in factors])
-        if columns.shape[1] > 8**n:  # No channel needs so many, and QR keeps what they do.
-            rows = np.reshape(np.hsplit(columns, columns.shape[1] >> n), (-1, 4**n))
-            columns = np.hstack(list(np.linalg.qr(rows).R.reshape(-1, 2**n, 2**n)))
-    return list(np.hsplit(columns, columns.shape[1] >> n))
+            factors = instruction.params if name == "kraus" else Kraus(instruction.operation).data
+            what = np.array(factors, complex).tobytes()
+        parts.append((what, tuple(map(place_of, instruction.qubits))))
+    return parts
+
+
+@lru_cache(maxsize=256)
+def _operators_of(what: tuple[str] | bytes, qubits: tuple[int, ...], n: int) -> Matrix:
+    """Return the Kraus operators of a part of an error, on all of that error's qubits."""
+    side = 1 << len(qubits)
+    if isinstance(what, bytes):
+        factors = list(np.frombuffer(what, complex).reshape(-1, side, side))
+    else:
+        factors = (
+            _RESET if what == ("reset",) else [Pauli(_LETTERS.get(what[0], what[0])).to_matrix()]
+        )
+    return np.array([evolve([(factor, list(qubits))], n) for factor in factors])
 
 
 def _heralded(operators: Sequence[Any], n: int, num_bits: int) -> Channel | None:
@@ -128,10 +218,9 @@ def _heralded(operators: Sequence[Any], n: int, num_bits: int) -> Channel | None
     return channel(2 * n + num_bits, tuple(cases), is_whole=True)
 
 
-def _of_kraus(operators: Sequence[Any], n: int) -> list[PlacedChannel] | Circuit:
-    if not operators or any(np.shape(operator) != (2**n, 2**n) for operator in operators):
-        raise RefusedError(f"has no Kraus operators of {n} qubits", "Correct it", UndecidedError)
-    if mixture := channels.from_kraus(operators, n):
+def _of_kraus(given: Any, n: int) -> list[PlacedChannel] | Circuit:
+    operators = _checked(given, n)
+    if (mixture := channels.from_kraus(operators, n)).chi is None:
         return [(mixture, range(n))]
     _, weights, vectors = np.linalg.svd(np.reshape(operators, (len(operators), -1)), False)
     if weights[1:].sum() > channels.CHANCE_ROUND_OFF:
@@ -144,33 +233,25 @@ def _of_kraus(operators: Sequence[Any], n: int) -> list[PlacedChannel] | Circuit
     return gates
 
 
-def _pattern(pauli: Any, qubits: Any = slice(None)) -> int:
-    return pattern_of("IXZY"[code] for code in (pauli.x + 2 * pauli.z)[qubits])
-
-
 def _lindblad_term(generator: Any, rate: float) -> PlacedChannel:
-    qubits = np.flatnonzero(generator.x | generator.z).tolist() or [0]
+    codes = generator.x + 2 * generator.z
+    qubits = np.flatnonzero(codes).tolist() or [0]
+    pattern = pattern_of("IXZY"[code] for code in codes[qubits])
     probability = -math.expm1(min(-2 * rate, 700)) / 2
-    return channel(2 * len(qubits), ((_pattern(generator, qubits), probability),)), qubits
+    return channel(2 * len(qubits), ((pattern, probability),)), qubits
 
 
 def _stated_patterns(error: Any) -> list[int] | None:
     """List the Paulis of an error that is written as a choice among Paulis."""
-    if is_instance(error, "qiskit_aer.noise", "PauliError"):
-        return list(map(_pattern, error.paulis))
     if not is_instance(error, "qiskit_aer.noise", "QuantumError"):
         return None
     patterns = []
     for circuit in error.circuits:
-        pattern, qubits = 0, circuit.qubits
-        for instruction in circuit.data:
-            if instruction.is_standard_gate() and instruction.name in ("id", "x", "y", "z"):
-                label = instruction.name[0].upper()
-            elif type(instruction.operation) is PauliGate:
-                label = instruction.params[0]
-            else:
+        pattern = 0
+        for what, qubits in _parts_of(circuit):
+            if isinstance(what, bytes) or what == ("reset",):
                 return None
-            for letter, qubit in zip(reversed(label), instruction.qubits, strict=True):
-                pattern ^= pattern_of(letter) << (2 * qubits.index(qubit))
+            for letter, qubit in zip(reversed(_LETTERS.get(what[0], what[0])), qubits, strict=True):
+                pattern ^= pattern_of(letter) << (2 * qubit)
         patterns.append(pattern)
     return patterns

@@ -1,199 +1,262 @@
-"""Aer's ``NoiseModel``, written into a circuit by the rules of its simulator.
-
-The model has no public way to look an error up, so this reads its private tables.
-"""
+"""Aer's ``NoiseModel``, applied to a circuit by the rules of its simulator."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import CircuitInstruction, ControlFlowOp, Gate, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, ControlFlowOp, ControlledGate, Gate, QuantumCircuit
 from qiskit.circuit.library import Initialize
 from qiskit.quantum_info import PauliList
 from qiskit_aer import noise as aer
+from qiskit_aer.backends.backend_utils import BASIS_GATES
 
-from ...errors import NotCliffordError, Place, Spot, StabmatError, warn
+from ...errors import RefusedError, warn
+from ...gf2 import bits
+from ...keywords import Twirl
 from ...mixed import channels
-from . import noise
-from .operations import stated_amplitudes
+from . import noise, operations
+from .noise_passes import Pass, private
+from .operations import Kind
 from .refusals import spot_of
 
-_TWIRL = "Pass twirl=True to with_noise, which approximates it by {}"
 # Aer gives these no error, whatever the model says.
 _NEVER_NOISY = ("barrier", "kraus", "quantum_channel", "roerror", "store")
+# Aer looks the errors of these gates up by name, even if they have a label.
+_NEVER_LABELLED = ("diagonal", "multiplexer")
 
-Spots = tuple[Spot, ...]
+Qubits = tuple[int, ...]
+"""The numbers of an instruction's qubits in the outermost circuit."""
 
 
-class _Unfit(Exception):
-    """A model's error that cannot be inserted, with the cause and the cure."""
-
-
-def with_errors(circuit: QuantumCircuit, model: Any, twirl: bool) -> QuantumCircuit:
+def with_errors(circuit: QuantumCircuit, noise_model: Any, twirl: Twirl) -> QuantumCircuit:
     """Return a new circuit that has the model's errors among its instructions."""
-    writer = _Writer(model, twirl)
-    result = writer.body(circuit, range(circuit.num_qubits), ())
+    model = Model(noise_model, twirl, circuit)
+    try:
+        result = model.written(circuit, range(circuit.num_qubits))
+    except RefusedError as refusal:
+        refusal.by_parts = False
+        raise refusal.public() from None
     result._op_start_times = None  # They would belong to other instructions now.
-    if not writer.has_matched and not model.is_ideal():
-        warn(
-            f"No error of the noise model matches any instruction: it has errors on "
-            f"{', '.join(model.noise_instructions) or 'delay'}. Transpile the circuit for its "
-            "backend, or to its basis_gates."
-        )
-    if any(len(qubits) > 1 for qubits in model._local_readout_errors):
-        warn(
-            "The noise model has a readout error on several qubits. Aer measures one qubit at a "
-            "time and never applies it, so it is left out. Append it to the circuit's bits instead."
-        )
+    model.give_warnings()
     return result
 
 
-def _name_in_the_model(operation: Any) -> str:
-    """Return a gate's label if it has one, since it then gets no errors for its name."""
-    if operation.name == "pauli":  # Aer takes its letters for its label.
-        return str(operation.params[0])
-    may_have_label = isinstance(operation, Gate) or operation.name == "delay"
-    return str((may_have_label and operation.label) or operation.name)
-
-
-class _Writer:
-    """Copies circuits, with errors.
+class Model:
+    """Finds the errors for the instructions of one circuit. It must not outlive one call.
 
     Attributes:
-        has_matched: Whether any error has been inserted.
+        changes_gates: Whether a pass may change a gate, so that :meth:`error_after` will not do.
     """
 
-    def __init__(self, model: Any, twirl: bool) -> None:
+    def __init__(self, model: Any, twirl: Twirl, circuit: QuantumCircuit) -> None:
         self._model, self._twirl = model, twirl
-        self._instructions: dict[int, tuple[Any, Any]] = {}  # Each after its error, by its id.
-        self._by_passes: dict[tuple[object, ...], list[tuple[Any, Sequence[int]]]] = {}
-        self.has_matched = False
+        self._for_all = private(model, "_default_quantum_errors")
+        self._local = private(model, "_local_quantum_errors")
+        self._readout_for_all = private(model, "_default_readout_error")
+        self._local_readout = private(model, "_local_readout_errors")
+        self._judged: dict[int, tuple[Any, Any]] = {}  # Each operation after its error, by its id.
+        self._remarks: dict[str, str] = {}  # The first of each kind.
+        self._has_matched = False
 
-    def body(self, source: Any, physical: Sequence[int], spots: Spots) -> Any:
-        """Copy a circuit whose qubits have these numbers in the outermost one."""
+        self._passes = list(map(Pass, private(model, "_custom_noise_passes")))
+        self.changes_gates = not all(custom.is_for_delays for custom in self._passes)
+        if self.changes_gates and not _has_delay(circuit):
+            self._passes, self.changes_gates = [], False
+            self._remarks["passes"] = (
+                "Aer runs the passes of a noise model only on a circuit that has a delay, so they "
+                "are left out. Add a delay, or run them on the circuit yourself."
+            )
+
+    def give_warnings(self) -> None:
+        """Say where the circuit has got less noise than its writer may expect."""
+        if not self._has_matched and not self._model.is_ideal():
+            self._remarks.pop("basis", None)
+            warn(
+                f"No error of the noise model matches any instruction: it has errors on "
+                f"{', '.join(self._model.noise_instructions) or 'delay'}. Transpile the circuit "
+                "for its backend, or to its basis_gates."
+            )
+        if any(len(qubits) > 1 for qubits in self._local_readout):
+            warn(
+                "The noise model has a readout error on several qubits. Aer measures one qubit at "
+                "a time and never applies it, so it is left out. Append it to the circuit's bits "
+                "instead."
+            )
+        for remark in self._remarks.values():
+            warn(remark)
+
+    def written(self, source: Any, physical: Sequence[int]) -> Any:
+        """Copy a circuit whose qubits have these numbers in the outermost one, with its errors."""
         result = source.copy_empty_like()
-        number_of = dict(zip(source.qubits, physical, strict=True))
-        append, has_passes = result._append, bool(self._model._custom_noise_passes)
-        placed: dict[tuple[str, tuple[int, ...]], list[Any]] = {}
+        append, number_of = result._append, dict(zip(source.qubits, physical, strict=True))
+        placed: dict[tuple[str, Qubits], Any] = {}
         for position, instruction in enumerate(source.data):
             qubits = tuple(map(number_of.__getitem__, instruction.qubits))
             try:
-                if instruction.is_standard_gate() and not has_passes:  # A short cut for most.
-                    append(instruction)
-                    name = instruction.label or instruction.name
-                    if (name, qubits) not in placed:
-                        placed[name, qubits] = list(self._errors(instruction, name, qubits))
-                    for error in placed[name, qubits]:
-                        append(error)
+                if self.changes_gates or not instruction.is_standard_gate():
+                    for item in self.around(instruction, qubits):
+                        append(item)
                     continue
-                here = (*spots, spot_of(instruction, position, list(qubits)))
-                for item in self._instruction(instruction, qubits, here):
-                    append(item)
-            except _Unfit as unfit:
-                cause, cure = unfit.args
-                place = Place(spots=(*spots, spot_of(instruction, position, list(qubits))))
-                raise NotCliffordError(cause, cure=cure, place=place) from None
+                append(instruction)
+                if (key := (instruction.label or instruction.name, qubits)) not in placed:
+                    error = self.error_after(instruction, qubits)
+                    placed[key] = error and CircuitInstruction(error, instruction.qubits)
+                if placed[key] is not None:
+                    append(placed[key])
+            except RefusedError as refusal:
+                raise refusal.within(spot_of(instruction, position, list(qubits))) from None
         return result
 
-    def _instruction(self, instruction: Any, qubits: tuple[int, ...], here: Spots) -> Iterator[Any]:
-        """Yield an instruction and its errors, in Aer's order."""
-        operation, model = instruction.operation, self._model
+    def around(self, instruction: Any, qubits: Qubits) -> list[Any]:
+        """List what stands in place of an instruction. The passes come first, as in Aer."""
+        operation, number_of = (
+            instruction.operation,
+            dict(zip(instruction.qubits, qubits, strict=True)),
+        )
         if isinstance(operation, ControlFlowOp):
-            blocks = [self.body(block, qubits, here) for block in operation.blocks]
-            yield instruction.replace(operation=operation.replace_blocks(blocks))
-            return
-        if isinstance(operation, Initialize) and stated_amplitudes(operation) is None:
-            # Aer runs one that has a label or a number as resets and gates, with their errors.
-            parts = self.body(operation.definition.decompose(), qubits, here)
-            for item in parts.data:
-                on = [instruction.qubits[parts.find_bit(qubit).index] for qubit in item.qubits]
-                yield item.replace(qubits=on)
-            return
-        if instruction.name == "measure":
-            yield from self._errors(instruction, "measure", qubits)
-            yield instruction
-            readout = model._local_readout_errors.get(qubits, model._default_readout_error)
-            if readout is not None:
-                yield self._as_instruction(readout).replace(clbits=instruction.clbits)
-        else:
-            yield instruction
-            if instruction.name not in _NEVER_NOISY:
-                yield from self._errors(instruction, _name_in_the_model(operation), qubits)
-        for error, places in self._of_passes(operation, qubits):
-            yield error.replace(qubits=[instruction.qubits[place] for place in places])
+            blocks = [self.written(block, qubits) for block in operation.blocks]
+            return [instruction.replace(operation=operation.replace_blocks(blocks))]
 
-    def _errors(self, instruction: Any, name: str, qubits: tuple[int, ...]) -> Iterator[Any]:
-        """Yield the error that the model has for a name on some qubits, if it has one."""
-        # An error for these very qubits replaces the one for all.
-        for_all = self._model._default_quantum_errors.get(name)
-        if (error := self._model._local_quantum_errors.get(name, {}).get(qubits, for_all)) is None:
+        def numbers(item: Any) -> Qubits:
+            return tuple(map(number_of.__getitem__, item.qubits))
+
+        items, result = [instruction], []
+        for custom in self._passes:
+            items = [new for item in items for new in custom.applied(item, numbers(item))]
+        for item in items:
+            self._has_matched |= item is not instruction
+            if item is not instruction and operations.kind_in_circuit(item) is Kind.NOISE:
+                result.append(item.replace(operation=self._judge(noise.subject_of(item.operation))))
+            else:
+                result += self._with_errors(item, numbers(item))
+        return result
+
+    def _with_errors(self, instruction: Any, qubits: Qubits) -> Iterator[Any]:
+        """Yield an instruction and the errors for its name, in Aer's order."""
+        operation = instruction.operation
+        if (parts := self._as_aer_runs_it(operation, qubits)) is not None:
+            bit_of = dict(zip(parts.qubits, instruction.qubits, strict=True))
+            for item in self.written(parts, qubits).data:
+                yield item.replace(qubits=[bit_of[qubit] for qubit in item.qubits])
             return
+        error = self.error_after(instruction, qubits)
+        errors = [CircuitInstruction(error, instruction.qubits)] if error else []
+        if operations.kind_in_circuit(instruction) is not Kind.MEASUREMENT:
+            yield from (instruction, *errors)
+            return
+        yield from (*errors, instruction)
+        if (readout := self._local_readout.get(qubits, self._readout_for_all)) is not None:
+            yield CircuitInstruction(self._judge(readout), (), instruction.clbits)
+
+    def _as_aer_runs_it(self, operation: Any, qubits: Qubits) -> Any:
+        """Return the instructions that Aer runs for an operation, if they are others."""
+        if isinstance(operation, Initialize) and operations.stated_amplitudes(operation) is None:
+            return operation.definition.decompose()  # It has a label or a number.
+        if not isinstance(operation, ControlledGate) or operation.label:
+            return None
+        all_closed = bits.mask(operation.num_ctrl_qubits)
+        if not (opened := bits.ones(all_closed ^ operation.ctrl_state)):
+            return None
+        closed = operation.to_mutable()
+        closed.ctrl_state = all_closed
+        on_controls = (self._lookup("x", (qubits[j],)) for j in opened)
+        if not (self._lookup(closed.name, qubits) or any(on_controls)):
+            return None
+        parts = QuantumCircuit(len(qubits))
+        parts.x(opened)
+        parts.append(closed, parts.qubits)
+        parts.x(opened)
+        return parts
+
+    def _lookup(self, name: str, qubits: Qubits) -> Any:
+        """Return the error for these very qubits, and failing that the one for all."""
+        return self._local.get(name, {}).get(qubits, self._for_all.get(name))
+
+    def error_after(self, instruction: Any, qubits: Qubits) -> Any:
+        """Return the operation of the error that the model has for an instruction, if any."""
+        if instruction.name in _NEVER_NOISY:
+            return None
+        name = _name_in_the_model(instruction)
+        if (error := self._lookup(name, qubits)) is None:
+            self._note_if_foreign(instruction)
+            return None
         if error.num_qubits != len(qubits):
-            raise _Unfit(
+            raise RefusedError(
                 f"has an error of {error.num_qubits} qubits in the noise model",
                 f"Give '{name}' one of {len(qubits)}",
             )
-        yield self._as_instruction(error).replace(qubits=instruction.qubits)
+        return self._judge(error)
 
-    def _of_passes(
-        self, operation: Any, qubits: tuple[int, ...]
-    ) -> list[tuple[Any, Sequence[int]]]:
-        """Return what the model's own passes add, such as the relaxation during a delay."""
-        found: list[tuple[Any, Sequence[int]]] = []
-        for number, custom in enumerate(self._model._custom_noise_passes):
-            if not isinstance(custom, aer.LocalNoisePass) or custom._method != "append":
-                raise StabmatError(
-                    f"The noise model has a pass, {type(custom).__name__}, that is not read.",
-                    cure="Run it on the circuit yourself, and take it out of the model.",
-                )
-            if custom._ops and not isinstance(operation, custom._ops):
-                continue
-            is_relaxation = type(custom) is aer.RelaxationNoisePass and operation.name == "delay"
-            key = (number, qubits, operation.duration, operation.unit) if is_relaxation else None
-            if key is None or key not in self._by_passes:
-                added = list(self._added(custom._func(operation, list(qubits)), len(qubits)))
-                self._by_passes[key or ()] = added
-            found += self._by_passes[key or ()]
-        return found
+    def _note_if_foreign(self, instruction: Any) -> None:
+        """Remark on a gate without an error that a device would run as other gates, with theirs."""
+        name, is_standard = instruction.name, instruction.is_standard_gate()
+        if is_standard and len(instruction.qubits) < 2:
+            return
+        if not (self._for_all or self._local) or name in self._model.basis_gates:
+            return
+        if operations.kind_in_circuit(instruction) not in (Kind.GATE, Kind.MODIFIED, Kind.BLOCK):
+            return
+        is_composite = not is_standard and name not in BASIS_GATES["automatic"]
+        if is_composite or len(instruction.qubits) > 1:
+            self._remarks.setdefault(
+                "basis",
+                f"'{name}' is not among the noise model's basis gates, so it gets no noise, nor "
+                "do the gates inside it. Transpile the circuit for its backend, or to its "
+                "basis_gates.",
+            )
 
-    def _added(self, result: Any, n: int) -> Iterator[tuple[Any, Sequence[int]]]:
-        """Yield the instructions in what a pass returns, each with its places."""
-        if isinstance(result, QuantumCircuit):
-            for item in result.data:
-                places = [result.find_bit(qubit).index for qubit in item.qubits]
-                yield from ((error, places) for error, _ in self._added(item.operation, 0))
-        elif hasattr(error := noise.subject_of(result), "to_quantumchannel"):
-            yield self._as_instruction(error), range(n)
-        elif result is not None:
-            self.has_matched = True
-            operation = result.to_instruction() if hasattr(result, "to_instruction") else result
-            yield CircuitInstruction(operation), range(n)
-
-    def _as_instruction(self, error: Any) -> Any:
-        if id(error) not in self._instructions:
-            judge = self._readout if isinstance(error, aer.ReadoutError) else self._pauli
-            self._instructions[id(error)] = error, CircuitInstruction(judge(error).to_instruction())
-            self.has_matched = True
-        return self._instructions[id(error)][1]
+    def _judge(self, error: Any) -> Any:
+        """Return the operation that stands for an error. It is shared, so no one may change it."""
+        if id(error) not in self._judged:
+            judge = self._readout if isinstance(error, aer.ReadoutError) else self._quantum
+            self._judged[id(error)] = error, judge(error)
+            self._has_matched = True
+        return self._judged[id(error)][1]
 
     def _readout(self, error: Any) -> Any:
         chances = np.asarray(error.probabilities, float)
-        if channels.from_confusion(chances) is not None:
-            return error
-        if not self._twirl:
-            cause = "has a readout error in the noise model that flips 0 and 1 at different rates"
-            raise _Unfit(cause, _TWIRL.format("their mean"))
-        flip = (chances[0, 1] + chances[1, 0]) / 2
-        return aer.ReadoutError([[1 - flip, flip], [flip, 1 - flip]])
+        if self._twirl is True and channels.from_confusion(chances) is None:
+            flip = (chances[0, 1] + chances[1, 0]) / 2
+            error = aer.ReadoutError([[1 - flip, flip], [flip, 1 - flip]])
+        return error.to_instruction()
 
-    def _pauli(self, error: Any) -> Any:
-        if noise.is_written_as_paulis(error):
-            return error
-        n, operators = error.num_qubits, noise.kraus_of(error)
-        if not self._twirl and channels.from_kraus(operators, n) is None:
-            cause = "has an error in the noise model that is no mixture of Paulis"
-            raise _Unfit(cause, _TWIRL.format("its Pauli twirl"))
-        channel = channels.twirled(channels.in_paulis(operators, n))
-        wires = (np.array(channel.patterns)[:, None] >> np.arange(2 * n)) & 1
-        paulis = PauliList.from_symplectic(z=wires[:, 1::2] == 1, x=wires[:, 0::2] == 1)
-        return aer.PauliError(paulis, channel.probabilities)
+    def _quantum(self, error: Any) -> Any:
+        if self._twirl != "adapted" and not noise.is_lindblad(error):
+            channel = noise.channel_of(error)
+            if channel.chi is not None and not self._twirl:
+                raise RefusedError(
+                    "has an error in the noise model that is no mixture of Paulis",
+                    "Pass twirl='adapted', which approximates it for the state that it meets, or "
+                    "twirl=True for its plain Pauli twirl",
+                )
+            if not noise.is_written_as_paulis(error):
+                error = aer.PauliError(
+                    _paulis(channel.patterns, channel.width), channel.probabilities
+                )
+        return noise.labelled(error, self._twirl)
+
+
+@lru_cache(maxsize=64)
+def _paulis(patterns: tuple[int, ...], width: int) -> PauliList:
+    wires = bits.unpack(patterns, width) == 1
+    return PauliList.from_symplectic(z=wires[:, 1::2], x=wires[:, 0::2])
+
+
+def _name_in_the_model(instruction: Any) -> str:
+    """Return a gate's label if it has one, since it then gets no errors for its name."""
+    name: str = instruction.name
+    if name == "pauli":  # Aer takes its letters for its label.
+        return str(instruction.params[0])
+    if not instruction.label or name in _NEVER_LABELLED:
+        return name
+    return (
+        str(instruction.label)
+        if isinstance(instruction.operation, Gate) or name == "delay"
+        else name
+    )
+
+
+def _has_delay(circuit: Any) -> bool:
+    blocks = (b for item in circuit.data if item.is_control_flow() for b in item.operation.blocks)
+    return "delay" in circuit.count_ops() or any(map(_has_delay, blocks))

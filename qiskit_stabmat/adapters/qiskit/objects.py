@@ -8,7 +8,7 @@ import numpy as np
 from qiskit.circuit import AnnotatedOperation, Instruction, QuantumCircuit
 from qiskit.quantum_info import Clifford, PauliList, StabilizerState
 
-from ...circuits.program import Program
+from ...circuits.program import Gates, Program
 from ...core.circuit import Circuit
 from ...core.circuit_phase import anchor_of, scale_of
 from ...core.reduction import CANONICAL, Anchor
@@ -193,6 +193,10 @@ class TranslatedCircuit(QiskitCircuit):
     def multiply(self) -> None:
         """Take them as they are."""
         self._circuit = self.source
+
+    def read_program(self) -> Program:
+        """Take them as one step."""
+        return Program(self.size, [Gates(self.source)])
 
 
 ADAPTERS: dict[type, type[StateInput]] = {

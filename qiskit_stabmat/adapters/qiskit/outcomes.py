@@ -25,6 +25,12 @@ class QiskitNames(Names):
         """Return all bits."""
         return of_keys(self._key_of.values())
 
+    def spell(self, index: int) -> str:
+        """Add its place in a register."""
+        clbit = list(self._key_of)[index]
+        named = (f"{name}[{r.index(clbit)}]" for name, r in self._registers.items() if clbit in r)
+        return f"{index} ({next(named, 'in no register')})"
+
     def find(self, name: object) -> Named | None:
         """Look up a bit, a register, or the index or the name of one."""
         if isinstance(name, str):

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qiskit import circuit as qc
 
 from ... import limits
 from ...circuits import synthesis
+from ...circuits.layers import Layers
 from ...circuits.logic import Logic, Parity
 from ...circuits.program import (
     Assign,
@@ -30,143 +31,304 @@ from ...circuits.program import (
 )
 from ...circuits.pruning import pauli_between
 from ...core import recognition
-from ...core.circuit import Circuit
+from ...core.circuit import BASIC_GATES, Circuit
 from ...dense.verification import recognize
-from ...errors import Locate, Place, RefusedError, UndecidedError, as_they_are, too_many_operations
+from ...errors import (
+    Locate,
+    Place,
+    RefusedError,
+    UndecidedError,
+    as_they_are,
+    too_many_operations,
+    warn,
+)
 from ...gf2 import bits
-from . import blocks, noise, operations
+from . import blocks, noise, operations, standard_gates
 from .circuits import CIRCUIT_ERROR, DRIFT, Translator
 from .conditions import Storage, one_of, width_of
-from .gatherer import Gatherer
+from .gatherer import NOISE_BETWEEN, Gatherer
 from .operations import Kind
-from .refusals import NEEDS_A_SIMULATOR, spot_of
+from .refusals import spot_of
+
+if TYPE_CHECKING:
+    from .angles import Angles
+    from .noise_models import Model
 
 Path = tuple[tuple[Any, int, list[int]], ...]
 """Instructions, the outermost first, each with its position and its qubits in its circuit."""
+_ErrorSteps = dict[tuple[str, int, int], list[Step]]
 
 
-def program_of(source: Any, locate: Locate = as_they_are) -> Program:
-    """Translate a circuit or one operation. ``locate`` says where its instructions came from."""
+def program_of(
+    source: Any,
+    locate: Locate = as_they_are,
+    model: Model | None = None,
+    angles: Angles | None = None,
+) -> Program:
+    """Translate a circuit or one operation.
+
+    Args:
+        source: The circuit.
+        locate: Says where its instructions came from.
+        model: Errors to add on the way, as :func:`with_noise` would.
+        angles: Takes the gates that have parameters, which are refused without it.
+    """
     circuit = operations.as_circuit(source)
-    builder = _Builder(circuit, Translator.of(source), locate)
-    steps = builder.body(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
-    return Program(circuit.num_qubits, steps, builder.has_phase)
+    builder = _Builder(circuit, Translator.of(source), locate, angles)
+    program = builder.program(circuit, model)
+    if program.is_readable or not builder.interruptions or angles is not None:
+        return program
+    # The gates may be readable as a whole, which noise among them has prevented.
+    builder = _Builder(circuit, Translator.of(source), locate, None, defers=True)
+    if not (deferring := builder.program(circuit, model)).is_readable:
+        return deferring
+    if not builder.interruptions <= {noise.TWIRLED, noise.ADAPTED}:
+        *steps, refusal = program.steps
+        assert isinstance(refusal, Refusal)
+        cause, cure = NOISE_BETWEEN
+        return program._replace(
+            steps=[*steps, Refusal(refusal.error.changed(cause=cause, cures=[cure]))]
+        )
+    warn(
+        "Some errors fall among gates on several qubits that are Cliffords only together. They "
+        "are applied after those gates, which is a rougher approximation than a twirl. For a "
+        "closer one, write that part with Clifford gates."
+    )
+    return deferring
+
+
+class _Scope(NamedTuple):
+    """One circuit or block while it is read.
+
+    Attributes:
+        gates: Its gates that are not steps yet.
+        place_of: The number of each of its qubits within it.
+        qubits: The numbers of those in the outermost circuit.
+        clbit_of: The key of each of its bits.
+        touched: The qubits, by their numbers within it, that ``gates`` may have gates on.
+        deferred: Errors that wait for the end of those gates.
+    """
+
+    gates: Gatherer
+    place_of: Mapping[Any, int]
+    qubits: Sequence[int]
+    clbit_of: Mapping[Any, int]
+    touched: set[int]
+    deferred: list[Step]
 
 
 class _Builder:
     """Turns instructions into steps.
 
     Attributes:
-        has_phase: False once the state has been set to a tableau, which has no phase.
+        interruptions: The labels of the errors that fall among gates which are no steps yet.
     """
 
-    def __init__(self, circuit: Any, translator: Translator, locate: Locate) -> None:
-        self._locate = locate
-        self.has_phase = True
+    def __init__(
+        self,
+        circuit: Any,
+        translator: Translator,
+        locate: Locate,
+        angles: Angles | None,
+        defers: bool = False,
+    ) -> None:
         self._n, self._translator = circuit.num_qubits, translator
+        self._locate, self._angles, self._defers = locate, angles, defers
+        self._has_phase = True  # Until the state is set to a tableau, which has none.
+        self._is_adapted, self.interruptions = False, set[str | None]()
         self._storage = Storage(circuit.num_clbits)
         self._truth = self._storage.fresh(1)  # Where a condition that is no parity is computed.
-        self._steps: list[Step] = []
+        self._steps = Layers(self._n)
         self._path: Path = ()
-        self._touched: set[int] = set()
         self._sizes: dict[int, tuple[Any, blocks.Size]] = {}
-        self._noise: dict[int, tuple[Any, noise.Meaning]] = {}
-        self._noise_steps: dict[tuple[int, ...], list[Step]] = {}
+        self._noise: dict[tuple[int, str], tuple[Any, noise.Meaning]] = {}
         self._operations, self._error = 0, 0.0
 
-    def body(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> list[Step]:
+    def program(self, circuit: Any, model: Model | None) -> Program:
+        """Read the outermost circuit."""
+        steps = self._body(circuit, range(self._n), range(circuit.num_clbits), model)
+        return Program(self._n, steps, self._has_phase, None, self._is_adapted, self._error)
+
+    def _body(
+        self, source: Any, qubits: Sequence[int], clbits: Sequence[int], model: Model | None = None
+    ) -> list[Step]:
         """Return the steps of a circuit whose bits are the given ones. A refusal ends them."""
         if source is None:
             return []
-        outer, self._steps = (self._steps, self._path), []
+        outer, self._steps = (self._steps, self._path), Layers(self._n)
         steps = self._steps
         try:
-            self._circuit(source, qubits, clbits)
+            self._circuit(source, qubits, clbits, model)
         except RefusedError as refusal:
             for entry in reversed(self._path):
                 refusal.within(spot_of(*entry))
-            steps.append(Refusal(refusal.public(self._locate)))
+            steps.add(Refusal(refusal.public(self._locate)))
         self._steps, self._path = outer
-        return steps
+        return steps.close()
 
     def _place(self, path: Path) -> Place:
         return self._locate(tuple(spot_of(*entry) for entry in path))
 
-    def _circuit(self, source: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
-        index, outer = self._translator.index_of(source), self._path
+    def _circuit(
+        self, source: Any, qubits: Sequence[int], clbits: Sequence[int], model: Model | None = None
+    ) -> None:
+        index, gates = self._translator.index_of(source), Gatherer(source, self._translator)
         clbit_of = dict(zip(source.clbits, clbits, strict=True))
-        gates = Gatherer(source, self._translator)
-        for position, instruction in enumerate(source.data):
-            if instruction.is_standard_gate():
-                gates.gathered.append((position, instruction))
-                if len(self._touched) < self._n:
-                    self._touched.update([qubits[index[qubit]] for qubit in instruction.qubits])
-                continue
-            targets = places = list(map(index.__getitem__, instruction.qubits))
-            if outer:
-                targets = [qubits[place] for place in places]
-            operation = instruction.operation
-            if known := self._noise_steps.get((id(noise.subject_of(operation)), *targets)):
-                self._add(gates.flush(), qubits)
-                if not gates.holds(places):
-                    self._steps += known
-                    continue
-            kind, here = operations.kind_of(operation), (*outer, (instruction, position, places))
-            is_plain_reset = kind is Kind.RESET and operations.sets_zero(operation)
-            if kind in operations.UNITARY or self._is_gates(kind, operation, here):
-                gates.gathered.append((position, instruction))
-            elif is_plain_reset and targets[0] not in self._touched:
-                # It may go first, so that the gates around it can be taken as a whole.
-                self._steps.append(Reset(targets[0], partial(self._place, here)))
-                continue
+        scope, outer = _Scope(gates, index, qubits, clbit_of, set(), []), self._path
+        instructions = enumerate(source.data)
+        has_short_cut = not (self._translator.by_objects or (model and model.changes_gates))
+        qubit_of, errors = dict(zip(source.qubits, qubits, strict=True)), _ErrorSteps()
+        while True:
+            if has_short_cut and not (gates.gathered or gates.pending or scope.deferred):
+                found = self._exact_gates(instructions, scope, qubit_of, model, errors)
             else:
-                self._add(gates.flush(), qubits)
-                keys = [clbit_of[clbit] for clbit in instruction.clbits]
-                if gates.holds(places) and kind in (Kind.MEASUREMENT, Kind.NOISE):
-                    self._among_pending(gates, kind, here, qubits, keys)
-                else:
-                    gates.settle(places)
-                    self._add(gates.flush(), qubits)
-                    self._path = here
-                    self._operation(kind, operation, targets, keys, clbit_of)
-                    self._path = outer
-            self._touched.update(targets)
-        self._add(gates.flush(), qubits)
-        gates.settle()
-        self._add(gates.flush(), qubits)
-        if phase := operations.global_phase(source):
-            self._steps.append(self._turn(phase))
+                found = next(instructions, None)
+            if found is None:
+                break
+            position, instruction = found
+            items = [instruction]
+            if model is not None:
+                places = list(map(index.__getitem__, instruction.qubits))
+                self._path = (*outer, (instruction, position, places))
+                items = model.around(instruction, tuple(places))
+                self._path = outer
+            for item in items:
+                self._instruction(scope, position, item)
+        self._flush(scope)
+        self._settle(scope, None)
+        if self._angles is None and (phase := operations.global_phase(source)):
+            self._steps.add(self._turn(phase))
+
+    def _exact_gates(
+        self,
+        instructions: Iterator[tuple[int, Any]],
+        scope: _Scope,
+        qubit_of: Mapping[Any, int],
+        model: Model | None,
+        errors: _ErrorSteps,
+    ) -> tuple[int, Any] | None:
+        """Take gates that are each exactly a Clifford, with their errors. Return what follows them.
+
+        Most circuits are little else, so this loop is kept short.
+        """
+        steps, noisy = self._steps, self._steps.noisy
+        for position, instruction in instructions:
+            if not instruction.is_standard_gate():
+                return position, instruction
+            name, bits = instruction.name, instruction.qubits
+            part = None if name in BASIC_GATES else standard_gates.if_exact(instruction)
+            if part is None and name not in BASIC_GATES:
+                return position, instruction
+            first, last = qubit_of[bits[0]], qubit_of[bits[-1]]
+            if first in noisy or last in noisy:
+                steps.close()
+            if part is None:
+                steps.gates.gates.append((name, first, last))
+            else:
+                steps.gates.extend(part, (first, last))
+            if model is None:
+                continue
+            if (after := errors.get(key := (instruction.label or name, first, last))) is None:
+                after = errors[key] = self._error_after(scope, position, instruction, model)
+            if after:
+                steps.extend(after)
+        return None
+
+    def _error_after(
+        self, scope: _Scope, position: int, instruction: Any, model: Model
+    ) -> list[Step]:
+        """Return the steps of the error that a model has for a gate of the outermost circuit."""
+        qubits = list(map(scope.place_of.__getitem__, instruction.qubits))
+        self._path = ((instruction, position, qubits),)
+        error = model.error_after(instruction, tuple(qubits))
+        steps = self._noise_steps(error, qubits, []) if error else []
+        self._path = ()
+        return steps
+
+    def _flush(self, scope: _Scope) -> None:
+        """Make steps of the gates that are Cliffords by now."""
+        self._add(scope.gates.flush(), scope.qubits)
+        if scope.gates.pending is None:
+            scope.touched.clear()
+        self._steps.extend(scope.deferred)
+        scope.deferred.clear()
+
+    def _settle(self, scope: _Scope, places: Sequence[int] | None) -> None:
+        """Make steps of all gates on some qubits, or on all."""
+        if scope.gates.pending is not None:
+            scope.gates.settle(places)
+            self._flush(scope)
+
+    def _instruction(self, scope: _Scope, position: int, instruction: Any) -> None:
+        gates, outer = scope.gates, self._path
+        places = list(map(scope.place_of.__getitem__, instruction.qubits))
+        targets = [scope.qubits[place] for place in places] if outer else places
+        kind, here = (
+            operations.kind_in_circuit(instruction),
+            (*outer, (instruction, position, places)),
+        )
+        is_busy = bool(gates.gathered or gates.pending)
+        if kind is Kind.IDLE:
+            return
+        if self._angles is not None and kind in (Kind.GATE, Kind.BLOCK) and _varies(instruction):
+            kind = Kind.BLOCK
+        elif kind in operations.UNITARY or self._is_gates(kind, instruction.operation, here):
+            gates.gathered.append((position, instruction))
+            scope.touched.update(places)
+            return
+        operation, keys = instruction.operation, [scope.clbit_of[c] for c in instruction.clbits]
+        if is_interruption := is_busy and kind is Kind.NOISE and not keys:
+            self.interruptions.add(operation.label)
+        if is_interruption and self._defers:
+            self._path = here
+            scope.deferred.extend(self._noise_steps(operation, targets, keys))
+            self._path = outer
+            return
+        # The reset of an untouched qubit may go first, so that the gates stay a whole.
+        is_plain_reset = kind is Kind.RESET and operations.sets_zero(operation)
+        if is_busy and not (is_plain_reset and places[0] not in scope.touched):
+            self._flush(scope)
+            if gates.holds(places) and kind in (Kind.MEASUREMENT, Kind.NOISE):
+                self._among_pending(scope, kind, here, keys)
+                return
+            self._settle(scope, places)
+        self._path = here
+        self._operation(kind, instruction, targets, keys, scope.clbit_of)
+        self._path = outer
 
     def _turn(self, phase: float) -> Gates:
         turn = Circuit(self._n)
         turn.turn(phase)
         return Gates(turn)
 
-    def _among_pending(
-        self, gates: Gatherer, kind: Kind, here: Path, qubits: Sequence[int], keys: list[int]
-    ) -> None:
+    def _among_pending(self, scope: _Scope, kind: Kind, here: Path, keys: list[int]) -> None:
         """Add a measurement or noise on qubits whose gates are no Clifford so far."""
         (instruction, _, places), origin = here[-1], partial(self._place, here)
+        gates, qubits, operation = scope.gates, scope.qubits, instruction.operation
         if kind is Kind.MEASUREMENT:  # A rotation about Z only gives each outcome a phase.
             if_zero, if_one = map(self._turn, gates.settle_up_to_phases(places[0]))
-            self._add(gates.flush(), qubits)
-            self._measure(instruction.operation, qubits[places[0]], keys[0], origin)
-            self._steps.append(Branch(Parity((keys[0],)), [if_one], [if_zero], [], origin))
+            self._flush(scope)
+            self._measure(operation, qubits[places[0]], keys[0], origin)
+            self._steps.add(Branch(Parity((keys[0],)), [if_one], [if_zero], [], origin))
             return
         outer, self._path = self._path, here
-        effect, _ = self._meaning_of(instruction.operation)
+        effect = self._meaning_of(operation).effect
         self._path = outer
         if keys or isinstance(effect, Circuit):
-            gates.settle(places)
-            self._add(gates.flush(), qubits)
+            self._settle(scope, places)
             self._path = here
-            self._add_noise(instruction.operation, [qubits[j] for j in places], keys, origin)
+            self._steps.extend(self._noise_steps(operation, [qubits[j] for j in places], keys))
             self._path = outer
             return
+        may_twirl = operation.label in (noise.TWIRLED, noise.ADAPTED)
         for channel, among in effect:
-            moved, touched = gates.ahead(channel, [places[j] for j in among])
-            self._add(gates.flush(), qubits)
-            self._steps += steps_of(Noise(moved, [qubits[j] for j in touched], (), origin), self._n)
+            moved, touched = gates.ahead(channel, [places[j] for j in among], may_twirl)
+            if operation.label == noise.TWIRLED:
+                moved = moved.twirled
+            self._flush(scope)
+            self._steps.extend(
+                steps_of(Noise(moved, [qubits[j] for j in touched], (), origin), self._n)
+            )
 
     def _is_gates(self, kind: Kind, operation: Any, path: Path) -> bool:
         """Tell whether a block holds gates alone, and count it against the limit."""
@@ -182,13 +344,9 @@ class _Builder:
         return size.is_unitary
 
     def _add(self, part: Circuit | None, qubits: Sequence[int]) -> None:
-        if part is None:
-            return
-        self._count_error(part.error)
-        if self._path:
-            part, unplaced = Circuit(self._n), part
-            part.extend(unplaced, qubits)
-        self._steps.append(Gates(part))
+        if part is not None:
+            self._count_error(part.error)
+            self._steps.add_gates(part, qubits)
 
     def _count_error(self, error: float) -> None:
         self._error += error
@@ -198,74 +356,78 @@ class _Builder:
     def _operation(
         self,
         kind: Kind,
-        operation: Any,
+        instruction: Any,
         qubits: list[int],
         keys: list[int],
         clbit_of: Mapping[Any, int],
     ) -> None:
         origin = partial(self._place, self._path)
+        is_standard = instruction.is_standard_gate()
+        if (
+            is_standard
+            and self._angles
+            and self._angles.add(instruction, qubits, self._steps, origin)
+        ):
+            return
+        operation = instruction.operation
         if kind is Kind.NOISE:
-            self._add_noise(operation, qubits, keys, origin)
+            self._steps.extend(self._noise_steps(operation, qubits, keys))
         elif kind is Kind.MEASUREMENT:
             self._measure(operation, qubits[0], keys[0], origin)
         elif kind is Kind.RESET:
-            self._steps += [Reset(qubit, origin) for qubit in qubits]
+            self._steps.extend(Reset(qubit, origin) for qubit in qubits)
             self._add(self._fresh_state(operation), qubits)
         elif kind is Kind.CONTROL:
-            self._touched.update(qubits)
             self._control(operation, qubits, keys, clbit_of, origin)
         else:
-            operations.unitary_kind(operation)
+            if self._angles is None:
+                operations.unitary_kind(operation)
             for body, rounds in blocks.bodies_of(operation):
                 self._repeat(body, rounds, qubits, keys)
 
     def _measure(self, operation: Any, qubit: int, key: int, origin: Origin) -> None:
-        self._steps.append(Measure(qubit, key, 0, origin))
+        self._steps.add(Measure(qubit, key, 0, origin))
         if operations.resets_afterward(operation):
-            self._steps.append(Reset(qubit, origin))
+            self._steps.add(Reset(qubit, origin))
 
     def _repeat(self, body: Any, rounds: int, qubits: list[int], keys: list[int]) -> None:
         if rounds == 1:
             self._circuit(body, qubits, keys)
             return
-        self._touched.update(qubits)
-        outer, error, self._steps = self._steps, self._error, []
+        outer, error, self._steps = self._steps, self._error, Layers(self._n)
         self._circuit(body, qubits, keys)
-        outer.append(Repeat(self._steps, rounds))
+        outer.add(Repeat(self._steps.close(), rounds))
         self._steps = outer
         self._count_error((rounds - 1) * (self._error - error))
 
-    def _add_noise(
-        self, operation: Any, qubits: list[int], keys: list[int], origin: Origin
-    ) -> None:
-        effect, unreadable = self._meaning_of(operation)
+    def _noise_steps(self, operation: Any, qubits: list[int], keys: list[int]) -> list[Step]:
+        """Return the steps of the noise that the path leads to."""
+        effect, unreadable, confusion = self._meaning_of(operation)
+        steps, origin = list[Step](), partial(self._place, self._path)
         if unreadable:
-            self._steps.append(
-                Spoil(keys, blame(UndecidedError, (unreadable, NEEDS_A_SIMULATOR), origin))
-            )
+            steps.append(Spoil(keys, blame(UndecidedError, unreadable, origin), confusion))
             keys = []
         if isinstance(effect, Circuit):
-            self._add(effect, qubits)
-            return
-        steps: list[Step] = []
+            self._count_error(effect.error)
+            gates = Circuit(self._n)
+            gates.extend(effect, qubits)
+            return [*steps, Gates(gates)]
         for channel, places in effect:
             steps += steps_of(Noise(channel, [qubits[j] for j in places], keys, origin), self._n)
-        self._steps += steps
-        # An error names only the first noise, so later uses can share these.
-        if not operation.num_clbits:
-            self._noise_steps[(id(noise.subject_of(operation)), *qubits)] = steps
+        return steps
 
     def _meaning_of(self, operation: Any) -> noise.Meaning:
         subject = noise.subject_of(operation)
-        if id(subject) not in self._noise:
-            self._noise[id(subject)] = subject, noise.meaning_of(operation)
-        return self._noise[id(subject)][1]
+        if (key := (id(subject), operation.label)) not in self._noise:
+            self._noise[key] = subject, noise.meaning_of(operation)
+            self._is_adapted |= operation.label == noise.ADAPTED
+        return self._noise[key][1]
 
     def _fresh_state(self, operation: Any) -> Circuit | None:
         """Return the gates that follow a reset, if any do."""
         if (gate := operations.gate_after_reset(operation)) is None:
             return None
-        self.has_phase &= not operations.sets_tableau(operation)
+        self._has_phase &= not operations.sets_tableau(operation)
         if (vector := operations.stated_amplitudes(operation)) is None:
             return self._translator.operation(gate)
         state = recognize(vector, 2, recognition.read_state, synthesis.GATE_ATOL, False)
@@ -311,7 +473,7 @@ class _Builder:
             counter = storage.keys(variable, clbit_of, True) or ()
             for index in indices:
                 digits = [Parity((), bits.bit(index, j)) for j in range(len(counter))]
-                self._steps.append(Assign(counter, digits))
+                self._steps.add(Assign(counter, digits))
                 self._circuit(body, qubits, keys)
         else:
             predicate = "gives a loop no fixed length"
@@ -321,9 +483,9 @@ class _Builder:
 
     def _store(self, keys: Sequence[int], value: Logic, origin: Origin) -> None:
         if (parities := _plain_parities(value)) is None:
-            self._steps.append(Compute(keys, value, origin))
+            self._steps.add(Compute(keys, value, origin))
         else:
-            self._steps.append(Assign(keys, parities))
+            self._steps.add(Assign(keys, parities))
 
     def _branch(
         self,
@@ -335,11 +497,22 @@ class _Builder:
         origin: Origin,
     ) -> None:
         if (parities := _plain_parities(condition)) is None:
-            self._steps.append(Compute(self._truth, condition, origin))
+            self._steps.add(Compute(self._truth, condition, origin))
             parities = [Parity(tuple(self._truth))]
-        first, second = self.body(then, qubits, keys), self.body(otherwise, qubits, keys)
+        first, second = self._body(then, qubits, keys), self._body(otherwise, qubits, keys)
         difference = pauli_between(first, second)
-        self._steps.append(Branch(parities[0], first, second, difference, origin))
+        self._steps.add(Branch(parities[0], first, second, difference, origin))
+
+
+def _varies(instruction: Any) -> bool:
+    """Tell whether an instruction has parameters, and is what its definition or its body does."""
+    if not instruction.is_parameterized():
+        return False
+    if instruction.is_standard_gate():
+        return True
+    operation = instruction.operation
+    stated = getattr(type(operation), "to_matrix", qc.Gate.to_matrix)
+    return stated is qc.Gate.to_matrix and not hasattr(operation, "__array__")
 
 
 def _plain_parities(value: Logic) -> list[Parity] | None:

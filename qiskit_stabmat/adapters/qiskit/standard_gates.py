@@ -20,6 +20,8 @@ _ROTATIONS = dict.fromkeys(
 ) | dict.fromkeys(["crx", "cry", "crz", "cp", "cu1"], math.pi)
 # Qiskit's standard gates that have no parameters, by name and width, once they have been met.
 _fixed_gates: dict[tuple[str, int], Circuit | None] = {}
+_exact_gates: dict[tuple[Any, ...], Circuit] = {}  # By name and angles.
+_KEPT_GATES = 4096
 
 
 def is_exact(instruction: Any) -> bool:
@@ -30,6 +32,20 @@ def is_exact(instruction: Any) -> bool:
         if not abs(angle) < 1e3 or abs(math.remainder(angle, step)) > GATE_ROUND_OFF:
             return False
     return True
+
+
+def if_exact(instruction: Any) -> Circuit | None:
+    """Translate a standard gate on one or two qubits, if it is a Clifford to round-off."""
+    key = instruction.name, *instruction.params
+    if (known := _exact_gates.get(key)) is not None:
+        return known
+    if instruction.is_parameterized() or not is_exact(instruction):
+        return None
+    if (gates := translated(instruction)) is None or gates.error:
+        return None
+    if len(_exact_gates) < _KEPT_GATES:
+        _exact_gates[key] = gates
+    return gates
 
 
 def matrix_of(instruction: Any) -> Any:

@@ -41,6 +41,44 @@ def sum_parts(value: Any) -> tuple[Bits, Bits, Any] | None:
     return value.paulis.x, value.paulis.z, value.coeffs.astype(complex) * phases
 
 
+def sparse_terms(value: Any) -> list[tuple[int, int, complex]] | None:
+    """List the X part, Z part and weight of each term of a ``SparseObservable`` of Paulis alone."""
+    if type(value).__name__ != "SparseObservable":
+        return None
+    terms = []
+    for letters, qubits, weight in value.to_sparse_list():
+        if letters.strip("XYZ"):
+            return None
+        x = z = 0
+        for letter, qubit in zip(letters, qubits, strict=True):
+            if letter != "Z":
+                x |= 1 << qubit
+            if letter != "X":
+                z |= 1 << qubit
+        terms.append((x, z, weight))
+    return terms
+
+
+def sum_of_labels(weights: Any) -> Any:
+    """Read a mapping from labels to weights, as the entries of an ``ObservablesArray`` are."""
+    from qiskit.quantum_info import SparseObservable
+
+    try:
+        return SparseObservable.from_list([(str(label), w) for label, w in weights.items()])
+    except (ValueError, TypeError) as error:
+        raise TypeError(f"A mapping must take labels to weights ({error}).") from None
+
+
+def members_of(value: Any) -> Any:
+    """Return the entries of a ``PauliList`` or an ``ObservablesArray``, and None for all else."""
+    if is_instance(value, _MODULE, "PauliList"):
+        return list(value)
+    if not is_instance(value, "qiskit.primitives", "ObservablesArray"):
+        return None
+    # Before Qiskit 2.1 it holds mappings.
+    return getattr(value, "sparse_observables_array", value.__array__)()
+
+
 def _without_projectors(observable: Any) -> Any:
     from qiskit.quantum_info import SparsePauliOp
 
@@ -68,6 +106,21 @@ def is_operator(value: object) -> bool:
 def is_channel(value: object) -> bool:
     """Tell whether it is a ``Kraus``, a ``SuperOp`` or any other of Qiskit's channels."""
     return is_instance(value, f"{_MODULE}.operators.channel.quantum_channel", "QuantumChannel")
+
+
+def choi_matrix_of(channel: Any) -> Any:
+    """Return the Choi matrix of any of Qiskit's channels."""
+    from qiskit.quantum_info import Choi
+
+    return Choi(channel).data
+
+
+def layout_of(value: object) -> tuple[list[int], list[int]] | None:
+    """Return where the original qubits of a transpiled circuit start and end, if it is one."""
+    layout: Any = getattr(value, "layout", None)
+    if not hasattr(layout, "final_index_layout"):
+        return None
+    return layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
 
 
 def qargs_of(value: object) -> Any:

@@ -11,8 +11,11 @@ from . import circuits, noise
 _HIDDEN = -(1 << 48)
 
 
-class ChainCrossesBlock(Exception):
-    """An ELSE_CORRELATED_ERROR whose chain may have begun on the other side of a brace."""
+class NeedsUnrolling(Exception):
+    """An instruction that cannot be read in a REPEAT block, or right after one.
+
+    That is a sweep bit, or an ELSE_CORRELATED_ERROR whose chain may have begun beyond a brace.
+    """
 
 
 class Chain:
@@ -35,7 +38,7 @@ class Chain:
         """Take one more error, which may begin a new chain, and return its steps."""
         steps: list[Step] = []
         if instruction.name != "E" and self.is_interrupted:
-            raise ChainCrossesBlock
+            raise NeedsUnrolling
         if instruction.name == "E" or self._start is None:
             self.close()
             self._start, self._probabilities, self.is_interrupted = ([], origin), [], False

@@ -1,10 +1,12 @@
-"""Stim's ``Tableau``, ``TableauSimulator`` and ``Circuit`` as inputs."""
+"""Stim's objects as inputs."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import stim
 
+from ...circuits.expectations import carried
+from ...circuits.logic import Parity
 from ...circuits.program import Program
 from ...core.circuit import Circuit
 from ...keywords import Phase
@@ -12,11 +14,13 @@ from ..circuit_inputs import CircuitInput
 from ..outcomes import Names
 from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
+from .error_models import ErrorModel
 from .one_run import as_stim
 from .outcomes import StimNames
 from .programs import program_of
 from .tableaus import stabilizers
 from .tags import warn_of_tags
+from .text import exact_text
 
 
 class StimTableau(CliffordInput):
@@ -71,14 +75,36 @@ class StimCircuit(CircuitInput):
         """List its measurements, detectors and observables."""
         return StimNames(self.source)
 
+    def program_for(self, parities: Sequence[Parity]) -> Program:
+        """Add the flips of the observables that have Pauli targets, if one of them is read."""
+        measurements = self.source.num_measurements
+        if any(key >= measurements for parity in parities for key in parity.keys):
+            assert isinstance(self.names, StimNames)
+            return self.names.with_flips[0]
+        return self._program
+
+    def stored(self) -> tuple[str, Any]:
+        """Return its text."""
+        return "stim", exact_text(self.source)
+
+    def is_small_unitary(self) -> bool:
+        """Only the backward pass can tell whether a part of the state depends on a sweep bit."""
+        return not self.source.num_sweep_bits and super().is_small_unitary()
+
+    def _checked_for_sweeps(self, rows: Sequence[int]) -> Sequence[int]:
+        if self.source.num_sweep_bits:
+            carried(self._program, rows).warn_if_swept()
+        return rows
+
     def images(self) -> Sequence[int]:
         """Read its tableau."""
         self.require_matrix()
-        return self._tableau.images()
+        return self._checked_for_sweeps(self._tableau.images())
 
     def generators(self) -> Sequence[int]:
         """Return the stabilizers of its final state."""
-        return self._tableau.generators() if self.has_matrix() else self._prepared[0]
+        rows = self._tableau.generators() if self.has_matrix() else self._prepared[0]
+        return self._checked_for_sweeps(rows)
 
 
 class StimSimulator(StateInput):
@@ -92,5 +118,6 @@ class StimSimulator(StateInput):
 ADAPTERS: dict[type, type[StateInput]] = {
     stim.Tableau: StimTableau,
     stim.Circuit: StimCircuit,
+    stim.DetectorErrorModel: ErrorModel,
     stim.TableauSimulator: StimSimulator,
 }

@@ -10,8 +10,11 @@ import stim
 from ... import limits
 from ...circuits.backward import values_without_noise
 from ...circuits.logic import Parity
+from ...circuits.program import Program
 from ...errors import Cure, StabmatError, too_many_operations
+from ...gf2 import bits
 from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys
+from .pauli_targets import with_flips_stored
 from .programs import program_of
 
 _NUMBERED = re.compile("([DL])(0|[1-9][0-9]{0,17})")
@@ -21,60 +24,111 @@ Targets = list[int | None]
 """Places in the record. None stands for a Pauli, which an observable may have as a target."""
 
 
-class StimNames(Names):
-    """The outcomes of a ``stim.Circuit``."""
+class _Flips(Names):
+    """Detectors and observables. Each is 1 where the errors of a shot have flipped it."""
 
-    def __init__(self, circuit: stim.Circuit) -> None:
-        self._circuit, self._measurements = circuit, circuit.num_measurements
-        self._counts = {"D": circuit.num_detectors, "L": circuit.num_observables}
-        if max(self._measurements, *self._counts.values()) > limits.OPERATIONS:
+    def __init__(self, source: stim.Circuit | stim.DetectorErrorModel) -> None:
+        self._counts = {"D": source.num_detectors, "L": source.num_observables}
+        if max(self._counts.values()) > limits.OPERATIONS:
             raise too_many_operations()
 
-    def describe(self) -> str:
-        """List the three groups."""
-        parts = numbered(repr(ALL), self._measurements)
-        for group, letter in _GROUPS.items():
-            parts += numbered(repr(group), self._counts[letter], letter)
-        return ", ".join(parts) or "none"
+    def _flip(self, letter: str, number: int) -> Parity:
+        """Return the parity that is a detector or an observable."""
+        raise NotImplementedError
+
+    def _index(self, letter: str, number: int) -> int:
+        return number if letter == "D" else self._counts["D"] + number
+
+    def _groups(self) -> list[str]:
+        return [
+            part
+            for group, letter in _GROUPS.items()
+            for part in numbered(repr(group), self._counts[letter], letter)
+        ]
 
     def find(self, name: object) -> Named | None:
-        """Look up an index, a group, or a name such as ``D3``."""
-        if not isinstance(name, str):
-            return at_index(name, self._measurements)
-        if name == ALL:
-            return of_keys(range(self._measurements))
-        if letter := _GROUPS.get(name):
-            # With no member, the group would be met by every run, and its writer never told.
-            count = self._counts[letter]
-            return Named([self._flip(letter, j) for j in range(count)]) if count else None
-        match = _NUMBERED.fullmatch(name)
+        """Look up a group, a name such as ``D3``, or a ``stim.DemTarget``."""
+        if not isinstance(name, str | stim.DemTarget):
+            return None
+        if letter := _GROUPS.get(str(name)):
+            return Named([self._flip(letter, j) for j in range(self._counts[letter])])
+        match = _NUMBERED.fullmatch(str(name))
         if match and int(match[2]) < self._counts[match[1]]:
             return Named([self._flip(match[1], int(match[2]))])
         return None
 
+
+class ErrorModelNames(_Flips):
+    """The outcomes of a ``stim.DetectorErrorModel``."""
+
+    def describe(self) -> str:
+        """List the two groups."""
+        return ", ".join(self._groups()) or "none"
+
+    def default(self) -> Named:
+        """Return the detectors, and then the observables."""
+        return of_keys(range(sum(self._counts.values())))
+
     def _flip(self, letter: str, number: int) -> Parity:
-        """Return the parity that is 1 where a detector or an observable differs from no noise."""
-        index = number if letter == "D" else self._counts["D"] + number
-        targets, parity, expected = self._annotations[index]
+        return Parity((self._index(letter, number),))
+
+
+class StimNames(_Flips):
+    """The outcomes of a ``stim.Circuit``."""
+
+    def __init__(self, circuit: stim.Circuit) -> None:
+        super().__init__(circuit)
+        self._circuit, self._measurements = circuit, circuit.num_measurements
+        if self._measurements > limits.OPERATIONS:
+            raise too_many_operations()
+        # An observable that has Pauli targets is stored after the measurements.
+        self.flip_keys = range(self._measurements, self._measurements + self._counts["L"])
+
+    def describe(self) -> str:
+        """List the three groups."""
+        return ", ".join(numbered(repr(ALL), self._measurements) + self._groups()) or "none"
+
+    def default(self) -> Named:
+        """Return the measurements."""
+        return of_keys(range(self._measurements))
+
+    def find(self, name: object) -> Named | None:
+        """Look up a measurement by its index or as ``stim.target_rec(-1)``, or any other name."""
+        if isinstance(name, str) and name == ALL:
+            return self.default()
+        if isinstance(name, stim.GateTarget) and name.is_measurement_record_target:
+            name = name.value
+        return at_index(name, self._measurements) or super().find(name)
+
+    @cached_property
+    def with_flips(self) -> tuple[Program, int]:
+        """What :func:`.with_flips_stored` makes of the circuit."""
+        return with_flips_stored(self._circuit, self.flip_keys)
+
+    def _flip(self, letter: str, number: int) -> Parity:
+        targets, parity, expected = self._annotations[self._index(letter, number)]
         name = f"{letter}{number}"
-        if None in targets:
-            cure = "Measure that Pauli with MPP, and include its outcome."
-            raise StabmatError(f"{name} has a Pauli among its targets.", cure=cure)
         if any(key is not None and key < 0 for key in targets):
             cause = f"{name} reads an outcome from before the first measurement."
             raise StabmatError(cause, cure="Correct its rec.")
+        cause = f"{name} is random even without noise, so it has no value to differ from."
+        if None in targets:
+            if bits.bit(self.with_flips[1], number):
+                cure = "Include a Pauli or a measurement that makes it deterministic."
+                raise StabmatError(cause, cure=cure)
+            return Parity((self.flip_keys[number],))
         if expected is None:
             raise StabmatError(
-                f"{name} is random even without noise, so it has no value to differ from.",
+                cause,
                 cure=Cure(
                     f"Name the parity of its measurements by a tuple: {parity.keys}.",
                     f"Name the parity of its measurements: {'^'.join(map(str, parity.keys))}.",
                 ),
             )
-        return Parity(parity.keys, expected)
+        return Parity((*expected.keys, *parity.keys), expected.constant)
 
     @cached_property
-    def _annotations(self) -> list[tuple[Targets, Parity, int | None]]:
+    def _annotations(self) -> list[tuple[Targets, Parity, Parity | None]]:
         """Each detector, then each observable: its targets, their parity, and its usual value."""
         detectors, observables = _targets_in(self._circuit)
         listed = [*detectors, *(observables[j] for j in range(self._counts["L"]))]

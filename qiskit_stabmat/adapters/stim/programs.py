@@ -6,15 +6,18 @@ The key of an outcome is its place in the record. In a REPEAT block, that is in 
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import stim
 
 from ... import limits
 from ...circuits.logic import Parity
 from ...circuits.program import (
+    SWEEP_KEYS,
     Assign,
     Feedback,
     Gates,
+    Letters,
     Measure,
     Noise,
     Origin,
@@ -32,9 +35,10 @@ from ...core.gates import onto_one_z
 from ...errors import NotCliffordError, Place, RefusedError, UndecidedError, too_many_operations
 from ...mixed.channels import Channel
 from . import circuits, noise
-from .chains import Chain, ChainCrossesBlock
+from .chains import Chain, NeedsUnrolling
 from .circuits import GATES, Path
 from .gates import GateLines
+from .text import is_spelled_exactly
 
 # For each gate that takes a classical bit, the Pauli that it applies to the other target.
 _FEEDBACK = {"CX": "x", "CY": "y", "CZ": "z", "XCZ": "x", "YCZ": "y"}
@@ -46,25 +50,41 @@ Counted = tuple[list[Step], int]
 """Steps, and how many operations they are once unrolled."""
 
 
-def program_of(circuit: stim.Circuit) -> Program:
-    """Translate a circuit."""
-    builder, steps = _Builder(circuit.num_qubits), list[Step]()
+def program_of(circuit: stim.Circuit, keeps_includes: bool = False) -> Program:
+    """Translate a circuit. With ``keeps_includes``, each OBSERVABLE_INCLUDE is a step too."""
+    builder, steps = _Builder(circuit.num_qubits, keeps_includes), list[Step]()
     try:
         builder.block(circuit, (), steps)
     except NotCliffordError as error:
         steps.append(Refusal(error.changed()))
-    except ChainCrossesBlock:
-        if _unrolled_size(circuit) > limits.OPERATIONS:
-            raise too_many_operations() from None
-        return program_of(circuit.flattened())._replace(n=circuit.num_qubits)
+    except NeedsUnrolling:
+        return program_of(_flattened(circuit), keeps_includes)._replace(n=circuit.num_qubits)
     return Program(circuit.num_qubits, steps, lookback=builder.lookback)
 
 
-def _is_spelled_exactly(circuit: stim.Circuit, text: str) -> bool:
-    try:
-        return bool(stim.Circuit(text) == circuit)
-    except ValueError:  # Rounded probabilities may add up to over 1.
-        return False
+class Include(NamedTuple):
+    """An OBSERVABLE_INCLUDE among the gates, of which it has none.
+
+    Attributes:
+        observable: Its index.
+        letters: Its Pauli targets.
+        keys: Its measurements.
+    """
+
+    observable: int
+    letters: Letters
+    keys: tuple[int, ...]
+
+    @property
+    def basic(self) -> Circuit:
+        """No gates."""
+        return Circuit(0)
+
+
+def _flattened(circuit: stim.Circuit) -> stim.Circuit:
+    if _unrolled_size(circuit) > limits.OPERATIONS:
+        raise too_many_operations()
+    return circuit.flattened()
 
 
 def _unrolled_size(circuit: stim.Circuit) -> int:
@@ -84,8 +104,9 @@ class _Builder:
         lookback: Only this many of the latest outcomes are ever read.
     """
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, keeps_includes: bool) -> None:
         self._n = n
+        self._plain = _PLAIN - {"OBSERVABLE_INCLUDE"} if keeps_includes else _PLAIN
         self._recorded = self.lookback = 0
         self._errors = 0  # The correlated ones so far.
         self._stretches: dict[tuple[str, ...], Gates] = {}
@@ -99,7 +120,7 @@ class _Builder:
         """
         text = str(circuit)
         lines = [line for line in text.split("\n") if line[:1] not in " }"]
-        is_exact = "(" in text and _is_spelled_exactly(circuit, text)
+        is_exact = "(" in text and is_spelled_exactly(circuit, text)
         start = operations = 0
         chain = Chain(self._n, is_in_block=bool(path))
         for position, line in enumerate(lines):
@@ -110,7 +131,7 @@ class _Builder:
                 read = None
             elif is_exact and line in self._noise:
                 read = self._noise[line]
-            elif (name := name.partition("(")[0].partition("[")[0]) in _PLAIN:
+            elif (name := name.partition("(")[0].partition("[")[0]) in self._plain:
                 read = None
             elif name in noise.CHANNELS and not name.startswith("HERALDED"):
                 read = self._channel(circuit, (position, *path), name, line, is_exact)
@@ -160,10 +181,14 @@ class _Builder:
         """Read an instruction from its object. Return None if it is unitary after all."""
         item, origin = circuit[path[0]], partial(_place, circuit, path)
         if isinstance(item, stim.CircuitRepeatBlock):
+            if "OBSERVABLE_INCLUDE" not in self._plain or item.body_copy().num_sweep_bits:
+                raise NeedsUnrolling
             before = self._errors
             result = self._repeated(item, path)
             chain.is_interrupted |= self._errors != before
             return result
+        if item.name == "OBSERVABLE_INCLUDE":
+            return [Gates(self._include(item))], 1
         if item.name in noise.CORRELATED:
             self._errors += 1
             return chain.add(item, origin), 1
@@ -171,6 +196,12 @@ class _Builder:
         if item.name == "MPAD" or circuits.objection(item):
             return self._instruction(item, origin)
         return None
+
+    def _include(self, item: stim.CircuitInstruction) -> Include:
+        targets = item.targets_copy()
+        letters = [(t.pauli_type.lower(), t.value) for t in targets if t.pauli_type != "I"]
+        keys = tuple(self._recorded + t.value for t in targets if t.is_measurement_record_target)
+        return Include(int(item.gate_args_copy()[0]), letters, keys)
 
     def _repeated(self, block: stim.CircuitRepeatBlock, path: Path) -> Counted:
         body, rounds, before = block.body_copy(), block.repeat_count, self._recorded
@@ -204,21 +235,20 @@ class _Builder:
     def _controlled(self, name: str, pair: list[stim.GateTarget], origin: Origin) -> list[Step]:
         if all(target.is_qubit_target for target in pair):
             return [self._gates([f"{name} {pair[0].value} {pair[1].value}"])]
-        if any(target.is_sweep_bit_target for target in pair):
-            fault = "is controlled by a classical bit of a sweep", "Write out one setting of it"
-            raise blame(UndecidedError, fault, origin)
         is_reversed = name in ("XCZ", "YCZ") or (name == "CZ" and pair[0].is_qubit_target)
         control, target = reversed(pair) if is_reversed else pair
         if not target.is_qubit_target:
             if name == "CZ":  # Between two bits it does nothing.
                 return []
             raise blame(UndecidedError, ("acts on a classical bit", "Swap its two targets"), origin)
+        letters = [(_FEEDBACK[name], target.value)]
+        if control.is_sweep_bit_target:
+            return [Feedback(Parity((SWEEP_KEYS[control.value],)), letters)]
         if -control.value > self._recorded:
             fault = "reads an outcome from before the first measurement", "Correct its rec"
             raise blame(UndecidedError, fault, origin)
         self.lookback = max(self.lookback, -control.value)
-        key = self._recorded + control.value
-        return [Feedback(Parity((key,)), [(_FEEDBACK[name], target.value)])]
+        return [Feedback(Parity((self._recorded + control.value,)), letters)]
 
     def _collapse(self, name: str, group: list[stim.GateTarget], origin: Origin) -> list[Step]:
         """Measure or reset in any basis, as in Z between two changes of basis."""

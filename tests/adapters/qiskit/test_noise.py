@@ -98,7 +98,7 @@ def test_a_readout_error_acts_through_feedback():
     assert_close(
         sm.to_density_matrix(circuit_with([[0.9, 0.1], [0.1, 0.9]]), [1]), np.diag([0.9, 0.1])
     )
-    with pytest.raises(sm.StabmatError, match="readout error whose flips depend on the outcome"):
+    with pytest.raises(sm.StabmatError, match="readout error that flips 0 and 1 at different"):
         sm.to_density_matrix(circuit_with([[0.9, 0.1], [0.2, 0.8]]))
 
 
@@ -140,5 +140,5 @@ def test_unequal_readout_rates_matter_only_on_a_bit_that_is_read(gate):
     assert_close(sm.to_density_matrix(circuit).data, np.diag([0.5, 0.5, 0, 0]))
     with circuit.if_test((0, 1)):
         getattr(circuit, gate)(1)
-    with pytest.raises(sm.NotCliffordError, match=r"'roerror'.*depend on the outcome"):
+    with pytest.raises(sm.NotCliffordError, match=r"'roerror'.*feedback.*twirl=True"):
         sm.to_density_matrix(circuit)

@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.quantum_info import Clifford, DensityMatrix, Operator, Statevector, random_unitary
+from qiskit.quantum_info import (
+    Clifford,
+    DensityMatrix,
+    Operator,
+    Statevector,
+    SuperOp,
+    random_unitary,
+)
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import noise
 
@@ -102,7 +109,7 @@ def test_a_rotation_before_a_measurement_gives_its_phase(bit):
         sm.to_density_matrix(circuit)
 
 
-def test_noise_among_pending_gates_is_exact_or_names_level_1():
+def test_noise_among_pending_gates_is_exact_or_names_the_twirl():
     def between(error, qubits):
         circuit = QuantumCircuit(3)
         circuit.h([0, 1])
@@ -118,7 +125,7 @@ def test_noise_among_pending_gates_is_exact_or_names_level_1():
     phase_flip = noise.pauli_error([("ZX", 0.2), ("II", 0.8)])
     for circuit in (between(noise.depolarizing_error(0.2, 2), [1, 0]), between(phase_flip, [2, 1])):
         assert_close(sm.to_density_matrix(circuit).data, DensityMatrix(circuit).data)
-    with pytest.raises(sm.NotCliffordError, match=r"'rz' at position 2.*optimization_level=1"):
+    with pytest.raises(sm.NotCliffordError, match=r"'rz' at position 2.*twirl='adapted'"):
         sm.to_density_matrix(between(noise.depolarizing_error(0.2, 1), [1]))
 
 
@@ -151,5 +158,18 @@ def test_a_cross_check_names_the_layout():
             (after, noisy),
             (after, DensityMatrix(noisy)),
         ]:
-            assert "final_index_layout()" in sm.cross_check(one, other).rows[0].detail
+            assert "the layout of the transpiled" in sm.cross_check(one, other).rows[0].detail
         assert "layout" not in str(sm.cross_check(result, random_circuit(4, 40, 3, NAMES)))
+
+
+def test_noise_is_moved_ahead_of_pending_gates_in_the_right_direction():
+    """Ahead of them this Y is a Z. The other way round, it would be no Pauli."""
+    circuit = QuantumCircuit(1)
+    circuit.rz(0.3, 0)
+    circuit.h(0)
+    circuit.s(0)
+    circuit.append(noise.pauli_error([("Y", 0.25), ("I", 0.75)]), [0])
+    circuit.sdg(0)
+    circuit.h(0)
+    circuit.rz(-0.3, 0)
+    assert_close(sm.to_channel(circuit).data, SuperOp(circuit).data)

@@ -35,7 +35,6 @@ def test_a_billion_repetitions():
         ("M 0", "'M' at position 1, which is a measurement"),
         ("R 0", "'R' at position 1, which is a reset"),
         ("DEPOLARIZE1(0.1) 0", "'DEPOLARIZE1' at position 1, which is noise"),
-        ("CX sweep[0] 0", "classical bit"),
         ("REPEAT 9 {\nS 0\nX 0\nMPP X0\n}", "position 2 of the REPEAT block at position 1"),
     ],
 )

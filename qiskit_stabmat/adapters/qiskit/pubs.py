@@ -1,0 +1,152 @@
+"""The values of one of the Estimator's PUBs: each observable at each point that goes with it.
+
+The circuit is read once, with a turn for each rotation that has a parameter. A point then takes the
+first of these ways that is open to it:
+
+1. It shares one backward pass with the other points.
+2. It gets a pass of its own, if the twirl is adapted or the feedback is more than Paulis.
+3. It is bound and read anew, if its gates can be Cliffords only together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...circuits.expectations import BLOCK, at_point, expectations
+from ...circuits.program import Program, blame, is_straight
+from ...circuits.straightening import straightened
+from ...errors import NotCliffordError, StabmatError, warn
+from ...keywords import Twirl
+from ...machine.progress import tracked
+from ...mixed.damping import Reals
+from ..circuit_inputs import WithinTheStack, one_run
+from ..observables import Sums, as_array, read_sums
+from .angles import Angles, quarter_turns
+from .programs import program_of
+from .refusals import NEEDS_A_SIMULATOR
+
+ROUNDING = 1e-9
+"""How far all gates together may be from Cliffords, before that is no longer round-off."""
+_ENTRIES = 1 << 22  # The most angles or terms, times points, that are held at once.
+
+
+def evaluate(circuit: Any, observables: Any, bindings: Any, model: Any, twirl: Twirl) -> Reals:
+    """Return the values in the shape to which the observables and the bindings broadcast."""
+    entries, shape = as_array(observables)
+    sums = read_sums(entries, shape, None, circuit.num_qubits, None)
+    sweep = _Sweep(circuit, model, twirl, bindings)
+    # For each value, which point and which observable it has.
+    numbers = (np.arange(np.prod(s, dtype=int)).reshape(s) for s in (bindings.shape, shape))
+    point_of, sum_of = np.broadcast_arrays(*numbers)
+    result = np.empty(point_of.shape)
+    if not result.size:
+        return result
+    point_of, sum_of, flat = point_of.reshape(-1), sum_of.reshape(-1), result.reshape(-1)
+
+    # Points that have the same observables go together, and take only the Paulis of those.
+    places = np.lexsort((sum_of, point_of)).reshape(bindings.size, -1)
+    groups: dict[bytes, list[int]] = {}
+    for point, own in enumerate(places):
+        groups.setdefault(sum_of[own].tobytes(), []).append(point)
+    blocks = []
+    for points in groups.values():
+        chosen = sums if len(groups) == 1 else sums.only(sum_of[places[points[0]]])
+        held = max(1, len(chosen.members), len(sweep.angles.origins))
+        step = max(1, min(BLOCK // len(chosen.rows), _ENTRIES // held)) if sweep.is_shared else 1
+        blocks += [(chosen, points[start : start + step]) for start in range(0, len(points), step)]
+    for chosen, points in tracked(blocks, "Estimating"):
+        flat[places[points]] = sweep.values(chosen, points)
+    return result
+
+
+class _Sweep:
+    """One circuit at many points.
+
+    Attributes:
+        is_shared: Whether points can share a pass.
+    """
+
+    def __init__(self, circuit: Any, model: Any, twirl: Twirl, bindings: Any) -> None:
+        self._circuit, self._model, self._twirl = circuit, model, twirl
+        self._parameters, self._shape = list(circuit.parameters), bindings.shape
+        self._points = bindings.as_array(self._parameters).reshape(
+            bindings.size, len(self._parameters)
+        )
+        self.angles, self._has_warned = Angles(), False
+        self._program = program = self._read(circuit, self.angles if self._parameters else None)
+        if not self._parameters:
+            program.require_readable()
+        self.is_shared = (
+            program.is_readable and not program.is_adapted and is_straight(program.steps)
+        )
+        if program.is_readable and program.distance > ROUNDING:
+            warn(
+                f"The circuit's fixed angles are up to {program.distance:.1g} from those of "
+                "Cliffords, and are rounded. Write them with all digits, as np.pi / 2."
+            )
+
+    def _read(self, circuit: Any, angles: Angles | None) -> Program:
+        model = None
+        if self._model is not None:
+            from .noise_models import Model
+
+            model = Model(self._model, self._twirl, circuit)
+        with WithinTheStack():
+            program = program_of(circuit, model=model, angles=angles)
+        if model is not None and program.is_readable and not self._has_warned:
+            model.give_warnings()
+            self._has_warned = True
+        return program
+
+    def values(self, sums: Sums, points: Sequence[int]) -> Reals:
+        """Return each sum at each of some points."""
+        angles = self.angles.values(self._parameters, self._points[points])
+        turns, is_off = quarter_turns(angles)
+        is_exact = (is_off.sum(axis=1) == 0) & self._program.is_readable
+        table = np.empty((len(points), len(sums.rows)))
+        if self.is_shared and is_exact.any():
+            table[is_exact] = expectations(self._program, sums.rows, turns[is_exact])
+        for j in np.flatnonzero(~(is_exact & self.is_shared)).tolist():
+            try:
+                if is_exact[j]:
+                    program = at_point(self._program, turns[j].tolist())
+                else:
+                    program = self._bound(points[j], angles[j], is_off[j])
+                with WithinTheStack():
+                    table[j] = straightened(program, one_run).expectations(sums.rows, program.n)
+            except StabmatError as error:
+                index = tuple(map(int, np.unravel_index(points[j], self._shape)))
+                where = f"point {index[0] if len(index) == 1 else index or 0}"
+                raise (error.within(where) if self._parameters else error) from None
+        return sums.values(table)
+
+    def _bound(self, point: int, angles: Reals, is_off: NDArray[np.bool_]) -> Program:
+        """Read the circuit at one point. Gates that are no Cliffords may still make one."""
+
+        def refusal() -> StabmatError:
+            first = int(is_off.argmax())
+            cause = (
+                f"has the angle {float(angles[first])!r} at this point, so is not a Clifford gate"
+            )
+            cure = f"Give it a multiple of pi/2, with all digits. {NEEDS_A_SIMULATOR} otherwise"
+            return blame(NotCliffordError, (cause, cure), self.angles.origins[first])
+
+        if not np.isfinite(angles).all():
+            is_off = ~np.isfinite(angles)
+            raise refusal()
+        program = self._read(self._circuit.assign_parameters(self._points[point]), None)
+        if program.is_readable and program.distance <= self._program.distance + ROUNDING:
+            return program
+        if is_off.any() and self._program.is_readable:
+            raise refusal()
+        program.require_readable()
+        if is_off.any():
+            raise refusal()
+        warn(
+            f"At point {point}, angles that are {program.distance:.1g} from Cliffords are rounded."
+        )
+        return program

@@ -1,0 +1,88 @@
+"""How near a state or a process is to an ideal one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..adapters.inputs import read_qubits, read_stabilizers
+from ..adapters.kinds import PauliLike, StateLike
+from ..adapters.processes import Process, ProcessInput
+from ..errors import NotUnitaryError, RandomOutcomeError, StabmatError
+from .processes import read_process
+from .subsystems import kept_qubits
+
+
+def fidelity(
+    state: StateLike, target: StateLike | PauliLike, qubits: Iterable[int] | None = None
+) -> float:
+    r"""Return the probability that a state lies in the space that ``target`` stabilizes.
+
+    For a pure target that is Qiskit's ``state_fidelity``. With a :class:`Process` on either side it
+    is ``process_fidelity``. Without noise it takes polynomial time. With noise it is exponential
+    only in how many generators overlap at one place in the circuit.
+
+    Args:
+        state: Any qubit state that :func:`to_density_matrix` takes, or a process.
+        target: A pure state as :func:`to_vector` takes it, or the generators of a code, whose
+            labels may be sparse. For a process: a Clifford, or a process that is one.
+        qubits: Where the target's qubits are in the state, like Qiskit's ``qargs``.
+
+    Example:
+        >>> bell = stim.Circuit("H 0 \n CX 0 1 \n Z_ERROR(0.25) 1")
+        >>> sm.fidelity(bell, ["XX", "ZZ"]), sm.fidelity(bell, ["ZZ"])
+        (0.75, 1.0)
+    """
+    return _chance(state, target, qubits, missing=False)
+
+
+def infidelity(
+    state: StateLike, target: StateLike | PauliLike, qubits: Iterable[int] | None = None
+) -> float:
+    r"""Return one minus :func:`fidelity`, right to 1e-10 relative however small it is.
+
+    It sums the errors that do harm, and never subtracts their complement from 1.
+
+    Example:
+        >>> rare = stim.Circuit("X_ERROR(1e-20) 0 1")
+        >>> 1 - sm.fidelity(rare, ["ZI", "IZ"]), sm.infidelity(rare, ["ZI", "IZ"])
+        (0.0, 2e-20)
+    """
+    return _chance(state, target, qubits, missing=True)
+
+
+def _chance(state: Any, target: Any, qubits: Iterable[int] | None, missing: bool) -> float:
+    source = read_qubits(state)
+    if isinstance(source, ProcessInput) or isinstance(target, Process):
+        if qubits is not None:
+            raise TypeError("A process has its qubits named already. Pass them to as_process.")
+        return _of_processes(read_process(source), read_process(target), missing)
+    kept = kept_qubits(source, qubits)
+    wanted = read_stabilizers(target, len(kept))
+    if wanted.size != len(kept):
+        raise StabmatError(
+            f"The target has {wanted.size} qubits, and {len(kept)} of the state are kept.",
+            cure="List one qubit of the state for each of the target's in qubits=.",
+        )
+    try:
+        rows = wanted.generators()
+    except (NotUnitaryError, RandomOutcomeError) as error:
+        raise type(error)(
+            "The target must be one pure state or a code, and this circuit has noise or a random "
+            "outcome. Pass such a circuit as the state, which is the first argument."
+        ) from error
+    return source.fidelity(kept, rows, missing)
+
+
+def _of_processes(source: ProcessInput, wanted: ProcessInput, missing: bool) -> float:
+    if wanted.size != source.size:
+        raise StabmatError(
+            f"The target has {wanted.size} qubits, and the process {source.size}.",
+            cure="Give as_process one input for each of the target's qubits.",
+        )
+    try:
+        images = wanted.images()
+    except (NotUnitaryError, RandomOutcomeError) as error:
+        cure = "The target must be a unitary. A noisy process is the first argument."
+        raise error.changed(cures=[cure]).within("The target") from None
+    return source.process_fidelity(images, missing)

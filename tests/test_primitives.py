@@ -1,0 +1,210 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Parameter, ParameterVector, library
+from qiskit.primitives import BaseEstimatorV2, StatevectorEstimator
+from qiskit.quantum_info import SparsePauliOp
+from qiskit_aer import noise
+from qiskit_aer.primitives import EstimatorV2 as AerEstimator
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.adapters.qiskit import pubs
+from qiskit_stabmat.primitives import EstimatorV2
+
+from .channels import qiskit_records
+from .devices import device, scheduled
+from .oracles import all_labels, assert_close, kron, random_circuit, seeds
+
+QUARTER = np.pi / 2
+LABELS = all_labels(3)
+
+
+def values(estimator, *pub):
+    return estimator.run([pub]).result()[0].data.evs
+
+
+def ansatz(seed, names=("rx", "ry", "rz", "p", "u", "r", "rxx", "ryy", "rzz", "rzx", "cp", "cry")):
+    rng, circuit, angles = np.random.default_rng(seed), QuantumCircuit(3), ParameterVector("a", 3)
+    standard = library.get_standard_gate_name_mapping()
+    circuit.rz(angles[0] + angles[1] + angles[2], 0)
+    for name in rng.choice(names, 8):
+        circuit.compose(
+            random_circuit(3, 2, int(rng.integers(1000)), ["h", "s", "cx"]), inplace=True
+        )
+        a, b = rng.choice(angles, 2)
+        choices = [a, -a + QUARTER, a + 2 * b, a * b / QUARTER]
+        own = [choices[rng.integers(4)] * (1 + (name[0] == "c")) for _ in standard[name].params]
+        circuit.append(
+            standard[name].base_class(*own),
+            rng.permutation(3)[: standard[name].num_qubits].tolist(),
+        )
+    circuit.global_phase = angles[0]
+    return circuit
+
+
+def points(rng, *shape):
+    return QUARTER * rng.integers(-4, 5, (*shape, 3))
+
+
+@given(seeds)
+def test_every_rotation_equals_the_statevector_estimator(seed):
+    pub = (
+        ansatz(seed),
+        np.reshape(LABELS, (-1, 1)).tolist()[seed % 4 :: 4],
+        points(np.random.default_rng(seed), 3),
+    )
+    assert_close(values(EstimatorV2(), *pub), values(StatevectorEstimator(), *pub))
+
+
+@pytest.mark.parametrize(
+    ("of_observables", "of_points"),
+    [
+        ((), ()),
+        ((), (4,)),
+        ((3,), ()),
+        ((3,), (3,)),
+        ((2, 1), (3,)),
+        ((3,), (2, 1)),
+        ((2, 1, 3), (2, 3)),
+        ((1,), (2, 2)),
+    ],
+)
+@pytest.mark.parametrize("precision", [None, 0.1])
+def test_broadcasting_precision_and_metadata(
+    of_observables, of_points, precision, rng, monkeypatch
+):
+    monkeypatch.setattr(pubs, "BLOCK", 70)
+    observables = np.empty(of_observables, object)
+    for index in np.ndindex(of_observables):
+        observables[index] = SparsePauliOp(rng.choice(LABELS, 30).tolist(), rng.random(30))
+    circuit = ansatz(1)
+    circuit.metadata = {"a": 1}
+    pub = circuit, observables.tolist(), points(rng, *of_points)
+    own, theirs = (
+        kind(seed=3).run([pub] * 2, precision=precision).result()
+        for kind in (EstimatorV2, StatevectorEstimator)
+    )
+    assert (own.metadata, len(own)) == (theirs.metadata, 2)
+    assert own[1].metadata == theirs[1].metadata | {"twirl": False}
+    assert own[1].data.shape == theirs[1].data.shape
+    assert_close(own[1].data.evs, theirs[1].data.evs)
+    assert_close(own[1].data.stds, theirs[1].data.stds)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pauli_noise_equals_aers_exact_estimator(seed, rng):
+    model = noise.NoiseModel()
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(0.05, 2), ["cx", "rzz"])
+    model.add_all_qubit_quantum_error(
+        noise.pauli_error([("Y", 0.7), ("X", 0.1), ("I", 0.2)]), ["rx", "h"]
+    )
+    model.add_quantum_error(
+        noise.pauli_error([("XZ", 0.1), ("II", 0.9)]), "cx", [1, 0], warnings=False
+    )
+    pub = ansatz(seed, ("rx", "rz", "rzz")), [[label] for label in LABELS], points(rng, 3)
+    options = {
+        "backend_options": {
+            "method": "density_matrix",
+            "noise_model": model,
+            "fusion_enable": False,
+        }
+    }
+    assert_close(values(EstimatorV2(model), *pub), values(AerEstimator(options=options), *pub))
+
+
+@pytest.mark.parametrize("twirl", [True, "adapted"])
+@pytest.mark.parametrize("level", [1, 2])
+def test_a_device_equals_with_noise_at_each_point(twirl, level, rng):
+    backend, model = device("ecr")
+    circuit = scheduled(ansatz(2, ("rx", "rzz")), backend, optimization_level=level)
+    observables = [[SparsePauliOp(label).apply_layout(circuit.layout)] for label in LABELS]
+    keywords, at = {} if twirl == "adapted" else {"twirl": True}, points(rng, 3)
+    estimator = EstimatorV2.from_backend(backend, **keywords)
+    (result,) = estimator.run([(circuit, observables, at)]).result()
+    assert isinstance(estimator, BaseEstimatorV2)
+    assert result.metadata["twirl"] == twirl
+    for point, column in zip(at, result.data.evs.T, strict=True):
+        noisy = sm.with_noise(circuit.assign_parameters(point), model, twirl=twirl)
+        assert_close(column, sm.expectation_values(noisy, observables)[:, 0])
+
+
+@pytest.mark.parametrize("correction", ["x", "h", "ry"])
+def test_measurements_with_feedback(correction, rng):
+    circuit = QuantumCircuit(3, 1).compose(ansatz(5))
+    angle = circuit.parameters[0]
+    circuit.h(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        getattr(circuit, correction)(*[angle] * (correction == "ry"), 1)
+    at = points(rng, 4)
+    for point, column in zip(
+        at, values(EstimatorV2(), circuit, [[p] for p in LABELS], at).T, strict=True
+    ):
+        rho = sum(part.data for part in qiskit_records(circuit.assign_parameters(point)).values())
+        assert_close(column, [np.trace(rho @ kron(label)) for label in LABELS])
+
+
+def test_the_circuit_is_read_once_even_inside_other_gates(rng, monkeypatch):
+    reads, circuit, read = [], QuantumCircuit(3), pubs.program_of
+    monkeypatch.setattr(pubs, "program_of", lambda *a, **k: reads.append(1) or read(*a, **k))
+    circuit.append(ansatz(3).to_gate(), [2, 0, 1])
+    pub = circuit, [[label] for label in LABELS[::5]], points(rng, 6)
+    assert_close(values(EstimatorV2(), *pub), values(StatevectorEstimator(), *pub))
+    assert len(reads) == 1
+
+
+def test_angles_that_are_cliffords_only_together():
+    a, b = Parameter("a"), Parameter("b")
+    circuit = QuantumCircuit(2)
+    circuit.h(0)
+    circuit.rz(a, 0)
+    circuit.cx(0, 1)
+    circuit.append(library.PauliEvolutionGate(SparsePauliOp("Z"), b / 2), [0])
+    pub = circuit, [["XX"], ["XY"]], [[0.3, -0.3], [QUARTER, 0], [0.1, QUARTER - 0.1]]
+    assert_close(values(EstimatorV2(), *pub), [[1, 0, 0], [0, 1, 1]])
+
+
+@pytest.mark.parametrize("angle", [0.3, QUARTER + 1e-8, np.nan, np.inf])
+def test_a_point_that_is_no_clifford_is_named(angle):
+    circuit = QuantumCircuit(2)
+    circuit.h(1)
+    circuit.ry(Parameter("a"), 1)
+    job = EstimatorV2().run([(circuit, "ZZ", [0]), (circuit, "ZZ", [[[0], [0]], [[angle], [0]]])])
+    with pytest.raises(sm.NotCliffordError, match=r"PUB 1: point \(1, 0\): .*'ry' at position 1"):
+        job.result()
+
+
+def test_fixed_angles_are_not_rounded_in_silence():
+    circuit = QuantumCircuit(1)
+    circuit.ry(1.5707963, 0)
+    with pytest.warns(sm.InputWarning, match="are rounded"):
+        assert values(EstimatorV2(), circuit, "X") == 1
+    circuit.t(0)
+    with pytest.raises(sm.NotCliffordError, match=r"PUB 0: The circuit has '(t|ry)'"):
+        values(EstimatorV2(), circuit, "X")
+    with pytest.raises(TypeError, match="NoiseModel"):
+        EstimatorV2("model")
+
+
+def test_a_wide_transpiled_circuit_in_single_precision():
+    circuit = library.efficient_su2(40, reps=1)
+    native = transpile(circuit, basis_gates=["rz", "sx", "cx"], seed_transpiler=1)
+    at = QUARTER * np.random.default_rng(1).integers(4, size=circuit.num_parameters)
+    stabilizers = sm.to_check_matrix(circuit.assign_parameters(at)).to_labels()
+    observables = [SparsePauliOp(label.lstrip("+")) for label in stabilizers]
+    assert values(EstimatorV2(), circuit, observables, at.astype(np.float32)).tolist() == [1] * 40
+    assert values(EstimatorV2(), native, observables, at).tolist() == [1] * 40
+    assert sm.fidelity(circuit.assign_parameters(at.astype(np.float32).tolist()), stabilizers) == 1
+
+
+def test_qiskit_algorithms_runs_on_it_unchanged():
+    algorithms = pytest.importorskip("qiskit_algorithms.gradients")
+    circuit, observable = library.efficient_su2(3, reps=1), SparsePauliOp(LABELS[1:], np.arange(63))
+    at = QUARTER * np.random.default_rng(1).integers(4, size=circuit.num_parameters)
+    own, theirs = (
+        algorithms.ParamShiftEstimatorGradient(kind()).run([circuit], [observable], [at]).result()
+        for kind in (EstimatorV2, StatevectorEstimator)
+    )
+    assert np.abs(own.gradients[0]).max() > 1
+    assert_close(own.gradients[0], theirs.gradients[0], 1e-10)
