@@ -22,6 +22,9 @@ GROUPS = [
     "noise",
     "outcomes",
     "devices",
+    "processes",
+    "estimator",
+    "twirls",
     "applying",
     "simulators",
     "tableau_arrays",
@@ -35,7 +38,7 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
-LAST_RELEASE = "ef4b767"
+LAST_RELEASE = "7718bd9"
 HEADLINE = [
     "distinct_matrices",
     "matrix_peers",

@@ -1,0 +1,95 @@
+"""Circuits compared as processes, beside MQT QCEC."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from mqt import qcec
+from qiskit import transpile
+from qiskit.transpiler import CouplingMap
+from qiskit_aer.noise import NoiseModel, depolarizing_error
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.circuits import pending
+
+from . import instances
+from .harness import Bench, Call, duration
+
+_PATIENCE = 20  # The seconds after which QCEC gives up.
+
+
+def _for_device(circuit: Any) -> Any:
+    options = {"basis_gates": ["cz", "rz", "sx", "x"], "optimization_level": 2}
+    return transpile(
+        circuit, coupling_map=CouplingMap.from_heavy_hex(5), seed_transpiler=1, **options
+    )
+
+
+def _pair(n: int, length: int, is_measured: bool, seed: int) -> tuple[Any, Any]:
+    circuit = instances.circuit(n, length, seed)
+    if is_measured:
+        circuit.measure_all()
+    return circuit, _for_device(circuit)
+
+
+def _ours(pair: tuple[Any, Any]) -> bool:
+    # Each call meets its gates for the first time, as a user's does.
+    pending._split.cache_clear()
+    pending._as_clifford.cache_clear()
+    return sm.cross_check(pair[0], sm.as_process(pair[1])).ok
+
+
+def _by_qcec(pair: tuple[Any, Any]) -> None:
+    qcec.verify(*pair, timeout=_PATIENCE)
+
+
+def _is_true(_: object, verdict: bool) -> None:
+    assert verdict
+
+
+def run(bench: Bench) -> None:
+    """Time whole calls. The circuits are transpiled at level 2 for 57 qubits in heavy hexagons."""
+    bench.table("Work", "Ours", "Beside", "Ratio")
+    for is_measured in (False, True):
+        make = partial(_pair, 40, 400, is_measured)
+        ours, peer = bench.time(make, {"ours": _ours, "QCEC": _by_qcec}, _is_true, 3).values()
+        work = f"40 qubits, 400 gates{', measured' * is_measured}: speed-up over QCEC"
+        bench.row(work, duration(ours), duration(peer), bench.at_least(peer / ours, 2))
+
+    def transpiling(pairs: Any) -> None:
+        _for_device(pairs[0][0])
+
+    calls: dict[str, Call] = {
+        "peer": transpiling,
+        "short": lambda pairs: _ours(pairs[0]),
+        "long": lambda pairs: _ours(pairs[1]),
+    }
+    both = lambda seed: [_pair(57, length, False, seed) for length in (1000, 10_000)]  # noqa: E731
+    peer, short, long = bench.time(both, calls, _is_true, 2).values()
+    work = "57 qubits, 1,000 gates, over `transpile`"
+    bench.row(work, duration(short), duration(peer), bench.at_most(short / peer, 1))
+    bench.row("Ten times the gates, over that", duration(long), "", bench.at_most(long / short, 12))
+    _layers(bench)
+
+
+def _layers(bench: Bench) -> None:
+    model, rate = NoiseModel(), 1e-6
+    model.add_all_qubit_quantum_error(depolarizing_error(rate, 2), "cz")
+
+    def make(n: int) -> Any:
+        layer = instances.circuit(n, 0, 0)
+        layer.sx(range(n))
+        layer.cz(range(0, n, 2), range(1, n, 2))
+        return layer
+
+    def ours(n: int, layers: dict[int, Any]) -> tuple[int, float]:
+        return n, sm.infidelity(sm.as_process(sm.with_noise(layers[n], model)), layers[n])
+
+    def check(_: object, result: tuple[int, float]) -> None:
+        instances.assert_close(result[1], 1 - (1 - rate * 15 / 16) ** (result[0] // 2), 1e-12)
+
+    calls: dict[str, Call] = {str(n): partial(ours, n) for n in (100, 1000)}
+    narrow, wide = bench.time(lambda _: {n: make(n) for n in (100, 1000)}, calls, check, 3).values()
+    work = "The infidelity of a noisy layer of 1,000 qubits, over 100"
+    bench.row(work, duration(wide), duration(narrow), bench.at_most(wide / narrow, 30))

@@ -1,0 +1,167 @@
+"""Both twirls under the models of IBM's fake backends, beside Aer's density matrix."""
+
+from __future__ import annotations
+
+import copy
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.quantum_info import Clifford, SparsePauliOp
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel
+from qiskit_ibm_runtime import fake_provider
+
+import qiskit_stabmat as sm
+from qiskit_stabmat.adapters.qiskit import noise, noise_passes
+from qiskit_stabmat.keywords import Twirl
+from qiskit_stabmat.mixed import channels, twirls
+
+from . import instances
+from .harness import Bench, Call, duration, number
+
+_BACKENDS = ("FakeManilaV2", "FakeNairobiV2", "FakeGuadalupeV2", "FakeSherbrooke", "FakeTorino")
+_TWIRLS: tuple[Twirl, ...] = ("adapted", True)
+_SIMULATED_QUBITS = 10
+
+
+@cache
+def _device(name: str) -> tuple[Any, Any]:
+    backend = getattr(fake_provider, name)()
+    return backend, NoiseModel.from_backend(backend)
+
+
+def _for_aer(model: Any, qubits: list[int]) -> Any:
+    """Drop the errors on other qubits, which Aer would spend its time on."""
+    small, kept = copy.copy(model), set(qubits)
+    small._local_quantum_errors = {
+        name: {on: error for on, error in errors.items() if kept.issuperset(on)}
+        for name, errors in model._local_quantum_errors.items()
+    }
+    return AerSimulator(method="density_matrix", noise_model=small, max_parallel_threads=1)
+
+
+def _active(circuit: Any) -> list[int]:
+    gates = instances.gates_of(circuit)
+    return sorted({q for name, qubits in gates if name not in ("delay", "barrier") for q in qubits})
+
+
+def _relative_errors(level: int, seed: int) -> list[float]:
+    """Return that of the infidelity with each twirl, for one scheduled circuit."""
+    backend, model = _device(_BACKENDS[seed % len(_BACKENDS)])
+    n, method = min(4 + seed // 10, backend.num_qubits), ("alap", "asap")[seed % 2]
+    for attempt in range(seed, seed + 10_000, 1000):  # Routing may take in too many qubits.
+        ideal = instances.circuit(n, 5 * n, attempt)
+        options = {"optimization_level": level, "scheduling_method": method}
+        circuit = transpile(ideal, backend, seed_transpiler=1, **options)
+        ends = circuit.layout.final_index_layout()
+        if len(active := sorted({*_active(circuit), *ends})) <= _SIMULATED_QUBITS:
+            break
+    saving = circuit.copy_empty_like()
+    for item in circuit.data:  # Aer would simulate a qubit that only waits.
+        if circuit.find_bit(item.qubits[0]).index in active:
+            saving.append(item)
+    saving.save_density_matrix(ends)
+    rho = np.asarray(_for_aer(model, active).run(saving, shots=1).result().data()["density_matrix"])
+    vector = sm.to_vector(ideal)
+    expected = 1 - np.vdot(vector, rho @ vector).real
+    found = (sm.infidelity(sm.with_noise(circuit, model, twirl=t), ideal, ends) for t in _TWIRLS)
+    return [abs(value / expected - 1) for value in found]
+
+
+def run(bench: Bench) -> None:
+    """Measure the error of both twirls, and time whole calls."""
+    columns = [f"{name}: {what}" for name in ("Adapted", "Plain") for what in ("median", "worst")]
+    bench.table("The relative error of the infidelity", *columns)
+    for level in (1, 2):
+        seeds = range(0, 50, 6 if bench.quick else 1)
+        adapted, plain = 100 * np.array([_relative_errors(level, seed) for seed in seeds]).T
+        cells = [bench.at_most(np.median(adapted), 0.5, "%"), bench.at_most(adapted.max(), 2, "%")]
+        work = f"{len(seeds)} scheduled circuits of 4 to 8 qubits, level {level}"
+        bench.row(work, *cells, f"{number(np.median(plain))}%", f"{number(plain.max())}%")
+    bench.table("Work", "Ours", "Beside", "Ratio")
+    _whole_device(bench)
+    _benchmarking(bench)
+
+
+def _forget() -> None:
+    """Empty all that an earlier call with the same model leaves."""
+    noise._known_errors.clear()
+    caches = noise._of_operators, noise._operators_of, noise_passes._relaxation
+    for function in (*caches, channels.channel, twirls.adapted):
+        function.cache_clear()
+
+
+def _whole_device(bench: Bench) -> None:
+    backend, model = _device("FakeTorino")
+    ghz, reached = QuantumCircuit(backend.num_qubits), [0]
+    ghz.h(0)
+    for qubit in reached:
+        for other in set(backend.coupling_map.neighbors(qubit)).difference(reached):
+            ghz.cx(qubit, other)
+            reached.append(other)
+    options = {"scheduling_method": "alap", "initial_layout": sorted(reached)}
+    circuit = transpile(ghz, backend, seed_transpiler=1, **options)
+    observable = SparsePauliOp("I" * (len(reached) - 2) + "ZZ").apply_layout(circuit.layout)
+
+    def ours(twirl: Twirl, is_first: bool, _: object) -> Any:
+        if is_first:
+            _forget()
+        return sm.expectation_value(sm.with_noise(circuit, model, twirl=twirl), observable)
+
+    def building(_: object) -> None:
+        NoiseModel.from_backend(backend)
+
+    def check(_: object, value: float) -> None:
+        assert 0.5 < value < 1
+
+    calls: dict[str, Call] = {"peer": building}
+    for twirl in _TWIRLS:
+        calls |= {f"{twirl} {first}": partial(ours, twirl, first) for first in (True, False)}
+    # A first call empties the caches for the others, so each has several turns of its own.
+    times = {
+        name: bench.time(lambda seed: seed, {name: call}, check, 2)[name]
+        for name, call in calls.items()
+    }
+    for twirl in _TWIRLS:
+        for first, target in ((True, 0.2), (False, 0.05)):
+            work = f"`with_noise(twirl={twirl!r})` and one value on 133 qubits, over `from_backend`"
+            own, peer = times[f"{twirl} {first}"], times["peer"]
+            cells = duration(own), duration(peer), bench.at_most(own / peer, target)
+            bench.row(work if first else "The same again, with the same model", *cells)
+
+
+def _benchmarking(bench: Bench) -> None:
+    backend, model = _device("FakeManilaV2")
+    simulator = AerSimulator(method="density_matrix", noise_model=model, max_parallel_threads=1)
+
+    def make(seed: int) -> tuple[list[Any], list[Any]]:
+        circuits = []
+        for length in range(1, 100, 5):
+            circuit = QuantumCircuit(2)
+            for j in range(length):
+                circuit.compose(instances.clifford(2, 1000 * seed + j).to_circuit(), inplace=True)
+                circuit.barrier()
+            circuits.append(circuit.compose(Clifford(circuit).adjoint().to_circuit()))
+        saving = transpile(circuits, backend, initial_layout=[0, 1], optimization_level=1)
+        plain = [circuit.copy() for circuit in saving]
+        for circuit in saving:
+            circuit.save_probabilities([0, 1])
+        return plain, saving
+
+    def ours(case: Any) -> Any:
+        _forget()
+        noisy = (sm.with_noise(circuit, model, twirl="adapted") for circuit in case[0])
+        return [sm.to_probabilities(circuit, qubits=[0, 1]) for circuit in noisy]
+
+    def aer(case: Any) -> Any:
+        result = simulator.run(case[1], shots=1).result()
+        return [result.data(j)["probabilities"] for j in range(len(case[1]))]
+
+    def check(case: Any, tables: Any) -> None:
+        instances.assert_close(tables, aer(case), 0.02)
+
+    own, peer = bench.time(make, {"ours": ours, "Aer": aer}, check, 2).values()
+    work = "20 two-qubit benchmarking circuits on `FakeManilaV2`: speed-up over Aer"
+    bench.row(work, duration(own), duration(peer), bench.at_least(peer / own, 1.5))
