@@ -1,10 +1,11 @@
 """Steps, gathered so that there are few of them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from ..core.circuit import Circuit
 from ..mixed.channels import Channel
-from .program import Gates, Noise, Origin, Step
+from .program import Gates, Noise, Step
 
 
 class Layers:
@@ -14,13 +15,14 @@ class Layers:
 
     Attributes:
         gates: The gates of the open layer. A caller may add any that avoid ``noisy``.
-        noisy: The qubits on which noise is waiting.
+        waiting: The noise after those gates. It is on qubits alone.
+        noisy: The qubits of that noise.
     """
 
     def __init__(self, n: int) -> None:
         self.gates, self.noisy = Circuit(n), set[int]()
         self._steps: list[Step] = []
-        self._waiting: dict[Channel, tuple[list[int], Origin]] = {}
+        self.waiting: list[Noise] = []
 
     def add_gates(self, part: Circuit, qubits: Sequence[int]) -> None:
         """Add a circuit whose qubit ``j`` is ``qubits[j]``."""
@@ -36,9 +38,7 @@ class Layers:
         """Add some steps."""
         for step in steps:
             if type(step) is Noise and not step.keys:
-                if (waiting := self._waiting.get(step.channel)) is None:
-                    waiting = self._waiting[step.channel] = [], step.origin
-                waiting[0].extend(step.qubits)
+                self.waiting.append(step)
                 self.noisy.update(step.qubits)
             else:
                 self.close()
@@ -50,8 +50,14 @@ class Layers:
         if gates.gates or gates.eighths or gates.remainder:
             self._steps.append(Gates(gates))
             self.gates = Circuit(gates.num_qubits)
-        for channel, (qubits, origin) in self._waiting.items():
-            self._steps.append(Noise(channel, qubits, (), origin))
-        self._waiting.clear()
+        if len(self.waiting) == 1:
+            self._steps += self.waiting
+        elif self.waiting:
+            qubits_of: dict[Channel, list[int]] = defaultdict(list)
+            for channel, qubits, _, _ in self.waiting:
+                qubits_of[channel] += qubits
+            origin = self.waiting[0].origin  # A message names only the first noise.
+            self._steps += [Noise(channel, on, (), origin) for channel, on in qubits_of.items()]
+        self.waiting.clear()
         self.noisy.clear()
         return self._steps

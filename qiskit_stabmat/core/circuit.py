@@ -52,7 +52,8 @@ class Circuit:
         if qubits == range(other.num_qubits):
             self.gates += other.gates
         else:
-            self.gates += [(name, qubits[a], qubits[b]) for name, a, b in other.gates]
+            for name, a, b in other.gates:
+                self.gates.append((name, qubits[a], qubits[b]))
         self.eighths += other.eighths
         self.error += other.error
         self.round_off += other.round_off

@@ -46,6 +46,7 @@ class Model:
     """Finds the errors for the instructions of one circuit. It must not outlive one call.
 
     Attributes:
+        names: The names and labels that have errors.
         changes_gates: Whether a pass may change a gate, so that :meth:`error_after` will not do.
     """
 
@@ -55,6 +56,7 @@ class Model:
         self._local = private(model, "_local_quantum_errors")
         self._readout_for_all = private(model, "_default_readout_error")
         self._local_readout = private(model, "_local_readout_errors")
+        self.names = {*self._for_all, *self._local}
         self._judged: dict[int, tuple[Any, Any]] = {}  # Each operation after its error, by its id.
         self._remarks: dict[str, str] = {}  # The first of each kind.
         self._has_matched = False
@@ -193,7 +195,7 @@ class Model:
         name, is_standard = instruction.name, instruction.is_standard_gate()
         if is_standard and len(instruction.qubits) < 2:
             return
-        if not (self._for_all or self._local) or name in self._model.basis_gates:
+        if not self.names or name in self._model.basis_gates:
             return
         if operations.kind_in_circuit(instruction) not in (Kind.GATE, Kind.MODIFIED, Kind.BLOCK):
             return

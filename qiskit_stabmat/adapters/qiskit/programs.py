@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -31,7 +31,7 @@ from ...circuits.program import (
 )
 from ...circuits.pruning import pauli_between
 from ...core import recognition
-from ...core.circuit import BASIC_GATES, Circuit
+from ...core.circuit import Circuit
 from ...dense.verification import recognize
 from ...errors import (
     Locate,
@@ -43,12 +43,13 @@ from ...errors import (
     warn,
 )
 from ...gf2 import bits
-from . import blocks, noise, operations, standard_gates
+from . import blocks, noise, operations
 from .circuits import CIRCUIT_ERROR, DRIFT, Translator
 from .conditions import Storage, one_of, width_of
 from .gatherer import NOISE_BETWEEN, Gatherer
 from .operations import Kind
 from .refusals import spot_of
+from .short_cut import ShortCut
 
 if TYPE_CHECKING:
     from .angles import Angles
@@ -56,7 +57,6 @@ if TYPE_CHECKING:
 
 Path = tuple[tuple[Any, int, list[int]], ...]
 """Instructions, the outermost first, each with its position and its qubits in its circuit."""
-_ErrorSteps = dict[tuple[str, int, int], list[Step]]
 
 
 def program_of(
@@ -102,6 +102,7 @@ class _Scope(NamedTuple):
 
     Attributes:
         gates: Its gates that are not steps yet.
+        short_cut: Reads its easy instructions.
         place_of: The number of each of its qubits within it.
         qubits: The numbers of those in the outermost circuit.
         clbit_of: The key of each of its bits.
@@ -110,6 +111,7 @@ class _Scope(NamedTuple):
     """
 
     gates: Gatherer
+    short_cut: ShortCut
     place_of: Mapping[Any, int]
     qubits: Sequence[int]
     clbit_of: Mapping[Any, int]
@@ -174,13 +176,14 @@ class _Builder:
     ) -> None:
         index, gates = self._translator.index_of(source), Gatherer(source, self._translator)
         clbit_of = dict(zip(source.clbits, clbits, strict=True))
-        scope, outer = _Scope(gates, index, qubits, clbit_of, set(), []), self._path
+        qubit_of = dict(zip(source.qubits, qubits, strict=True))
+        short_cut = ShortCut(qubit_of, model, partial(self._error_after, model, index))
+        scope, outer = _Scope(gates, short_cut, index, qubits, clbit_of, set(), []), self._path
         instructions = enumerate(source.data)
         has_short_cut = not (self._translator.by_objects or (model and model.changes_gates))
-        qubit_of, errors = dict(zip(source.qubits, qubits, strict=True)), _ErrorSteps()
         while True:
             if has_short_cut and not (gates.gathered or gates.pending or scope.deferred):
-                found = self._exact_gates(instructions, scope, qubit_of, model, errors)
+                found = short_cut.take(instructions, self._steps)
             else:
                 found = next(instructions, None)
             if found is None:
@@ -199,48 +202,13 @@ class _Builder:
         if self._angles is None and (phase := operations.global_phase(source)):
             self._steps.add(self._turn(phase))
 
-    def _exact_gates(
-        self,
-        instructions: Iterator[tuple[int, Any]],
-        scope: _Scope,
-        qubit_of: Mapping[Any, int],
-        model: Model | None,
-        errors: _ErrorSteps,
-    ) -> tuple[int, Any] | None:
-        """Take gates that are each exactly a Clifford, with their errors. Return what follows them.
-
-        Most circuits are little else, so this loop is kept short.
-        """
-        steps, noisy = self._steps, self._steps.noisy
-        for position, instruction in instructions:
-            if not instruction.is_standard_gate():
-                return position, instruction
-            name, bits = instruction.name, instruction.qubits
-            part = None if name in BASIC_GATES else standard_gates.if_exact(instruction)
-            if part is None and name not in BASIC_GATES:
-                return position, instruction
-            first, last = qubit_of[bits[0]], qubit_of[bits[-1]]
-            if first in noisy or last in noisy:
-                steps.close()
-            if part is None:
-                steps.gates.gates.append((name, first, last))
-            else:
-                steps.gates.extend(part, (first, last))
-            if model is None:
-                continue
-            if (after := errors.get(key := (instruction.label or name, first, last))) is None:
-                after = errors[key] = self._error_after(scope, position, instruction, model)
-            if after:
-                steps.extend(after)
-        return None
-
     def _error_after(
-        self, scope: _Scope, position: int, instruction: Any, model: Model
+        self, model: Model | None, place_of: Mapping[Any, int], position: int, instruction: Any
     ) -> list[Step]:
         """Return the steps of the error that a model has for a gate of the outermost circuit."""
-        qubits = list(map(scope.place_of.__getitem__, instruction.qubits))
+        qubits = list(map(place_of.__getitem__, instruction.qubits))
         self._path = ((instruction, position, qubits),)
-        error = model.error_after(instruction, tuple(qubits))
+        error = model and model.error_after(instruction, tuple(qubits))
         steps = self._noise_steps(error, qubits, []) if error else []
         self._path = ()
         return steps
@@ -293,7 +261,12 @@ class _Builder:
                 return
             self._settle(scope, places)
         self._path = here
-        self._operation(kind, instruction, targets, keys, scope.clbit_of)
+        if kind is Kind.NOISE:
+            self._steps.extend(steps := self._noise_steps(operation, targets, keys))
+            if not keys and all(type(step) is Noise for step in steps):
+                scope.short_cut.remember(instruction, steps)
+        else:
+            self._operation(kind, instruction, targets, keys, scope.clbit_of)
         self._path = outer
 
     def _turn(self, phase: float) -> Gates:
@@ -370,9 +343,7 @@ class _Builder:
         ):
             return
         operation = instruction.operation
-        if kind is Kind.NOISE:
-            self._steps.extend(self._noise_steps(operation, qubits, keys))
-        elif kind is Kind.MEASUREMENT:
+        if kind is Kind.MEASUREMENT:
             self._measure(operation, qubits[0], keys[0], origin)
         elif kind is Kind.RESET:
             self._steps.extend(Reset(qubit, origin) for qubit in qubits)
@@ -403,7 +374,8 @@ class _Builder:
     def _noise_steps(self, operation: Any, qubits: list[int], keys: list[int]) -> list[Step]:
         """Return the steps of the noise that the path leads to."""
         effect, unreadable, confusion = self._meaning_of(operation)
-        steps, origin = list[Step](), partial(self._place, self._path)
+        steps: list[Step] = []
+        origin = partial(self._place, self._path)
         if unreadable:
             steps.append(Spoil(keys, blame(UndecidedError, unreadable, origin), confusion))
             keys = []

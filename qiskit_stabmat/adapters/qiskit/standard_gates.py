@@ -10,6 +10,7 @@ from ...circuits import synthesis
 from ...core.circuit import GATE_ROUND_OFF, Circuit
 from ...core.scalars import meant_angle
 
+NAMES = frozenset(get_standard_gate_name_mapping())
 FIXED_CLIFFORDS = frozenset(
     {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg"}
     | {"cx", "cy", "cz", "swap", "iswap", "dcx", "ecr"}
