@@ -16,6 +16,7 @@ from .harness import Bench
 
 GROUPS = [
     "floor",
+    "below_the_floor",
     "repeated_matrices",
     "distinct_matrices",
     "matrix_peers",

@@ -42,6 +42,21 @@ def circuit(n: int, length: int, seed: int) -> QuantumCircuit:
     return result
 
 
+def ghz(n: int) -> stim.Circuit:
+    """Return the circuit of a GHZ state."""
+    return stim.Circuit("H 0\n" + "\n".join(f"CX {q} {q + 1}" for q in range(n - 1)))
+
+
+def with_hadamards(n: int, count: int, seed: int) -> stim.Tableau:
+    """Return a random tableau whose matrix has ``2**count`` nonzero entries in each column."""
+    rng, lines = np.random.default_rng(seed), []
+    for half in range(2):
+        lines += [f"H {qubit}" for qubit in range(count * half)]
+        for a, b in (rng.permutation(n)[:2] for _ in range(10 * n)):
+            lines.append(rng.choice([f"CX {a} {b}", f"CZ {a} {b}", f"S {a}", f"Y {a}"]))
+    return stim.Circuit("\n".join([*lines, f"I {n - 1}"])).to_tableau()
+
+
 def gates_of(source: Any) -> list[tuple[str, list[int]]]:
     """List the names and the qubits of a circuit's gates, or of those of a Clifford's circuit."""
     whole = source if isinstance(source, QuantumCircuit) else source.to_circuit()

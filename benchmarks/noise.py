@@ -58,9 +58,7 @@ def run(bench: Bench) -> None:
         bench.row(work, duration(peer), *cells)
 
     calls = {"floor": fill(4**12), **ours}
-    times = bench.time(
-        partial(noisy_circuits, 12, 500), calls, _check_by_sampling, 3, patience=60, best_of=7
-    )
+    times = bench.time(partial(noisy_circuits, 12, 500), calls, _check_by_sampling, patience=60)
     floor = times["floor"]
     ratios = [bench.at_most(times[name] / floor, 1.8) for name in libraries]
     row("12 qubits, 500 gates, over the floor", floor, ratios)

@@ -24,6 +24,24 @@ def _logical_error_rate(circuit: stim.Circuit) -> float:
     return float(sm.to_probabilities(sm.postselect(circuit, "detectors"), "L0")[1])
 
 
+def _by_script(circuit: stim.Circuit) -> float:
+    """Sum over Stim's error model, with an axis for each detector until its last error."""
+    lines = str(circuit.detector_error_model(flatten_loops=True)).splitlines()
+    errors = [line[6:].replace(")", "").split() for line in lines if line.startswith("error")]
+    last = {name: j for j, (_, *names) in enumerate(errors) for name in names}
+    table, axes = np.array([1.0, 0.0]), ["L0"]
+    for j, (chance, *names) in enumerate(errors):
+        for name in set(names).difference(axes):
+            table, axes = np.stack([table, 0 * table]), [name, *axes]
+        flipped = np.flip(table, tuple(map(axes.index, names)))
+        table = (1 - float(chance)) * table + float(chance) * flipped
+        for name in names:
+            if name != "L0" and last[name] == j:
+                table = table.take(0, axes.index(name))
+                axes.remove(name)
+    return float(table[1] / table.sum())
+
+
 def _sampled(sampler: Any) -> tuple[Any, Any]:
     """Return which of a batch of shots have quiet detectors, and which a flipped observable."""
     detectors, observables = sampler.sample(_SHOTS, separate_observables=True, bit_packed=True)
@@ -52,12 +70,18 @@ def run(bench: Bench) -> None:
     def ours(rounds: int, _: object) -> None:
         _logical_error_rate(circuits[rounds])
 
-    calls: dict[str, Call] = {"Stim": draw, **{str(r): partial(ours, r) for r in circuits}}
-    times = bench.time(lambda seed: seed, calls, assert_close, 3)
+    def check(_: object, rate: float) -> None:
+        assert_close(rate / _logical_error_rate(circuits[3]), 1, 1e-9)
+
+    calls: dict[str, Call] = {"Stim": draw, "script": lambda _: _by_script(circuits[3])}
+    calls |= {str(r): partial(ours, r) for r in circuits}
+    times = bench.time(lambda seed: seed, calls, check, 3)
+    work = "Surface code, distance 3, 3 rounds: speed-up over NumPy on Stim's error model"
+    bench.row(work, duration(times["3"]), bench.at_least(times["script"] / times["3"], 1))
     chance = sm.postselect(circuits[3], {"detectors": 0, "L0": 1}).probability
     by_sampling = times["Stim"] * 100 / (chance * _SHOTS)
-    work = f"Surface code, distance 3, 3 rounds: speed-up over Stim's {duration(by_sampling)}"
-    bench.row(work, duration(times["3"]), bench.at_least(by_sampling / times["3"], 3000))
+    work = f"The same, over the {duration(by_sampling)} of Stim's sampler"
+    bench.row(work, "", bench.at_least(by_sampling / times["3"], 3000))
     growth = bench.at_most(times["300"] / times["30"], 12)
     bench.row("The same, 300 rounds over 30", duration(times["300"]), growth)
 

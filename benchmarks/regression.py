@@ -50,6 +50,14 @@ def cases() -> Iterator[Case]:
                 partial(_many, make, n),
                 lambda sm, items: sm.to_matrices(items, phase="canonical"),
             )
+    yield "GHZ vector and one read", lambda _: instances.ghz(26), partial(_read_once, "to_vector")
+    for count in (0, 6, 8):
+        sparse = partial(instances.with_hadamards, 12, count)
+        yield (
+            f"matrix with {count} Hadamards and one read",
+            sparse,
+            partial(_read_once, "to_matrix"),
+        )
     for n, length in ((2, 10), (12, 2000)):
         circuits = partial(instances.circuit, n, length)
         yield f"Qiskit circuit, {length} gates", circuits, lambda sm, c: sm.to_vector(c)
@@ -88,6 +96,10 @@ def cases() -> Iterator[Case]:
     yield "overlap, n = 1,000", large, lambda sm, t: sm.overlap(t, t)
     yield "density matrix, n = 1,000", large, lambda sm, t: sm.to_density_matrix(t, range(10))
     yield "qutrit vector, n = 12", lambda seed: seed, _qutrit_vector
+
+
+def _read_once(name: str, sm: Any, source: Any) -> Any:
+    return getattr(sm, name)(source, workers=1).sum().round(9)
 
 
 def _many(make: Callable[[int, int], Any], n: int, seed: int) -> list[Any]:

@@ -46,7 +46,7 @@ from .formats.tableau_array import TableauArray
 from .readers.files import load
 from .validation import Report, cross_check
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 keep_former_paths()
 

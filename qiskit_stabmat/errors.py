@@ -76,8 +76,8 @@ class Place(NamedTuple):
 
 NOWHERE = Place()
 _AVERAGE = Cure(
-    "Use to_density_matrix for the average over all runs",
-    "Use stabmat density for the average over all runs",
+    "Use to_density_matrix for the average over all shots",
+    "Use stabmat density for the average over all shots",
 )
 AVERAGE_OR_PART = Cure(
     f"{_AVERAGE.python}, or to_vector with qubits= for a part that is the same in all",
@@ -203,7 +203,7 @@ class MaybeUnitaryError(NotUnitaryError):
 
 
 class RandomOutcomeError(NotCliffordError, NotStabilizerError):
-    """A circuit whose runs end in different states."""
+    """A circuit whose shots end in different states."""
 
 
 Locate = Callable[[tuple[Spot, ...]], Place]
@@ -264,7 +264,7 @@ class InputWarning(UserWarning):
     """An input that is read as it is written, where its writer may have meant something else."""
 
 
-def warn(remark: str, kind: type[InputWarning] = InputWarning) -> None:
+def warn(remark: str, kind: type[Warning] = InputWarning) -> None:
     """Give a warning at the line of the user's code that called the package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and str(frame.f_globals.get("__name__")).startswith(f"{__package__}."):

@@ -4,15 +4,17 @@ They are from 0.1.0 (commit a99878f), 0.2.0 (218f7ad), 0.3.0 (ef4b767) and 0.4.0
 """
 
 import doctest
+import io
 import pickle
 from importlib.metadata import version
 from pathlib import Path
 
+import cirq
 import numpy as np
 import pytest
 import stim
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, random_clifford
 from scipy.sparse.linalg import LinearOperator
 
 import qiskit_stabmat as sm
@@ -123,3 +125,33 @@ def test_the_errors_of_the_fourth_release_load_with_their_fields():
     assert "stabmat density" in error.cures[0].shell
     in_file = load("file_error", "0.4.0")
     assert (str(in_file), in_file.place.line) == ("bad.stim, line 2: Gate not found: 'FOO'.", 2)
+
+
+def test_a_new_pickle_names_public_things_only():
+    class Watching(pickle.Unpickler):
+        def find_class(self, module, name):
+            found = super().find_class(module, name)
+            if module.startswith("qiskit_stabmat"):
+                assert found in (getattr(sm, name, None), getattr(sm.qudit, name, None))
+            return found
+
+    def copied(value):
+        return Watching(io.BytesIO(pickle.dumps(value))).load()
+
+    clifford, noisy = random_clifford(3, seed=1), stim.Circuit("X_ERROR(0.25) 0\nM 0")
+    measured = QuantumCircuit(1)
+    measured.measure_all()
+    for circuit in (noisy, measured, cirq.Circuit(cirq.measure(cirq.LineQubit(0)))):
+        kept = sm.postselect(circuit, "measurements")
+        assert copied(kept).probability == kept.probability
+        assert sm.cross_check(copied(sm.as_process(circuit)), circuit).ok
+    with pytest.raises(sm.NotUnitaryError) as caught:
+        sm.to_matrix(noisy)
+    assert str(copied(caught.value)) == str(caught.value)
+    for source, endian in ((clifford, "little"), (sm.to_tableau(clifford).to_stim(), "big")):
+        operator, matrix = (
+            sm.to_linear_operator(source, endian=endian),
+            sm.to_matrix(source, endian=endian),
+        )
+        assert np.allclose(copied(operator) @ np.eye(8), matrix)
+        assert np.allclose(copied(operator.H) @ np.eye(8), matrix.conj().T)

@@ -162,7 +162,9 @@ class _Phases:
 
     def fill(self, tile: Dense, start: int) -> None:
         offset = start % self._kernel.slab
-        self._kernel.fill_part(tile, self._codes(start - offset), offset)
+        codes = self._codes(start - offset)
+        assert codes is not None, "Phases are never zero."
+        self._kernel.fill_part(tile, codes, offset)
 
 
 def _is_plain(vector: NDArray[Any]) -> bool:

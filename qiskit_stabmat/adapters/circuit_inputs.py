@@ -1,4 +1,4 @@
-"""What circuits of all libraries share: each is a unitary, one state, or an average over runs."""
+"""What circuits of all libraries share: each is a unitary, one state, or an average over shots."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,7 +16,7 @@ from ..circuits.program import (
     keys_written,
     resets_first,
 )
-from ..circuits.runs import OneRun
+from ..circuits.shots import OneShot
 from ..circuits.straightening import straightened
 from ..core.circuit import Circuit
 from ..core.reduction import Anchor
@@ -42,15 +42,15 @@ class WithinTheStack:
             raise UndecidedError(cause, cure="Flatten it first.") from None
 
 
-def one_run(n: int) -> OneRun:
+def one_shot(n: int) -> OneShot:
     """Return Stim's simulator, which is imported only for a circuit that is not unitary."""
-    from .stim.one_run import StimRun
+    from .stim.one_shot import StimShot
 
-    return StimRun(n)
+    return StimShot(n)
 
 
 class CircuitInput(CliffordInput):
-    """A circuit. If it is not unitary it is still a state, provided that all its runs agree."""
+    """A circuit. If it is not unitary it is still a state, provided that all its shots agree."""
 
     is_circuit = True
     _last_mixture: tuple[list[int], Mixture] | None = None
@@ -95,7 +95,7 @@ class CircuitInput(CliffordInput):
                 try:
                     self.multiply()
                 except MaybeUnitaryError:
-                    self.adopt(forward.unitary_of(self._program, one_run))
+                    self.adopt(forward.unitary_of(self._program, one_shot))
         except NotUnitaryError as error:
             return error.changed()
         return None
@@ -103,7 +103,7 @@ class CircuitInput(CliffordInput):
     @cached_property
     def _prepared(self) -> tuple[Sequence[int], Anchor]:
         with WithinTheStack():
-            return forward.one_state(self._program, one_run(self.size))
+            return forward.one_state(self._program, one_shot(self.size))
 
     @cached_property
     def names(self) -> Names:
@@ -121,9 +121,9 @@ class CircuitInput(CliffordInput):
             )
 
     def cases(self, conditions: Sequence[Parity] = (), read: Sequence[Parity] = ()) -> Cases:
-        """Return its runs that meet some conditions. Of the other bits, only ``read`` are kept."""
+        """Return its shots that meet some conditions. Of the other bits, only ``read`` are kept."""
         with WithinTheStack():
-            return straightened(self.program_for([*conditions, *read]), one_run, conditions, read)
+            return straightened(self.program_for([*conditions, *read]), one_shot, conditions, read)
 
     def takes_input(self) -> bool:
         """Tell whether it does not start with resets, and holds for any input."""
@@ -147,7 +147,10 @@ class CircuitInput(CliffordInput):
     def mixture(self, qubits: Sequence[int]) -> Mixture:
         """Keep the last result."""
         if self._last_mixture is None or self._last_mixture[0] != list(qubits):
-            self._last_mixture = list(qubits), super().mixture(qubits)
+            # A few observables go through a wide circuit sooner than its whole tableau does.
+            is_narrow = self.size > 256 and 8 * len(qubits) < self.size
+            mixture = self.cases().mixture(qubits) if is_narrow else super().mixture(qubits)
+            self._last_mixture = list(qubits), mixture
         return self._last_mixture[1]
 
     def has_matrix(self) -> bool:

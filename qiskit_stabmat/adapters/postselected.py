@@ -1,4 +1,4 @@
-"""The runs of a circuit that have some outcomes."""
+"""The shots of a circuit that have some outcomes."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Postselected:
 
     @property
     def probability(self) -> float:
-        """The probability that a run has all the outcomes."""
+        """The probability that a shot has all the outcomes."""
         return float(2.0**self.log2_probability)
 
     def __repr__(self) -> str:
@@ -72,10 +72,10 @@ class PostselectedInput(StateInput):
         return self.mixture(range(self.size)).code()
 
     def generators(self) -> Sequence[int]:
-        """Return the stabilizers of the state, if all of these runs end in the same."""
+        """Return the stabilizers of the state, if all of these shots end in the same."""
         if self._code is None or len(self._code) < self.size:
             raise RandomOutcomeError(
-                "The runs with these outcomes still end in different states.",
+                "The shots with these outcomes still end in different states.",
                 cure=AVERAGE_OR_PART,
             )
         return self._code

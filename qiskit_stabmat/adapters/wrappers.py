@@ -145,7 +145,7 @@ class StateInput(Input):
         return None
 
     def source_anchor(self, matrix: bool) -> Anchor:
-        """Return the phase that the input's own library gives it."""
+        """Return one entry's phase, as the input's own library has it."""
         return CANONICAL
 
     def anchor(self, matrix: bool, phase: Phase) -> Anchor:

@@ -14,11 +14,13 @@ from ..action.clifford import BLOCK_QUBITS, CliffordAction
 from ..adapters.inputs import AnyInput, read
 from ..adapters.kinds import CliffordLike
 from ..adapters.qiskit.values import qargs_of
+from ..adapters.wrappers import StateInput
 from ..arrays.operands import Operand
 from ..arrays.reading import read_array
 from ..arrays.sharing import may_overlap
 from ..core.reduction import ReducedState
 from ..dense.output import allocate
+from ..formats import Tableau
 from ..keywords import Dense, Endian, Phase, check_options, complex_dtype
 from ..machine import memory
 from ..qudit import action as qudit_action
@@ -201,7 +203,21 @@ def to_linear_operator(
     matrix = source.reduce(True, phase, endian)
     forward = partial(_multiply, _action(matrix, range(n), n), resolved)
     backward = partial(_multiply, _action(matrix.transposed().conjugated(), range(n), n), resolved)
-    return UnitaryOperator(forward, backward, source.radix**n, resolved)
+    operator = UnitaryOperator(forward, backward, source.radix**n, resolved)
+    tableau = source.tableau() if isinstance(source, StateInput) else source.source
+
+    def recipe() -> tuple[Any, ...]:
+        again = partial(to_linear_operator, phase=phase, endian=endian, dtype=resolved.name)
+        if not isinstance(tableau, Tableau) or phase == "canonical":
+            return again, (tableau,)
+        # Its library may have given the matrix a phase that the tableau does not hold.
+        ratio = matrix.scale / read(tableau).reduce(True, phase, endian).scale
+        return again, (
+            Tableau._trusted(num_qubits=n, _rows=tableau._rows, scale=tableau.scale * ratio),
+        )
+
+    operator.recipe = recipe
+    return operator
 
 
 def _multiply(action: Any, dtype: np.dtype[Any], columns: Any) -> Dense:

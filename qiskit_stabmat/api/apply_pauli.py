@@ -12,7 +12,7 @@ from ..adapters.paulis import read_pauli
 from ..adapters.qiskit.values import qargs_of
 from ..arrays.reading import count_digits, read_array
 from ..arrays.sharing import may_overlap
-from ..dense.output import prepare_out, reversal
+from ..dense.output import allocate, checked_shape, reversal
 from ..errors import StabmatError
 from ..gf2.pauli import placed, relabel
 from ..keywords import Dense, Endian, check_endian, check_qubits, complex_dtype
@@ -49,7 +49,8 @@ def apply_pauli(
         )
     dtype, is_in_place = complex_dtype(array), may_overlap(array, out)
     cure = "Pass an np.memmap of a new file as out=."
-    out = prepare_out(out, (), 2, n, 1, dtype, cure)
+    shape = checked_shape(out, (), 2, n, 1, dtype, cure)
+    out = allocate(shape, dtype) if out is None else out
     if is_in_place:
         memory.require(array.nbytes, cure=f"That is for a copy, since out overlaps vector. {cure}")
         array = array.copy()

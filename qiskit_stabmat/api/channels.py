@@ -11,7 +11,7 @@ from ..adapters.inputs import read_qubits
 from ..adapters.kinds import CliffordLike
 from ..adapters.postselected import Postselected
 from ..adapters.processes import ProcessInput
-from ..dense.output import allocate, write
+from ..dense.output import materialize
 from ..keywords import Dense, check_choice, check_options
 from ..machine import memory
 from ..mixed import transfer
@@ -67,11 +67,9 @@ def channel_matrix(
         raise TypeError("A process has its qubits named already. Pass them to as_process.")
     memory.require(16, 16, source.size, "Give the process fewer inputs.")
     state, shape = source.choi_state(), (4**source.size,) * 2
-    if form == "ptm":
-        result: Dense = np.zeros(shape, complex)
-        transfer.write_pauli_transfer(state, result)
-    else:
+    if form != "ptm":
         entries = transfer.choi_matrix if form == "choi" else transfer.superoperator
-        result = allocate(shape, np.dtype(complex))
-        write(entries(state), result, workers=workers)
-    return result
+        return materialize([entries(state)], shape, np.dtype(complex), workers)
+    zeros: Dense = np.zeros(shape, complex)  # At most one entry in each row is nonzero, on average.
+    transfer.write_pauli_transfer(state, zeros)
+    return zeros

@@ -14,7 +14,7 @@ from ..adapters.kinds import StateLike
 from ..adapters.paulis import is_pauli, read_pauli
 from ..adapters.wrappers import StateInput
 from ..core.codes import reduce_codewords
-from ..dense.output import Expandable, allocate, write
+from ..dense.output import Expandable, materialize
 from ..errors import StabmatError
 from ..formats import CheckMatrix
 from ..formats.arguments import read_bits
@@ -116,6 +116,4 @@ def logical_basis(generators: StateLike, *, logical_x: Any = None, logical_z: An
     cure = "Describe one codeword by its generators, and ask for its amplitude."
     memory.require(16, radix, n + count, cure)
     state = reduce_code(source, logical_x, logical_z)
-    out = allocate((radix**count, radix**n), np.dtype(complex))
-    write(state, out, workers=None)
-    return out
+    return materialize([state], (radix**count, radix**n), np.dtype(complex), None)

@@ -12,7 +12,7 @@ from ..adapters.inputs import AnyInput, read
 from ..adapters.kinds import CliffordLike, StateLike
 from ..adapters.wrappers import StateInput
 from ..core import small_matrices
-from ..dense.output import allocate, check_room, write
+from ..dense.output import allocate, check_room, materialize, write
 from ..keywords import Dense, Endian, Phase, check_options
 from .subsystems import read_part
 
@@ -69,7 +69,8 @@ def _expanded(
             small_matrices.write_by_runs(source.gates(), images, out)
         return out
     state = source.reduce(axes == 2, phase, endian)
-    out = allocate(shape, dtype) if out is None else out
+    if out is None:
+        return materialize([state], shape, dtype, workers)
     write(state, out, 0, workers)
     return out
 
@@ -103,7 +104,7 @@ def to_vector(
         workers: The most threads to use; by default one per usable CPU. Small results use one.
 
     Raises:
-        NotStabilizerError: The generators, or the runs of a circuit, do not give one state.
+        NotStabilizerError: The generators, or the shots of a circuit, do not give one state.
         NotCliffordError: The circuit or the tableau is not a Clifford.
         TooLargeError: The result cannot fit in the available memory.
 

@@ -1,4 +1,4 @@
-"""The runs with given outcomes, and how likely outcomes are."""
+"""The shots with given outcomes, and how likely outcomes are."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .subsystems import kept_qubits
 
 
 def postselect(circuit: CircuitLike | Postselected, outcomes: ConditionsLike) -> Postselected:
-    r"""Return the runs of a circuit that have some outcomes, as a mixed state.
+    r"""Return the shots of a circuit that have some outcomes, as a mixed state.
 
     The result is a state like a noisy circuit, and :func:`as_process` makes a process of it. Its
     attribute ``probability`` is that of all the outcomes together, to 1e-10 relative, and

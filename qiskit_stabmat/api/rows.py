@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..adapters.inputs import adapter_for, read
 from ..adapters.items import Items
 from ..adapters.kinds import CliffordLike
-from ..dense.output import prepare_out, reversal, write, write_lines
+from ..dense.output import allocate, checked_shape, reversal, write, write_lines
 from ..errors import StabmatError
 from ..keywords import Dense, Endian, Options, Phase, check_options, read_digits
 from ..machine import memory
@@ -95,7 +95,8 @@ def _lines(
                 cure="Pass one index, or one for each.",
             )
         lines = np.broadcast_to(lines, len(items))
-    out = prepare_out(out, lines.shape, radix, n, 1, resolved, cure)
+    shape = checked_shape(out, lines.shape, radix, n, 1, resolved, cure)
+    out = allocate(shape, resolved) if out is None else out
     vectors, lines = np.asarray(out).reshape(-1, radix**n), lines.reshape(-1)
 
     # Further rows of one Clifford are cheap either way, since it is reduced once.

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from ..adapters.items import Items
 from ..adapters.kinds import CliffordLike, StateLike
-from ..dense.output import WAYS_OUT, prepare_out, reversal, write
+from ..dense.output import WAYS_OUT, allocate, checked_shape, materialize, reversal, write
 from ..keywords import Dense, Endian, Options, Phase, check_options
 from ..stacks import expansion
 
@@ -64,8 +64,8 @@ def _stack(sources: Iterable[object], axes: int, out: Dense | None, options: Opt
     items = Items(sources, matrix)
     n, digits = items.size, items.size * axes
     cure = f"Convert fewer items at a time. Or, for each: {WAYS_OUT[axes]}"
-    out = prepare_out(out, (len(items),), items.radix, n, axes, resolved, cure)
-    rows = np.asarray(out).reshape(len(items), items.radix**digits)
+    shape = checked_shape(out, (len(items),), items.radix, n, axes, resolved, cure)
+    flat = len(items), items.radix**digits
 
     # The state of a tableau is column 0 of its matrix, whose phase the whole matrix decides.
     as_columns = items.is_array and not matrix and phase == "source"
@@ -74,9 +74,14 @@ def _stack(sources: Iterable[object], axes: int, out: Dense | None, options: Opt
         registers = 2 if stack.are_matrices else 1
         order = reversal(n * registers, registers) if endian == "big" else None
         lines = np.broadcast_to(0, len(items)) if as_columns else None
-        expansion.expand(stack, expansion.Selection(order, as_columns, lines), rows, workers)
+        out = allocate(shape, resolved) if out is None else out
+        selection = expansion.Selection(order, as_columns, lines)
+        expansion.expand(stack, selection, np.asarray(out).reshape(flat), workers)
         return out
 
-    for state, row in zip(items.reduce_each(phase, endian), rows, strict=True):
+    states = items.reduce_each(phase, endian)
+    if out is None:
+        return materialize(states, shape, resolved, workers)
+    for state, row in zip(states, np.asarray(out).reshape(flat), strict=True):
         write(state, row, 0, workers)
     return out

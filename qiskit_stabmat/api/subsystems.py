@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..adapters.inputs import AnyInput, read
 from ..adapters.kinds import StateLike
 from ..adapters.own_formats import QuditInput
-from ..dense.output import Writable, prepare_out, write
+from ..dense.output import Writable, checked_shape, materialize
 from ..errors import Cure, NotStabilizerError
 from ..formats import CheckMatrix
 from ..keywords import Endian, check_options, check_qubits
@@ -56,7 +56,7 @@ def read_part(state: StateLike, qubits: Iterable[int] | None, is_pure: bool) -> 
     if is_pure and len(part.generators()) < part.size:
         raise NotStabilizerError(
             "The state of the kept qubits is not pure: they are entangled with others, or differ "
-            "between runs.",
+            "between shots.",
             cure=_USE_DENSITY,
         )
     return part
@@ -72,7 +72,7 @@ def to_density_matrix(
     """Return the density matrix of some qubits, in O(4**len(qubits)) plus polynomial time.
 
     A circuit may have resets, measurements, Pauli feedback and Pauli noise. The result is then the
-    exact average over all its runs; see :doc:`/noise`. With fewer generators than qubits, the state
+    exact average over all shots; see :doc:`/noise`. With fewer generators than qubits, the state
     is the normalized projector on the code space. The matrix is exactly Hermitian, with trace 1.
 
     Args:
@@ -99,8 +99,8 @@ def to_density_matrix(
     dtype, source = check_options("source", endian, complex, workers), read(state)
     radix, kept = source.radix, kept_qubits(source, qubits)
     cure = "Keep fewer qubits, with qubits= of to_density_matrix."
-    out = prepare_out(None, (), radix, len(kept), 2, dtype, cure)
-    write(reduce_density(source, kept, endian), out, workers=workers)
+    shape = checked_shape(None, (), radix, len(kept), 2, dtype, cure)
+    out = materialize([reduce_density(source, kept, endian)], shape, dtype, workers)
     return qi.DensityMatrix(out, (radix,) * len(kept) if radix > 2 and kept else None)
 
 

@@ -1,11 +1,11 @@
-"""The runs of a straight program that meet some conditions, found from its end.
+"""The shots of a straight program that meet some conditions, found from its end.
 
 A condition is a parity of the final bits that must be 0. It is an observable, like the Paulis of a
 kept qubit, and :mod:`.observables` carries them all back. That is linear, so two passes will do:
 
-1. The first finds the products that no coin flip touches. Those with a Pauli in them generate the
-   stabilizer group, and the others are the conditions that are left for the noise to decide. Each
-   condition that drops out was met by a coin flip.
+1. The first finds the products that are deterministic without noise. Those with a Pauli in them
+   generate the stabilizer group. The others are detectors, which only noise can flip. Each
+   condition that drops out holds with probability 1/2.
 2. The second, with just those products, finds their signs and the syndromes of the noise.
 
 A mask has a bit for each observable, so a long circuit would make all masks long. Conditions
@@ -34,14 +34,20 @@ BATCH = 128
 
 
 class Given(NamedTuple):
-    """A state, given some conditions of which ``coins`` were met by coin flips."""
+    """A state, given some conditions. ``coins`` of them each hold with probability 1/2."""
 
     coins: int
     mixture: Mixture
 
 
 class _Product(NamedTuple):
-    """A product of what is asked and of conditions: those in a mask that counts from ``first``."""
+    """A product of observables.
+
+    Attributes:
+        asked: The mask of its factors among the X and Z of the kept qubits, or the asked parities.
+        first: The number of the condition at bit 0 of the next mask, which keeps that mask short.
+        conditions: The mask of its factors among the conditions.
+    """
 
     asked: int
     first: int
@@ -164,7 +170,11 @@ class _Passes:
         return Given(coins, Mixture(rows, k, Signs(num_generators, windows, frozenset(violated))))
 
     def _start(self, columns: Sequence[int], with_noise: bool) -> Observables:
-        """Give each Z and then each X of the qubits, or each parity, to a mask of observables."""
+        """Set up the observables at the end of the circuit.
+
+        ``columns[j]`` is the mask of those that have Z on kept qubit ``j``, and ``columns[k + j]``
+        of those with X there. If parities are asked, it is that of those that include parity ``j``.
+        """
         observables, k = Observables(self._program, with_noise), len(self._qubits)
         for j, qubit in enumerate(self._qubits):
             observables.z[qubit], observables.x[qubit] = columns[j], columns[k + j]
@@ -173,7 +183,11 @@ class _Passes:
         return observables
 
     def _search(self) -> tuple[int, list[_Product]]:
-        """Count the conditions that coins meet, and list the products that no coin touches."""
+        """Find the products of observables that are deterministic without noise.
+
+        Also count the conditions that hold with probability 1/2. For a Bell pair with the
+        conditions ``m0 = 0`` and ``m1 = 0``, the product ``m0 * m1`` is found, and the count is 1.
+        """
         observables = self._start([1 << j for j in range(self._asked)], with_noise=False)
         live = [_Product(1 << j, 0, 0) for j in range(self._asked)]
         coins, found = 0, []
@@ -234,9 +248,10 @@ class _Passes:
     def follow(
         self, generators: list[_Product], conditions: list[_Product], with_noise: bool
     ) -> Iterator[tuple[Observables, list[int]]]:
-        """Carry some products back. After each batch, yield what they have met since the last.
+        """Make the second pass, and yield the signs and the noise that each batch has met.
 
-        The generators keep the lowest bits. The list has the number of the condition at each other.
+        In each mask the generators have the lowest bits. Bit ``len(generators) + j`` belongs to
+        ``conditions[numbers[j]]``, where ``numbers`` is the list that is yielded with it.
         """
         columns = bits.transpose([product.asked for product in generators], self._asked)
         observables, fixed = self._start(columns, with_noise), len(generators)

@@ -1,4 +1,4 @@
-"""Answers about the runs that meet some conditions, summed over the ways that feedback can go."""
+"""Answers about the shots that meet some conditions, summed over the ways that feedback can go."""
 
 from __future__ import annotations
 
@@ -30,11 +30,14 @@ _BAR = "Summing over the feedback"
 Answer = TypeVar("Answer", float, Reals)
 
 Split = steps.Compute | steps.Branch
-"""A step at which the runs go different ways."""
+"""A step at which the shots go different ways."""
 
 
 class Case(NamedTuple):
-    """A straight program, which stands for those of its shots that meet some conditions."""
+    """One way through the branches: a straight program, and the conditions for going that way.
+
+    ``if (a) h q;`` has two: the program with H given ``a = 1``, and without it given ``a = 0``.
+    """
 
     program: Program
     conditions: Sequence[Parity]
@@ -119,7 +122,10 @@ class Cases(NamedTuple):
         return Cases(cases).probabilities([Parity((key,)) for key in keys])
 
     def mixture(self, qubits: Sequence[int]) -> Mixture:
-        """Return the state of some qubits, if the cases differ by no more than noise does."""
+        """Return the state of some qubits, if all cases have the same stabilizers up to signs.
+
+        Only noise under a branch may make those signs differ. Any other difference is an error.
+        """
         parts = [(w, mixture) for w, _, mixture in self._weighted(lambda c: c.average(qubits))]
         first = parts[0][1]
         if len(parts) == 1:
@@ -134,7 +140,7 @@ class Cases(NamedTuple):
             if all(other is not None and eliminate(other, first.n) == reduced for other in others):
                 return Mixture.even(rows, first.n)
         culprit = next((step for step in self.splits if not holds_noise(step)), self.splits[0])
-        cause = "makes the runs differ, and is not a Pauli on a parity of outcomes"
+        cause = "makes the shots differ, and is not a Pauli on a parity of outcomes"
         raise blame(UndecidedError, (cause, cure_for(culprit)), culprit.origin)
 
     def _weighted(
@@ -155,12 +161,12 @@ class Cases(NamedTuple):
 
 
 def holds_noise(split: Split) -> bool:
-    """Tell whether only some runs meet some noise there."""
+    """Tell whether only some shots meet some noise there."""
     return any(isinstance(step, steps.Noise) for step in steps.each_once([split]))
 
 
 def cure_for(split: Split) -> str:
-    """Say what to do about a step that splits the runs."""
+    """Say what to do about a step that splits the shots."""
     if holds_noise(split):
         return "It holds noise: move that out of the block, or postselect on the condition's bits"
     return "Let feedback apply only Paulis, each on a parity of outcomes, or postselect on its bits"

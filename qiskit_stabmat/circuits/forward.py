@@ -1,4 +1,4 @@
-"""A program followed from its start: whether all runs agree, and what its feedback does."""
+"""A program followed from its start: whether all shots agree, and what its feedback does."""
 
 from __future__ import annotations
 
@@ -24,30 +24,30 @@ from .cases import Case, Cases, Split, cure_for
 from .logic import ONE, ZERO, Bit, Parity
 from .program import PlainStep, Program, Step, blame
 from .pruning import pruned
-from .runs import Cause, OneRun, Runs
+from .shots import Cause, OneShot, Shots
 
 FAMILIES = 1024
-"""The most cases into which feedback may split the runs."""
+"""The most cases into which feedback may split the shots."""
 
 _WHAT = {steps.Measure: "is a measurement", steps.Reset: "is a reset"}
 
 
-def unitary_of(program: Program, start: Callable[[int], OneRun]) -> Circuit:
+def unitary_of(program: Program, start: Callable[[int], OneShot]) -> Circuit:
     """Return the gates of a program whose noise is certain, and whose logic is all constants."""
     walk = _Walk(program, refused=(steps.Noise, steps.Measure, steps.Reset), keeps_trace=True)
-    # Most programs are refused at their first step that is no gate, with no need to start a run.
+    # Most programs are refused at their first step that is no gate, with no need to start a shot.
     walk.check(next((step for step in program.steps if type(step) is not steps.Gates), None))
-    walk.follow([Runs(start(program.n))], program.steps)
+    walk.follow([Shots(start(program.n))], program.steps)
     return walk.trace
 
 
-def one_state(program: Program, run: OneRun) -> tuple[list[int], Anchor]:
-    """Return the generators and the phase of the state in which every run ends."""
+def one_state(program: Program, shot: OneShot) -> tuple[list[int], Anchor]:
+    """Return the generators and the phase of the state in which every shot ends."""
     program.require_readable()
     if not steps.is_straight(program.steps):
         program = pruned(program, ())
     walk = _Walk(program, refused=(steps.Noise,), keeps_trace=program.has_phase)
-    families = walk.follow([Runs(run)], program.steps)
+    families = walk.follow([Shots(shot)], program.steps)
     rows = _common_generators(families)
     if not isinstance(rows, list):
         cause = f"{_WHAT[type(rows)]}, and the final state depends on a random outcome of it"
@@ -57,8 +57,8 @@ def one_state(program: Program, run: OneRun) -> tuple[list[int], Anchor]:
     return rows, anchor_of(walk.trace, matrix=False)
 
 
-def cases_of(program: Program, run: OneRun, conditions: Sequence[Parity]) -> Cases:
-    """Return straight programs that together have the runs which meet some conditions."""
+def cases_of(program: Program, shot: OneShot, conditions: Sequence[Parity]) -> Cases:
+    """Return straight programs that together have the shots which meet some conditions."""
     last_write = {}
     for position, outer in enumerate(program.steps):
         for step in steps.each_once([outer]):
@@ -68,7 +68,7 @@ def cases_of(program: Program, run: OneRun, conditions: Sequence[Parity]) -> Cas
         positions = [last_write.get(key, 0) for key in condition.keys]
         settled_at[max(positions, default=0)].append(condition)
 
-    walk, families = _Walk(program, refused=(), keeps_trace=False), [Runs(run)]
+    walk, families = _Walk(program, refused=(), keeps_trace=False), [Shots(shot)]
     for position, outer in enumerate(tracked(program.steps, "Following the feedback")):
         families = walk.follow(families, [outer])
         walk.settled += settled_at[position]
@@ -79,7 +79,7 @@ def cases_of(program: Program, run: OneRun, conditions: Sequence[Parity]) -> Cas
     return Cases(cases, walk.splits)
 
 
-def _common_generators(families: list[Runs]) -> list[int] | Cause:
+def _common_generators(families: list[Shots]) -> list[int] | Cause:
     """Return the stabilizers of the state that all families end in, or else why they differ."""
     first, *others = families
     if not isinstance(rows := first.generators(), list):
@@ -95,7 +95,7 @@ def _common_generators(families: list[Runs]) -> list[int] | Cause:
 
 
 class _Walk:
-    """Takes families of runs through steps, and refuses the steps of some kinds.
+    """Takes families of shots through steps, and refuses the steps of some kinds.
 
     Attributes:
         trace: Gates that prepare the state with its phase, as long as no chance is involved.
@@ -118,7 +118,7 @@ class _Walk:
             fault = no_matrix(_WHAT[type(step)]) if type(step) in _WHAT else NOISE
             raise blame(NotUnitaryError, fault, step.origin)
 
-    def follow(self, families: list[Runs], sequence: Sequence[Step]) -> list[Runs]:
+    def follow(self, families: list[Shots], sequence: Sequence[Step]) -> list[Shots]:
         """Return the families after the steps."""
         if not families:
             return families
@@ -135,7 +135,7 @@ class _Walk:
                     self._take(family, step, offset)
         return families
 
-    def _take(self, family: Runs, step: PlainStep, offset: int = 0) -> None:
+    def _take(self, family: Shots, step: PlainStep, offset: int = 0) -> None:
         if not self._refused:
             family.history.append(step)
         match step:
@@ -167,14 +167,18 @@ class _Walk:
             case _:
                 unreachable(step)
 
-    def _store(self, family: Runs, key: int, bit: Bit) -> None:
+    def _store(self, family: Shots, key: int, bit: Bit) -> None:
         family.store(key, bit)
         family.spoiled.pop(key, None)
         if self._lookback is not None and key >= 0:
             family.record.pop(key - self._lookback, None)
 
-    def _split(self, family: Runs, parity: Parity, step: Split) -> list[Runs]:
-        """Return the families in which a random parity is certain, or at least more is known."""
+    def _split(self, family: Shots, parity: Parity, step: Split) -> list[Shots]:
+        """Split a family by the value of a parity that is random in it.
+
+        While a condition of the postselection is still unused, apply that instead, since it may fix
+        the parity for free. The caller then reads it again, and asks again if it is still random.
+        """
         if family.conditions_met < len(self.settled):  # A condition may decide it, at no cost.
             condition = self.settled[family.conditions_met]
             family.conditions_met += 1
@@ -186,7 +190,7 @@ class _Walk:
         if len(self.splits) >= FAMILIES:
             cure = cure_for(step)
             raise blame(
-                UndecidedError, (f"splits the runs into over {FAMILIES} cases", cure), step.origin
+                UndecidedError, (f"splits the shots into over {FAMILIES} cases", cure), step.origin
             )
         parts = family.split(family.read(parity))
         for part in parts:  # Its history holds only where a copy of the parity has this value.
@@ -195,8 +199,11 @@ class _Walk:
             part.choices.append(Parity((key,), part.read(parity).value))
         return parts
 
-    def _compute(self, families: list[Runs], step: steps.Compute) -> list[Runs]:
-        """Split the families until, in each, the function is a parity of what is still random."""
+    def _compute(self, families: list[Shots], step: steps.Compute) -> list[Shots]:
+        """Store a function of bits, splitting on them until it is a parity in each family.
+
+        For ``a && b`` one split on ``a`` will do: it is 0 in one family and ``b`` in the other.
+        """
         done = []
         while families:
             family = families.pop()
@@ -216,15 +223,15 @@ class _Walk:
                 done.append(family)
         return done
 
-    def _branch(self, families: list[Runs], step: steps.Branch) -> list[Runs]:
-        by_truth: tuple[list[Runs], list[Runs]] = [], []
+    def _branch(self, families: list[Shots], step: steps.Branch) -> list[Shots]:
+        by_truth: tuple[list[Shots], list[Shots]] = [], []
         while families:
             family = families.pop()
             truth = family.read(step.parity)
             if not truth.flips:
                 by_truth[truth.value].append(family)
             elif step.difference is not None:
-                # All runs go the other way, and those that should not get the difference first.
+                # All shots go the other way, and those that should not get the difference first.
                 self._take(family, steps.Feedback(step.parity, step.difference))
                 by_truth[False].append(family)
             else:
@@ -232,8 +239,11 @@ class _Walk:
         return self.follow(by_truth[True], step.then) + self.follow(by_truth[False], step.otherwise)
 
 
-def _disturb(family: Runs, noise: steps.Noise) -> None:
-    """Give the simulated run one of the patterns, and each way to differ from that a frame."""
+def _disturb(family: Shots, noise: steps.Noise) -> None:
+    """Apply the channel's first pattern to the simulated shot, and add frames for all others.
+
+    For ``X_ERROR`` the first pattern is I, and X is one new frame.
+    """
 
     def flip(happens: Bit, pattern: int, qubits: Sequence[int], keys: Sequence[int]) -> None:
         letters, flipped = steps.flips_of(pattern, qubits, keys)

@@ -71,7 +71,10 @@ class Logic:
         return stack.pop()
 
     def parities(self, known: Mapping[int, int]) -> list[Parity] | None:
-        """Return each bit of the word as a parity, if all are that once some bits are known."""
+        """Return each bit of the word as a parity of the unknown bits, if all are parities.
+
+        ``a && b`` is none. With ``known = {a: 1}`` it is the parity ``b``.
+        """
         unknown = [key for key in self.reads if key not in known]
         stored = {key: Bit(value) for key, value in known.items()}
         word = self._evaluate(stored | {key: Bit(0, 1 << j) for j, key in enumerate(unknown)})

@@ -3,6 +3,9 @@
 Bit ``r`` of ``x[q]`` and of ``z[q]`` belongs to observable ``r``, and so does that of
 ``reads[key]``, which says that its sign depends on a stored bit. Each step costs a few XORs.
 
+This is the Heisenberg picture. Going back through ``CX 0 1``, Z on qubit 1 becomes ``Z0 * Z1``. So
+an X error on qubit 0 before that gate negates it, and ``z[0]`` has its bit from there on.
+
 | Step | What it does to an observable, going backward |
 |---|---|
 | Gates | They conjugate it. |
@@ -33,7 +36,8 @@ class Observables:
         x: For each qubit, the mask of those with X or Y there.
         z: Likewise, those with Z or Y.
         negated: The mask of those that have changed sign.
-        coins: Masks. A product of the observables is a coin flip if it meets one of them oddly.
+        coins: For each measurement and reset, the mask of those that anticommute with it. A product
+            is random if it has an odd number of factors in any one of these.
         hits: The noise that they have met, as in :class:`.Damping`.
         turns: For each angle that is a parameter, the masks of those that meet S and Z there.
         swept: At the start, for each sweep bit, the mask of those whose sign depends on it.
@@ -56,7 +60,7 @@ class Observables:
         return chain(self.x, self.z, self._reads.values())
 
     def change_masks(self, change: Callable[[list[int]], list[int]]) -> None:
-        """Put other observables in their place, by a linear map of the masks."""
+        """Replace the observables by products of them. ``change`` maps each mask to its new one."""
         distinct = list(set(self.masks()))
         new = dict(zip(distinct, change(distinct), strict=True))
         self.x, self.z = [new[mask] for mask in self.x], [new[mask] for mask in self.z]

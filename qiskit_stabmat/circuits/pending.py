@@ -92,7 +92,10 @@ class Pending:
             raise self._stuck(stuck)
 
     def settle_up_to_phases(self, qubit: int) -> tuple[float, float]:
-        """Settle a qubit that is about to be measured. Return the phase left on each outcome."""
+        """Settle a qubit that is about to be measured, on which ``diag(a, b) @ C`` may be pending.
+
+        ``C`` is a Clifford, and is given out. The angles of ``a`` and ``b`` are returned.
+        """
         if self._try_to_settle(qubit):
             return 0, 0
         if qubit not in self._pairs:
@@ -146,7 +149,7 @@ class Pending:
         self._pairs[low] = self._pairs[high] = _Pair(low, high, matrix)
 
     def _try_to_settle(self, qubit: int) -> bool:
-        """Split a qubit's pair, and drop its own matrix, as far as that can be done."""
+        """Give out what is a Clifford on a qubit, and tell whether nothing stays pending on it."""
         if (pair := self._pairs.get(qubit)) is not None:
             if (split := _split(pair.matrix.tobytes())) is None:
                 return False
@@ -217,7 +220,7 @@ def _as_clifford(data: bytes) -> tuple[list[str], complex] | None:
 
 @lru_cache(maxsize=4096)
 def _split(data: bytes) -> tuple[list[Gate], Matrix, Matrix] | None:
-    """Return the gates of ``C``, and what follows them on the low and on the high qubit."""
+    """Write a 4 x 4 matrix as ``kron(high, low) @ C``. Return the gates of C, low and high."""
     circuits, adjoints = _two_qubit_classes()
     rests = np.frombuffer(data, complex).reshape(4, 4) @ adjoints
     # With the indices of each qubit side by side, a Kronecker product is an outer product. Of all

@@ -74,7 +74,11 @@ class Reset(NamedTuple):
 
 @final
 class Noise(NamedTuple):
-    """A channel on the wires of some qubits and then of some bits; again for each further group."""
+    """A channel, whose wires are the X and Z of each qubit, and then each bit.
+
+    With no bits it may have more qubits than the channel. It then acts on each group of them, as
+    ``DEPOLARIZE2 0 1 2 3`` does on two pairs.
+    """
 
     channel: Channel
     qubits: Sequence[int]
@@ -109,7 +113,10 @@ class Compute(NamedTuple):
 
 @final
 class Branch(NamedTuple):
-    """Go one of two ways, by a parity. If they differ by a Pauli, that is ``difference``."""
+    """Take the steps ``then`` if a parity is 1, and else ``otherwise``.
+
+    If ``then`` is a Pauli followed by ``otherwise``, up to a phase, ``difference`` is that Pauli.
+    """
 
     parity: Parity
     then: Sequence[Step]
@@ -129,7 +136,7 @@ class Repeat(NamedTuple):
 
 @final
 class Refusal(NamedTuple):
-    """An instruction that cannot be read. It is an error only if a run reaches it."""
+    """An instruction that cannot be read. It is an error only if a shot reaches it."""
 
     error: StabmatError
 
@@ -147,7 +154,7 @@ class Spoil(NamedTuple):
 
 
 PlainStep = Gates | Turn | Measure | Reset | Noise | Feedback | Assign | Spoil
-"""A step that every run takes alike. A *straight* program comes down to these."""
+"""A step that is the same in every shot. A *straight* program has only these, and loops of them."""
 FlatStep = PlainStep | Compute | Branch | Refusal
 Step = FlatStep | Repeat
 # Steps are final, so the type checker follows `type(step) is`. Hot loops use that, since a `match`
@@ -206,7 +213,7 @@ def from_the_end(steps: Sequence[Step], offset: int = 0) -> Iterator[tuple[Plain
         if type(step) is Repeat:
             for count in reversed(range(step.rounds)):
                 yield from from_the_end(step.steps, offset + count * step.stride)
-        elif type(step) is Branch:  # All runs go the second way, some of them after a Pauli.
+        elif type(step) is Branch:  # All shots go the second way, some of them after a Pauli.
             pauli = Feedback(step.parity, step.difference or ())
             yield from from_the_end([pauli, *step.otherwise], offset)
         elif type(step) is Compute or type(step) is Refusal:

@@ -1,4 +1,4 @@
-"""A program without the classical work that nothing reads, which might split its runs."""
+"""Dead-code removal: a store that nothing reads is dropped, so that it cannot split the shots."""
 
 from collections.abc import Iterable, Sequence
 
@@ -17,7 +17,7 @@ def pruned(program: Program, needed: Iterable[Parity]) -> Program:
 
 
 def pauli_between(then: Sequence[Step], otherwise: Sequence[Step]) -> Letters | None:
-    """Return the Pauli that, ahead of the second way, makes it the first up to phase, if any."""
+    """Return the Pauli ``P`` with ``then = otherwise @ P`` up to a phase, if there is one."""
     place_of: dict[int, int] = {}
     first, second = Circuit(0), Circuit(0)
     for circuit, way in ((first, then), (second, otherwise)):

@@ -10,12 +10,12 @@ from .logic import Parity
 from .program import Program, is_straight
 from .pruning import pruned
 from .readout import misread_keys, with_true_bits
-from .runs import OneRun
+from .shots import OneShot
 
 
 def straightened(
     program: Program,
-    start: Callable[[int], OneRun],
+    start: Callable[[int], OneShot],
     conditions: Sequence[Parity] = (),
     read: Sequence[Parity] = (),
 ) -> Cases:
@@ -36,7 +36,7 @@ def straightened(
 
 def _split(
     program: Program,
-    start: Callable[[int], OneRun],
+    start: Callable[[int], OneShot],
     conditions: Sequence[Parity],
     read: Sequence[Parity],
 ) -> Cases:

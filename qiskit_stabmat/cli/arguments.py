@@ -35,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     vector = add("vector", "write or print a state vector", state)
     matrix = add("matrix", "write or print a unitary", f"{circuit}, or a printed tableau")
-    density = add("density", "write or print a density matrix, averaged over all runs", state)
+    density = add("density", "write or print a density matrix, averaged over all shots", state)
     probabilities = add(
         "probabilities",
         "write or print the exact distribution of outcomes or of qubits",
@@ -67,7 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
             type=_wanted,
             action="extend",
             metavar="0=1,D3,c=2",
-            help="keep the runs with these outcomes, such as detectors; no value means 0",
+            help="keep the shots with these outcomes, such as detectors; no value means 0",
         )
         command.add_argument(
             "--qubits", type=_ranges, metavar="0,2,5-7", help="the qubits to keep (default: all)"

@@ -21,7 +21,7 @@ from ..api.saving import save_matrix, save_vector
 from ..api.subsystems import kept_qubits, read_part, reduce_density
 from ..arrays.reading import is_density_matrix, read_ket
 from ..dense import npy
-from ..dense.output import Writable, allocate, reversal, write
+from ..dense.output import Writable, materialize, reversal
 from ..errors import NotCliffordError, NotStabilizerError, StabmatError
 from ..formats import Tableau
 from ..keywords import Dense
@@ -39,7 +39,7 @@ PRINTED_CODE_QUBITS = 9  # So that Shor's code is among them.
 PRINTED_OUTCOMES = 10
 
 _DETECTORS_HINT = (
-    "this is the average over all runs. To keep those with quiet detectors, pass "
+    "this is the average over all shots. To keep those with quiet detectors, pass "
     "--postselect detectors."
 )
 
@@ -55,14 +55,14 @@ def _read(path: Path, args: Namespace, use: Callable[[StateInput], Used]) -> Use
     )
 
 
-def _read_runs(args: Namespace, use: Callable[[StateInput], Used]) -> tuple[Used, str]:
+def _read_shots(args: Namespace, use: Callable[[StateInput], Used]) -> tuple[Used, str]:
     """Read the file as :func:`_read` does, after ``--postselect``. Also return what to tell."""
     if args.drop_measurements and (args.postselect or getattr(args, "outcomes", None)):
         raise StabmatError(
             "Dropped measurements have no outcomes.", cure="Omit --drop-measurements."
         )
 
-    def use_runs(source: StateInput) -> tuple[Used, str]:
+    def use_shots(source: StateInput) -> tuple[Used, str]:
         if args.postselect:
             kept = select(source, args.postselect)
             result = use(read_qubits(kept, for_outcomes=True))
@@ -72,7 +72,7 @@ def _read_runs(args: Namespace, use: Callable[[StateInput], Used]) -> tuple[Used
         has_detectors = getattr(source.source, "num_detectors", 0)
         return use(source), _DETECTORS_HINT if is_state and has_detectors else ""
 
-    return _read(args.file, args, use_runs)
+    return _read(args.file, args, use_shots)
 
 
 def _tell(remark: str) -> None:
@@ -135,7 +135,7 @@ def vector(args: Namespace) -> int:
             return read_part(source, _kept(source, args.qubits), is_pure=True)
         return _as_state(source)
 
-    state, remark = _read_runs(args, use)
+    state, remark = _read_shots(args, use)
     if args.output:
         save_vector(state, args.output, **_options(args))
     else:
@@ -167,7 +167,7 @@ def density(args: Namespace) -> int:
         target = args.output and npy.check_target(args.output, dtype.itemsize, 2, 2 * len(kept))
         return reduce_density(source, kept, args.endian), target
 
-    (state, target), remark = _read_runs(args, use)
+    (state, target), remark = _read_shots(args, use)
     _emit(state, (2 ** (state.digits // 2),) * 2, dtype, target, display.numbers)
     _tell(remark)
     return 0
@@ -189,7 +189,7 @@ def probabilities(args: Namespace) -> int:
             )
         return asked.answer(args.endian)
 
-    table, remark = _read_runs(args, use)
+    table, remark = _read_shots(args, use)
     if args.output:
         npy.save_array(table, npy.check_target(args.output, table.nbytes, 2, 0))
     else:
@@ -208,9 +208,7 @@ def _emit(
     if target:
         npy.save(state, shape, dtype, target, progress=None, workers=None)
     else:
-        array = allocate(shape, dtype)
-        write(state, array)
-        print(show(array))
+        print(show(materialize([state], shape, dtype, 1)))
 
 
 def codewords(args: Namespace) -> int:

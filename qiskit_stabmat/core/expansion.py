@@ -17,7 +17,7 @@ Only a few low bits of its word matter to a *run* of consecutive entries. So all
 tabulated, the walk yields one small code per run, and ``take`` writes the output once, in order.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -134,27 +134,10 @@ class Expansion:
         else:
             copy_runs(self._table, self._codes(word), out)
 
-    def fill_in_parts(self, parts: Dense, start: int) -> Iterator[int]:
-        """Write a slab a row of ``parts`` at a time, and yield the number of each while in cache.
-
-        A slab of zeros yields nothing.
-        """
+    def codes(self, start: int) -> NDArray[Any] | None:
+        """Return the code of each run of a slab, for :meth:`fill_part`, or None if it is zero."""
         word = self._first_word(start)
-        if word is None or len(parts) == 1:
-            self.fill(parts.reshape(-1), start)
-            yield from [] if word is None else [0]
-            return
-        codes = self._codes(word).reshape(len(parts), -1)
-        runs = parts.reshape(*codes.shape, *self._table.shape[1:])
-        for number in range(len(parts)):
-            self._table.take(codes[number], 0, runs[number], "clip")
-            yield number
-
-    def codes(self, start: int) -> NDArray[Any]:
-        """Return the code of each run of a slab that is not all zero, for :meth:`fill_part`."""
-        word = self._first_word(start)
-        assert word is not None
-        return self._codes(word).reshape(-1)
+        return None if word is None else self._codes(word).reshape(-1)
 
     def fill_part(self, out: Dense, codes: NDArray[Any], offset: int) -> None:
         """Write whole runs of a slab into the flat ``out``, from entry ``offset`` of it on."""

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dense.output import check_magnitude
+from ..dense.output import Nonzeros, check_magnitude
 from ..formats import QuadraticForm
 from ..formats.check_matrix import require_one_state
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
+from ..gf2.spans import combination, span
+from ..keywords import Dense
 from .expansion import Expansion
 from .scalars import QUARTER_TURNS, shrink
 
@@ -132,6 +134,26 @@ class ReducedState:
     def kernel(self, dtype: np.dtype[Any], size: int) -> Expansion:
         """Prepare to write slabs of at most ``size`` entries."""
         return Expansion(self.rows, self.free, self.shift, self.values(dtype), dtype, size)
+
+    @property
+    def support_digits(self) -> int:
+        """The number of free qubits."""
+        return self.free.bit_count()
+
+    def moves(self) -> list[int]:
+        """List what setting each free qubit adds to an index of the support."""
+        return [pauli.x_part(self.rows[qubit], self.digits) for qubit in bits.ones(self.free)]
+
+    def nonzeros(self, dtype: np.dtype[Any], digits: int) -> Nonzeros:
+        """Prepare to list the support in blocks. Counting through the free qubits visits it."""
+        moves, kernel = self.moves(), self.on_support().kernel(dtype, 1 << digits)
+        first_block = span(moves[:digits], self.shift)
+
+        def block(start: int) -> tuple[NDArray[np.intp], Dense]:
+            kernel.fill(values := np.empty(kernel.slab, dtype), start)
+            return first_block ^ combination(moves, start), values
+
+        return block
 
     def on_support(self) -> ReducedState:
         """Return the state of the free qubits alone: the nonzero entries, in order."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..dense.output import write
-from ..gf2 import bits, pauli
+from ..gf2 import bits
 from ..keywords import Dense
 from ..machine import memory
 from .reduction import ReducedState
@@ -27,7 +27,6 @@ def csr_parts(
     columns = np.empty(len(data), index_type)
     column_qubits = bits.mask(n)
     columns[0] = matrix.shift & column_qubits
-    for j, qubit in enumerate(free):
-        step = pauli.x_part(matrix.rows[qubit], 2 * n) & column_qubits
-        np.bitwise_xor(columns[: 1 << j], step, out=columns[1 << j : 2 << j])
+    for j, move in enumerate(matrix.moves()):
+        np.bitwise_xor(columns[: 1 << j], move & column_qubits, out=columns[1 << j : 2 << j])
     return data, columns, np.arange(0, len(data) + 1, len(data) >> n, dtype=index_type)

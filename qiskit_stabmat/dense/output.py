@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -26,7 +26,18 @@ WAYS_OUT = {
 }
 """What to do about a result with so many axes that does not fit in memory."""
 
+SPARSE_FROM = 1 << 20
+"""The fewest bytes of a result for which it pays to skip its zeros."""
+SPARSE_RATIO = 16
+"""It pays if just one entry in so many is nonzero. For qudits that is the square of this."""
+
 _ALIGNED_FROM = 1 << 14
+_SCATTERED = 1 << 14  # The nonzero entries that are placed at once.
+_HUGE_PAGE = 1 << 21
+
+
+Nonzeros = Callable[[int], tuple[NDArray[np.intp], Dense]]
+"""Returns the indices and the values of some nonzero entries, from the one with a number on."""
 
 
 class Kernel(Protocol):
@@ -46,6 +57,13 @@ class Writable(Protocol):
 
     def kernel(self, dtype: np.dtype[Any], size: int) -> Kernel:
         """Prepare to write slabs of at most ``size`` entries."""
+
+    @property
+    def support_digits(self) -> int:
+        """At most ``radix`` to this power of the entries are nonzero."""
+
+    def nonzeros(self, dtype: np.dtype[Any], digits: int) -> Nonzeros:
+        """Prepare to list those entries, ``radix**digits`` at a time."""
 
 
 class Expandable(Writable, Protocol):
@@ -82,15 +100,58 @@ def copy_runs(table: Dense, codes: NDArray[Any], out: Dense) -> None:
 def write(state: Writable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
     """Fill ``out``, whose size is a power of the radix, with the entries from ``start`` on."""
     flat = np.asarray(out).reshape(-1)
-    kernel = state.kernel(flat.dtype, flat.size)
-    if kernel.slab == flat.size:  # It fits in a cache, where a second thread can cost time.
+    count = threads.worth(flat.nbytes, workers)
+    kernel = state.kernel(flat.dtype, _share(flat.size, count))
+    if kernel.slab == flat.size:
         kernel.fill(flat, start)
         return
     threads.for_each(
         lambda offset: kernel.fill(flat[offset : offset + kernel.slab], start + offset),
         range(0, flat.size, kernel.slab),
-        threads.worth(flat.nbytes, workers),
+        count,
     )
+
+
+def _share(entries: int, count: int) -> int:
+    """Cut work in two parts for each thread, so that the caller takes over from a late helper."""
+    return entries if count == 1 else max(1, entries // (2 * count))
+
+
+def materialize(
+    states: Sequence[Writable], shape: tuple[int, ...], dtype: np.dtype[Any], workers: int | None
+) -> Dense:
+    """Return a new array that has the entries of some states, one after another.
+
+    The system hands out zeroed pages, and only when they are touched. So for a state with few
+    nonzero entries, such as a GHZ state or a permutation, just those are written.
+    """
+    are_sparse = [_is_sparse(state, dtype) for state in states]
+    out = np.zeros(shape, dtype) if any(are_sparse) else allocate(shape, dtype)
+    if len(states) == 1 and not are_sparse[0]:
+        write(states[0], out, 0, workers)
+    elif states:
+        for state, is_sparse, row in zip(
+            states, are_sparse, out.reshape(len(states), -1), strict=True
+        ):
+            (_scatter if is_sparse else write)(state, row, workers=workers)
+    return out
+
+
+def _is_sparse(state: Writable, dtype: np.dtype[Any]) -> bool:
+    if state.radix**state.digits * dtype.itemsize < SPARSE_FROM:
+        return False
+    ratio = SPARSE_RATIO if state.radix == 2 else SPARSE_RATIO**2
+    return bool(state.radix ** (state.digits - state.support_digits) >= ratio)
+
+
+def _scatter(state: Writable, zeros: Dense, workers: int | None) -> None:
+    total = state.radix**state.support_digits
+    count = threads.worth(min(zeros.nbytes, total * _HUGE_PAGE), workers)
+    most = min(_SCATTERED, _share(total, count))
+    digits = next(d for d in range(state.digits + 1) if state.radix ** (d + 1) > most)
+    nonzeros = state.nonzeros(zeros.dtype, digits)
+    starts = range(0, total, state.radix**digits)
+    threads.for_each(lambda start: zeros.__setitem__(*nonzeros(start)), starts, count)
 
 
 def write_lines(matrix: Expandable, lines: list[int], out: Dense, workers: int | None) -> None:
@@ -116,7 +177,7 @@ def check_room(out: object, radix: int, digits: int, axes: int, dtype: np.dtype[
         check_out(out, (radix**digits,) * axes, dtype)
 
 
-def prepare_out(
+def checked_shape(
     out: Dense | None,
     leading: tuple[int, ...],
     radix: int,
@@ -124,15 +185,17 @@ def prepare_out(
     axes: int,
     dtype: np.dtype[Any],
     cure: str,
-) -> Dense:
-    """Check ``out``, or allocate it, for results with ``axes`` sides of ``radix**digits``."""
+) -> tuple[int, ...]:
+    """Return the shape of results with ``axes`` sides of ``radix**digits``, if they fit.
+
+    They must fit ``out``, or if that is None, memory. All entries count, even if most are zero.
+    """
     if out is None or digits * axes >= 64:
         memory.require(max(1, math.prod(leading)) * dtype.itemsize, radix, digits * axes, cure)
     shape = (*leading, *(radix**digits,) * axes)
-    if out is None:
-        return allocate(shape, dtype)
-    check_out(out, shape, dtype)
-    return out
+    if out is not None:
+        check_out(out, shape, dtype)
+    return shape
 
 
 def check_out(

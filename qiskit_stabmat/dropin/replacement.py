@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import StabmatError, TooLargeError
+from ..errors import StabmatError, TooLargeError, warn
 
 Method = Callable[..., Any]
 
@@ -84,32 +84,47 @@ class Replacement(NamedTuple):
     fast: Method
     agrees: Callable[[Method, Method], bool]
 
-    def build(self) -> Any:
-        """Return the new attribute, or None if it would not agree with the installed one."""
+    def build(self, may_wait: bool) -> Any:
+        """Return the new attribute, or None if it would not agree with the installed one.
+
+        With ``may_wait``, the probe is put off until the first call. No fast path runs before it.
+        """
         owner, fast, label = owner_of(self), self.fast, label_of(self)
         attribute = vars(owner)[self.name]
         is_classmethod = isinstance(attribute, classmethod)
         original = attribute.__func__ if is_classmethod else getattr(owner, self.name)
+        has_passed: bool | None = None
+
+        def attempt(*args: Any, **kwargs: Any) -> Any:
+            try:
+                result = fast(original, *args, **kwargs)
+            except TooLargeError:
+                raise  # The originals raise MemoryError or ValueError, and this is both.
+            except (Declined, StabmatError, TypeError, RecursionError) as reason:
+                # The original decides what to make of the call, and what to raise.
+                logger.debug("%s falls back: %s", label, reason)
+                if stand_in := getattr(reason, "stand_in", None):
+                    args = tuple(stand_in[1] if arg is stand_in[0] else arg for arg in args)
+            else:
+                if result is not NotImplemented:
+                    logger.debug("%s took the fast path.", label)
+                    return result
+            return original(*args, **kwargs)
+
+        def probe() -> bool:
+            with originals(), probing():  # Any other method that it meets is an original.
+                return passes(self, lambda: self.agrees(original, attempt))
 
         @functools.wraps(original)
         def method(*args: Any, **kwargs: Any) -> Any:
-            if not suspended.get():
-                try:
-                    result = fast(original, *args, **kwargs)
-                except TooLargeError:
-                    raise  # The originals raise MemoryError or ValueError, and this is both.
-                except (Declined, StabmatError, TypeError, RecursionError) as reason:
-                    # The original decides what to make of the call, and what to raise.
-                    logger.debug("%s falls back: %s", label, reason)
-                    if stand_in := getattr(reason, "stand_in", None):
-                        args = tuple(stand_in[1] if arg is stand_in[0] else arg for arg in args)
-                else:
-                    if result is not NotImplemented:
-                        logger.debug("%s took the fast path.", label)
-                        return result
-            return original(*args, **kwargs)
+            nonlocal has_passed
+            if suspended.get():
+                return original(*args, **kwargs)
+            if has_passed is None:
+                has_passed = probe()
+            return (attempt if has_passed else original)(*args, **kwargs)
 
-        if not self.agrees(original, method):
+        if not may_wait and not (has_passed := probe()):
             return None
         return classmethod(method) if is_classmethod else method
 
@@ -121,9 +136,25 @@ class Addition(NamedTuple):
     name: str
     method: Method
 
-    def build(self) -> Any:
+    def build(self, may_wait: bool) -> Any:
         """Return the method, or None if the library has come to have its own."""
-        return None if hasattr(self.owner, self.name) else self.method
+        return self.method if passes(self, lambda: not hasattr(self.owner, self.name)) else None
+
+
+def passes(change: Replacement | Addition, check: Callable[[], object]) -> bool:
+    """Tell whether a change may be made, and warn if it may not."""
+    try:
+        if check():
+            return True
+        cause = "is not as this release expects"
+    except Exception as error:
+        cause = f"failed a probe ({error!r})"
+    warn(
+        f"qiskit_stabmat leaves {label_of(change)} alone: the installed one {cause}. Look for a "
+        "newer qiskit-stabmat.",
+        RuntimeWarning,
+    )
+    return False
 
 
 def owner_of(change: Replacement | Addition) -> Any:

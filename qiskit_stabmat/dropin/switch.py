@@ -1,12 +1,12 @@
 """Turning the drop-in on and off."""
 
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-from .replacement import Addition, Replacement, label_of, owner_of, probing
+from .replacement import Addition, Replacement, owner_of, passes
 
 _ABSENT = object()
 _lock = threading.RLock()
@@ -21,9 +21,10 @@ def patch() -> None:
     """Make Qiskit's and Stim's own calls take the fast paths, in the whole process.
 
     Methods are replaced on their classes, so import order does not matter. A second call does
-    nothing. Each replacement is first compared with its original on a few inputs; if a library
-    release has changed a method, that one is left alone, with a ``RuntimeWarning``. The logger
-    ``qiskit_stabmat`` says at debug level which path each call took, or why it fell back.
+    nothing. Each replacement is compared with its original on a few inputs before its first use,
+    or at once if other code has altered those classes. If they differ, the original stays in force,
+    with a ``RuntimeWarning``. The logger ``qiskit_stabmat`` says at debug level which path each
+    call took, or why it fell back.
 
     Example:
         >>> sm.patch()
@@ -37,33 +38,34 @@ def patch() -> None:
             return
         from . import channels, circuits, cliffords, measures, sampling, stim_methods
 
-        # All are built before any is set, so that the probes meet originals only, and a warning
-        # that is turned into an error leaves nothing half done.
+        modules = cliffords, circuits, channels, sampling, measures, stim_methods
+        changes = [change for module in modules for change in module.CHANGES]
+        changes = [change for change in changes if passes(change, partial(_exists, change))]
+        may_wait = not any(map(_is_altered, set(map(owner_of, changes))))
+        # All are built before any is set, so that a warning that is turned into an error leaves
+        # nothing half done.
         attributes = {}
-        for module in (cliffords, circuits, channels, sampling, measures, stim_methods):
-            for change in module.CHANGES:
-                if (attribute := _build(change)) is not None:
-                    attributes[owner_of(change), change.name] = attribute
+        for change in changes:
+            if (attribute := change.build(may_wait)) is not None:
+                attributes[owner_of(change), change.name] = attribute
         _saved = {(owner, name): vars(owner).get(name, _ABSENT) for owner, name in attributes}
         for (owner, name), attribute in attributes.items():
             setattr(owner, name, attribute)
 
 
-def _build(change: Replacement | Addition) -> Any:
-    """Return a change's new attribute, or else warn and return None."""
-    try:
-        with probing():
-            attribute, cause = change.build(), "is not as this release expects"
-    except Exception as error:
-        attribute, cause = None, f"failed a probe ({error!r})"
-    if attribute is None:
-        warnings.warn(
-            f"qiskit_stabmat leaves {label_of(change)} alone: the installed one {cause}. Look for "
-            "a newer qiskit-stabmat.",
-            RuntimeWarning,
-            stacklevel=3,
-        )
-    return attribute
+def _exists(change: Replacement | Addition) -> bool:
+    return isinstance(change, Addition) or change.name in vars(owner_of(change))
+
+
+def _is_altered(owner: Any) -> bool:
+    """Tell whether a class or a module has a method from outside Qiskit, Stim and Python."""
+    for value in vars(owner).values():
+        function = getattr(value, "__func__", value)
+        if callable(function) and not isinstance(function, type):
+            home = getattr(function, "__globals__", {}).get("__name__", type(function).__module__)
+            if home.partition(".")[0] not in ("qiskit", "stim", "builtins"):
+                return True
+    return False
 
 
 def unpatch() -> None:

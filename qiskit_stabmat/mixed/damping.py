@@ -55,7 +55,7 @@ class Damping(NamedTuple):
     hits: Mapping[Hit, int]
 
     def on(self, elements: Sequence[int]) -> Damping:
-        """Return the noise on the subgroup that some elements generate."""
+        """Return the noise on a subgroup. Bit ``j`` of a new syndrome is ``old @ elements[j]``."""
         if list(elements) == [1 << j for j in range(self.generators)]:
             return self
         distinct = list({syndrome for _, syndromes in self.hits for syndrome in syndromes})
@@ -67,7 +67,7 @@ class Damping(NamedTuple):
         return Damping(len(elements), hits)
 
     def support(self) -> tuple[int, Basis]:
-        """Return one syndrome that a whole run can have, and the differences to all others."""
+        """Return ``s`` and a basis ``B``: any shot's syndrome is ``s`` plus a sum from ``B``."""
         first, moves = 0, set[int]()
         for (channel, syndromes), times in self.hits.items():
             if times % 2:  # The same flip twice does nothing.
@@ -81,7 +81,10 @@ class Damping(NamedTuple):
         return first, differences
 
     def coin_flips(self) -> Basis:
-        """Return the differences that some channel makes entirely at random, like a measurement."""
+        """Return a basis of the syndromes that one channel flips with probability just 1/2.
+
+        ``Z_ERROR(0.5)`` does so, and acts like a measurement: what it negates has the factor 0.
+        """
         result = Basis()
         for channel, syndromes in self.hits:
             chances = chances_of(channel, syndromes).values()
@@ -196,7 +199,11 @@ def chances_of(channel: Channel, syndromes: Sequence[int]) -> dict[int, float]:
 
 @lru_cache(maxsize=16)
 def coefficients_of(channels: tuple[Channel, ...]) -> Reals:
-    """Expand the three parts of the logarithm of each channel. All have one width."""
+    """Write ``f(g) = sum(c[s] * (-1)**(s @ g))`` over the masks ``s`` of a channel's wires.
+
+    The result is ``c[part, channel, s]``, for three parts ``f``: the coarse part of the logarithm
+    of the factor, the rest of it, and 1 where the factor is negative. All channels have one width.
+    """
     width = channels[0].width
     chances = np.array([channel.all_flip_chances for channel in channels])
     logarithms, negatives = _logarithms(chances)

@@ -16,10 +16,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.reduction import ReducedState
 from ..core.subsystem import reduce_density_matrix
-from ..dense.output import Writable, allocate
+from ..dense.output import Nonzeros, Writable, allocate, copy_runs
 from ..gf2 import bits, pauli
 from ..gf2.spans import combination, span
 from ..keywords import Dense
@@ -27,8 +28,8 @@ from .damping import Reals, transform
 from .mixture import Mixture
 from .signs import Signs
 
-PART_BITS = 17
-"""A part of a slab and its weights stay in cache between being written and being multiplied."""
+PART_BITS = 14
+"""A part of a slab and its weights fit a cache of 512 KiB, from being written to multiplied."""
 RUN_BITS = 4
 _SMALL_CHANCE = 1e-4
 
@@ -86,9 +87,24 @@ class _NoisyMatrix:
     def kernel(self, dtype: np.dtype[Any], size: int) -> _Weighted:
         return _Weighted(self, dtype, size)
 
+    @property
+    def support_digits(self) -> int:
+        return self.plain.support_digits
+
+    def nonzeros(self, dtype: np.dtype[Any], digits: int) -> Nonzeros:
+        plain, weights = self.plain.nonzeros(dtype, digits), self.weights.astype(dtype.char.lower())
+        moves = [combination(self.steps, move) for move in self.plain.moves()]
+        first_block = span(moves[:digits], self.origin ^ combination(self.steps, self.plain.shift))
+
+        def block(start: int) -> tuple[NDArray[np.intp], Dense]:
+            indices, values = plain(start)
+            return indices, values * weights[first_block ^ combination(moves, start)]
+
+        return block
+
 
 class _Weighted:
-    """Writes the plain matrix, and multiplies each part of it by weights gathered in runs."""
+    """Writes the weights, gathered in runs, and multiplies each part by the plain matrix."""
 
     def __init__(self, matrix: _NoisyMatrix, dtype: np.dtype[Any], size: int) -> None:
         self._plain = matrix.plain.kernel(dtype, size)
@@ -98,15 +114,19 @@ class _Weighted:
         self._run_starts = span(self._steps[run:part_bits])
         self._part_starts = span(self._steps[part_bits:slab_bits])
         # Each weight stands twice, for the real part and for the imaginary one.
-        within_run = span([0, *self._steps[:run]])
-        weights = matrix.weights.astype(dtype.char.lower())
-        indices = np.arange(len(weights))[:, None] ^ within_run
-        self._runs = weights.take(indices, None, allocate(indices.shape, weights.dtype), "clip")
+        weights = (matrix.weights * (1 + 1j)).astype(dtype)
+        indices = np.arange(len(weights))[:, None] ^ span(self._steps[:run])
+        self._runs = weights.take(indices, None, allocate(indices.shape, dtype), "clip")
 
     def fill(self, out: Dense, start: int) -> None:
-        firsts = (self._part_starts ^ self._origin ^ combination(self._steps, start)).tolist()
-        weights = allocate((len(self._run_starts), self._runs.shape[1]), self._runs.dtype)
-        reals = out.view(weights.dtype).reshape(len(firsts), *weights.shape)
-        for part in self._plain.fill_in_parts(out.reshape(len(firsts), -1), start):
-            self._runs.take(self._run_starts ^ firsts[part], 0, weights, "clip")
-            np.multiply(reals[part], weights, out=reals[part])
+        if (codes := self._plain.codes(start)) is None:
+            out.view(np.uint8).fill(0)
+            return
+        firsts = self._part_starts ^ self._origin ^ combination(self._steps, start)
+        parts, codes = out.reshape(len(firsts), -1), codes.astype(np.intp)
+        plain, real = allocate(parts.shape[1:], out.dtype), out.dtype.char.lower()
+        factors, reals = plain.view(real), parts.view(real)
+        for number, runs in enumerate(firsts[:, None] ^ self._run_starts):
+            copy_runs(self._runs, runs, parts[number])
+            self._plain.fill_part(plain, codes, number * len(plain))
+            np.multiply(reals[number], factors, reals[number])

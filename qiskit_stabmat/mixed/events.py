@@ -3,7 +3,7 @@
 Flips of the same rows are merged. For that, a flip of probability ``p`` has the *strength*
 ``-log(1 - 2 * p)``, since the strengths of independent flips add up. A depolarizing channel equals
 one independent flip for each of its Paulis, so it merges too. Any other channel stays one event,
-whose cases exclude each other.
+whose errors exclude each other.
 """
 
 import math
@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice, product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..gf2 import bits
 from ..gf2.spans import Basis, combination
@@ -26,51 +26,69 @@ Rows = tuple[int, ...]
 
 
 class Event(NamedTuple):
-    """What may happen, besides the likeliest case, which is taken to flip nothing.
+    """One use of a channel, as the errors that may happen in place of its likeliest pattern.
+
+    ``X_ERROR(0.2)`` has one column, with the rows that X flips, and the one error ``(1, 0.25)``.
 
     Attributes:
         columns: Independent sets of rows.
-        cases: Each as the mask of the columns that it flips, and its odds against the likeliest.
+        errors: Each as the mask of the columns that it flips, and its odds against the likeliest.
     """
 
     columns: tuple[Rows, ...]
-    cases: tuple[tuple[int, float], ...]
+    errors: tuple[tuple[int, float], ...]
 
 
 class Events:
     """The events of a circuit, which is taken in a piece at a time.
 
     Attributes:
-        flipped: The rows that are flipped if each event takes its likeliest case.
+        flipped: The rows that are flipped if each event takes its likeliest pattern.
     """
 
     def __init__(self) -> None:
         self.flipped: set[int] = set()
-        self._strengths: dict[Rows, float] = defaultdict(float)
-        self._events: dict[Rows | int, Event | None] = {}  # In order. A merged flip has None.
+        self._strengths = [0.0]
+        # In order. A merged flip is there by its rows, with the place of its strength.
+        self._events: dict[Rows | int, Event | int] = {}
+
+    def _place_of(self, flip: Rows) -> int:
+        place = self._events.setdefault(flip, len(self._strengths))
+        if place == len(self._strengths):
+            self._strengths.append(0.0)
+        return cast(int, place)
 
     def add(self, damping: Damping, rows: Sequence[int]) -> Iterator[int]:
         """Take in noise that has row ``rows[j]`` at bit ``j``. Yield the events' count so far."""
+        strengths = self._strengths
         known: dict[int, Rows] = {}
+        is_in_place = list(rows) == list(range(len(rows)))
 
         def rows_of(syndrome: int) -> Rows:
             if syndrome not in known:
-                known[syndrome] = tuple(sorted([rows[j] for j in bits.ones(syndrome)]))
+                places = bits.ones(syndrome)
+                known[syndrome] = tuple(
+                    places if is_in_place else sorted([rows[j] for j in places])
+                )
             return known[syndrome]
 
+        places: dict[int, int] = {0: 0}  # Of each syndrome's strength. Place 0 is never read.
+
         def add_flips(syndromes: Sequence[int], strength: float) -> None:
-            for syndrome in filter(None, syndromes):
-                flip = rows_of(syndrome)
-                self._strengths[flip] += strength
-                self._events[flip] = None
+            for syndrome in syndromes:
+                if (place := places.get(syndrome)) is None:
+                    place = places[syndrome] = self._place_of(rows_of(syndrome))
+                strengths[place] += strength
 
         for (channel, syndromes), times in damping.hits.items():
             yield len(self._events)
             if (strength := _strength_of_each_flip(channel)) is not None:
                 sums = [0]
-                for move in channel.moves:
-                    syndrome = combination(syndromes, move)
-                    sums += [earlier ^ syndrome for earlier in sums]
+                is_full = channel.depolarizes  # Its moves are then its wires.
+                for move in (
+                    syndromes if is_full else [combination(syndromes, m) for m in channel.moves]
+                ):
+                    sums += [earlier ^ move for earlier in sums]
                 add_flips(sums, strength * times)
                 continue
             chances = chances_of(channel, syndromes)
@@ -88,8 +106,8 @@ class Events:
                 add_flips(list(odds), _strength(ratio / (1 + ratio)) * times)
             elif odds:
                 basis = Basis(odds)
-                cases = tuple((basis.coordinates(move), ratio) for move, ratio in odds.items())
-                event = Event(tuple(map(rows_of, basis.vectors)), cases)
+                errors = tuple((basis.coordinates(move), ratio) for move, ratio in odds.items())
+                event = Event(tuple(map(rows_of, basis.vectors)), errors)
                 for _ in range(times):
                     self._events[len(self._events)] = event
 
@@ -97,11 +115,10 @@ class Events:
         """List the events, or the first few, from the start of the circuit."""
         events = []
         for key, event in islice(reversed(self._events.items()), most):
-            if isinstance(key, tuple):
-                odds = math.tanh(self._strengths[key] / 2)  # This is p / (1 - p).
-                event = Event((key,), ((1, odds),)) if odds else None
-            if event:
+            if isinstance(event, Event):
                 events.append(event)
+            elif odds := math.tanh(self._strengths[event] / 2):  # This is p / (1 - p).
+                events.append(Event((cast(Rows, key),), ((1, odds),)))
         return events
 
 

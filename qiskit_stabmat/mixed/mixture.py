@@ -84,7 +84,10 @@ class Mixture(NamedTuple):
         return 1 - chance if missing else chance
 
     def code(self) -> Sequence[int] | None:
-        """Return the generators of the code over whose space it is even, if there is one."""
+        """Return generators of a code, if the state is the even mixture over that code's space.
+
+        That is so just if each element of the group has the factor 1, -1 or 0.
+        """
         if not self.signs.is_noisy:
             return self.rows
         rest = self.without_coin_flips()
@@ -122,7 +125,10 @@ class Mixture(NamedTuple):
         )
 
     def locate(self, paulis: Sequence[int]) -> tuple[list[int], list[int]]:
-        """Return the element that each Pauli is, and its sign; 0 if it is none of the group."""
+        """Write each Pauli as ``sign * (the product of the generators in a mask)``.
+
+        Return the masks and the signs. A Pauli outside the group has the sign 0.
+        """
         duals, _ = linalg.dual_basis(list(map(pauli.vector, self.rows)), 2 * self.n)
         elements = linalg.dots(list(map(pauli.vector, paulis)), duals, 2 * self.n)
         found = linalg.products(self.rows, elements, self.n)
@@ -141,7 +147,10 @@ def on_support(rows: Sequence[int], n: int) -> tuple[list[int], list[int]]:
 
 
 def _certain_if_even(part: Part) -> dict[int, int] | None:
-    """Return the elements whose sign is certain, with it, if all other signs are coin flips."""
+    """Return a basis of the elements whose sign is certain, each with 1 if it is negated.
+
+    Return None unless the table is uniform on an affine space, so that all other signs are even.
+    """
     patterns = np.flatnonzero(part.table)
     if np.abs(part.table[patterns] * len(patterns) - 1).max() > _EVEN_ATOL:
         return None

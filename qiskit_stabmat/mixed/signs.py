@@ -1,4 +1,4 @@
-"""Which generators the noise negates, in the runs that meet some conditions.
+"""Which generators the noise negates, in the shots that meet some conditions.
 
 There are two ways to that distribution. A transform of the noise's factors is quick, but subtracts
 nearly equal numbers, so it serves only where the answer turns out not to be small. The sweep of a
@@ -101,7 +101,7 @@ IMPOSSIBLE = Distribution(-math.inf, [])
 def impossible() -> StabmatError:
     """Describe the state of an event that never happens."""
     return StabmatError(
-        "No run has these outcomes: their probability is 0, so they have no state.",
+        "No shot has these outcomes: their probability is 0, so they have no state.",
         cure="Postselect on others; to_probabilities shows which occur.",
     )
 
@@ -140,7 +140,7 @@ class Signs(NamedTuple):
         return {flip for w in self.windows for _, wires in w.damping.hits for flip in wires}
 
     def on(self, elements: Sequence[int]) -> Signs:
-        """Return the same for the subgroup that some elements generate."""
+        """Return the noise on the subgroup that some elements generate, and on the conditions."""
         windows = []
         for damping, conditions in self.windows:
             kept = [1 << place for place in range(self.generators, damping.generators)]
@@ -228,7 +228,9 @@ class Signs(NamedTuple):
         most_entries = _ENTRIES_FOR_A_HIT * max(1, hits)
         if self.unconditional is not None and accuracy == "absolute":
             most_entries = max(most_entries, 1 << 24)
-        if rough := self._transformed(most_entries):
+        # With many conditions it is not worth finding out how many of them are independent.
+        has_many = any(len(w.conditions) > most_entries.bit_length() for w in self.windows)
+        if not has_many and (rough := self._transformed(most_entries)):
             result, reliable = rough
             is_entrywise = accuracy != "absolute" and result.parts
             smallest = result.parts[0].table.min() if is_entrywise else 1
@@ -242,7 +244,11 @@ class Signs(NamedTuple):
         return self._swept(limits.SWEEP_WORK)
 
     def _transformed(self, most_entries: int) -> tuple[Distribution, float] | None:
-        """Return the distribution by a transform, and the least probability that it can tell."""
+        """Return the distribution by ``P(s) = mean over g of factor(g) * (-1)**(s @ g)``.
+
+        Its terms cancel, so also return the least probability that is still right to 1e-12 of
+        itself. Return None if the table would be too large.
+        """
         if len(self.windows) > 1:
             return None
         count, (damping, conditions) = self.generators, self._only_window()

@@ -3,7 +3,7 @@
 | At | The table |
 |---|---|
 | The start of a row | Gains a bit, which has the row's value |
-| An event | Becomes ``table + odds * table[index ^ mask]``, summed over the cases |
+| An event | Becomes ``table + odds * table[index ^ mask]``, summed over the errors |
 | The end of a condition | Keeps the half in which it holds |
 | The end of a tested row | Adds the half in which it fails to the entries that have failed |
 
@@ -11,8 +11,10 @@ Every term is positive, so each entry keeps its relative accuracy however small 
 """
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +22,7 @@ import numpy as np
 from ..gf2 import bits
 from ..gf2.spans import combination
 from .damping import Reals
-from .events import Rows
-from .trellis import Trellis, event_of_each_column
+from .trellis import Row, Trellis, event_of_each_column
 
 BLOCK_BITS = 14
 """A table is updated in blocks that stay in cache."""
@@ -29,7 +30,8 @@ TABLE_BYTES = 16
 """The memory that a sweep takes for each entry of its widest table."""
 # The table is scaled back to 1 before its entries can have grown by more than this.
 _MOST_GROWTH = 1e100
-_HAS_FAILED = -1  # In a test, this stands for the lowest bit among the open rows.
+_LN_2 = math.log(2)
+_HAS_FAILED = Row(0, 0, 0, 0)  # In a test, this stands for the lowest bit among the open rows.
 
 
 class Part(NamedTuple):
@@ -56,41 +58,49 @@ def _sweep(
     events, rows = trellis.events, trellis.rows
     event_of = event_of_each_column(events)
     starting, ending = defaultdict(list), defaultdict(list)
-    rows_at: list[Rows] = [()] * len(event_of)
-    for number, row in enumerate(rows):
-        starting[event_of[row.start]].append(number)
+    for row in rows:
+        starting[event_of[row.start]].append(row)
         if trellis.is_test or not row.element:
-            ending[event_of[row.end]].append(number)
-        for column in bits.ones(row.columns):
-            rows_at[row.start + column] += (number,)
+            ending[event_of[row.end]].append(row)
+    # Between two of these events no row opens or closes, so the table keeps its layout.
+    cuts = sorted({0, len(events), *starting, *(position + 1 for position in ending)})
 
-    open_rows: list[int] = []  # From the lowest bit of the index up.
-    bit_of: dict[int, int] = {}
+    open_rows: list[Row] = []  # From the lowest bit of the index up.
     if trellis.is_test:
         table.open(0)
         open_rows.append(_HAS_FAILED)
-    columns, logarithms, growth = iter(rows_at), [], 1.0
-    for position, event in enumerate(events):
-        for number in starting.get(position, ()):
-            table.open(rows[number].value)
-            bit_of[number] = 1 << len(open_rows)
-            open_rows.append(number)
+    logarithms, growth, column = [], 1.0, 0
+    for first, stop in pairwise(cuts):
+        for row in starting.get(first, ()):
+            table.open(row.value)
+            open_rows.append(row)
 
-        masks = [sum(map(bit_of.__getitem__, next(columns))) for _ in event.columns]
-        table.mix([(combination(masks, chosen), odds) for chosen, odds in event.cases])
-        all_odds = sum(odds for _, odds in event.cases)
-        log2_of_likeliest = -math.log1p(all_odds) / math.log(2)
-        logarithms.append(log2_of_likeliest)
-        growth *= 1 + all_odds
-        advance(len(event.cases) << len(open_rows))
+        width = bisect_left(event_of, stop, column) - column
+        masks = iter(_masks(open_rows, column, width))
+        column += width
+        for own_columns, errors in events[first:stop]:
+            if len(own_columns) == 1:  # Most events are one flip.
+                all_odds = errors[0][1]
+                table.flip(next(masks), all_odds)
+            else:
+                own_masks = list(islice(masks, len(own_columns)))
+                table.mix([(combination(own_masks, chosen), odds) for chosen, odds in errors])
+                all_odds = sum(odds for _, odds in errors)
+            logarithms.append(-math.log1p(all_odds) / _LN_2)  # That of the likeliest pattern.
+            if (growth := growth * (1 + all_odds)) > _MOST_GROWTH:
+                logarithms.append(table.rescale())
+                growth = 1.0
+            if len(open_rows) > BLOCK_BITS:
+                advance(len(errors) << len(open_rows))
+        if len(open_rows) <= BLOCK_BITS:
+            advance(width << len(open_rows))
 
-        for number in ending.get(position, ()):
-            if rows[number].element:
-                table.note_failures(open_rows.index(number))
-            table.close(open_rows.index(number))
-            open_rows.remove(number)
-            bit_of = {other: 1 << place for place, other in enumerate(open_rows)}
-        if position in ending or growth > _MOST_GROWTH:
+        for row in ending.get(stop - 1, ()):
+            if row.element:
+                table.note_failures(open_rows.index(row))
+            table.close(open_rows.index(row))
+            open_rows.remove(row)
+        if stop - 1 in ending and table.may_have_shrunk():
             logarithms.append(table.rescale())
             growth = 1.0
 
@@ -101,8 +111,24 @@ def _sweep(
         with np.errstate(under="ignore"):
             entries /= total
         logarithms.append(math.log2(total))
-    elements = [1] if trellis.is_test else [rows[number].element for number in open_rows]
+    elements = [1] if trellis.is_test else [row.element for row in open_rows]
     return math.fsum(logarithms), Part(elements, entries)
+
+
+def _masks(open_rows: list[Row], first: int, count: int) -> list[int]:
+    """Return, for each of some columns, the mask of the open rows that have it."""
+    masks = [0] * count
+    for place, row in enumerate(open_rows):
+        # A row that has just opened may start within the first event.
+        columns = (
+            (row.columns >> (first - row.start))
+            if row.start <= first
+            else (row.columns << (row.start - first))
+        )
+        if columns := columns & ((1 << count) - 1):
+            for column in bits.ones(columns):
+                masks[column] |= 1 << place
+    return masks
 
 
 class _Table:
@@ -117,7 +143,14 @@ class _Table:
         self._buffer, self._spare = (np.empty(1 << width, self.dtype) for _ in range(2))
         self._counting = np.arange(1 << min(width, BLOCK_BITS))
         self._term = np.empty(len(self._counting), self.dtype)
-        self._buffer[0], self._size = self.one, 1
+        self._buffer[0] = self.one
+        self._resize(1)
+
+    def _resize(self, size: int) -> None:
+        self._size, self._views = (
+            size,
+            (self._buffer[:size], self._counting[:size], self._term[:size]),
+        )
 
     def open(self, value: int) -> None:
         """Add a highest bit to the index, which is certain to have a value."""
@@ -125,14 +158,14 @@ class _Table:
         if value:
             halves[1] = halves[0]
         halves[1 - value] = self.zero
-        self._size *= 2
+        self._resize(2 * self._size)
 
     def close(self, place: int) -> None:
         """Keep the entries whose index has 0 at a place, and remove that bit."""
         kept = self._buffer[: self._size].reshape(-1, 2, 1 << place)[:, 0]
-        self._size //= 2
-        self._spare[: self._size].reshape(kept.shape)[...] = kept
+        self._spare[: kept.size].reshape(kept.shape)[...] = kept
         self._buffer, self._spare = self._spare, self._buffer
+        self._resize(kept.size)
 
     def note_failures(self, place: int) -> None:
         """Add each entry that has 1 at a place to the one with 0 there, and 1 at the lowest bit."""
@@ -141,14 +174,23 @@ class _Table:
         for had_failed in (0, 1):
             self.add(failed, halves[:, 1, :, had_failed], failed)
 
-    def mix(self, cases: list[tuple[int, float]]) -> None:
-        """Add the table to itself once for each case, flipped by its mask and times its odds."""
+    def flip(self, mask: int, odds: float) -> None:
+        """Do :meth:`mix` for one error. A table of one block is changed in place."""
+        if self._size > len(self._counting):
+            self.mix([(mask, odds)])
+            return
+        entries, counting, term = self._views
+        entries.take(counting ^ mask, None, term, "clip")
+        self.add(entries, self.multiply(term, self.factor(odds), term), entries)
+
+    def mix(self, errors: list[tuple[int, float]]) -> None:
+        """Add the table to itself once for each error, flipped by its mask and times its odds."""
         old, new = self._buffer, self._spare
         block = min(self._size, len(self._counting))
         counting, term, low_bits = self._counting[:block], self._term[:block], block - 1
         moves = [
             (mask & ~low_bits, counting ^ (mask & low_bits), self.factor(odds))
-            for mask, odds in cases
+            for mask, odds in errors
         ]
         for start in range(0, self._size, block):
             total, result = old[start : start + block], new[start : start + block]
@@ -157,10 +199,15 @@ class _Table:
                 self.multiply(term, factor, term)
                 total = self.add(total, term, result)
         self._buffer, self._spare = new, old
+        self._resize(self._size)
 
     def factor(self, odds: float) -> Any:
         """Return a number in the form that the entries have."""
         return odds
+
+    def may_have_shrunk(self) -> bool:
+        """Tell whether the largest entry may be far below 1. It is at least the first."""
+        return bool(self._buffer[0] < 1e-3)
 
     def rescale(self) -> float:
         """Bring the largest entry near 1, and return log2 of what was divided out."""

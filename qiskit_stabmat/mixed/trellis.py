@@ -173,7 +173,7 @@ def _trellis(events: list[Event], asked: int, flipped: Set[int], is_test: bool) 
         if is_test or not row.element:
             changes[event_of[row.end] + 1] -= 1
     widths = [width + is_test for width in accumulate(changes)]
-    work = sum(len(event.cases) << width for event, width in zip(events, widths, strict=False))
+    work = sum(len(event.errors) << width for event, width in zip(events, widths, strict=False))
     return Trellis(events, rows, certain, max(widths), work, is_test)
 
 

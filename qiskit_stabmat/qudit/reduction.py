@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..dense.output import Nonzeros, write
 from ..errors import NotStabilizerError
+from ..keywords import Dense
 from . import field, paulis
 from .expansion import Expansion, Polynomial, root_of_unity
 from .field import Residues
@@ -81,6 +84,29 @@ class ReducedState:
     def kernel(self, dtype: np.dtype[Any], size: int) -> Expansion:
         """Prepare to write slabs of at most ``size`` entries."""
         return Expansion(self.polynomial, self.scale, self.rank, self.turn, dtype, size)
+
+    @property
+    def support_digits(self) -> int:
+        """The number of free qudits."""
+        return int(self.free.sum())
+
+    def nonzeros(self, dtype: np.dtype[Any], digits: int) -> Nonzeros:
+        """Prepare to list the support in blocks, as the state of the free qudits alone has it."""
+        prime, free = self.radix, np.flatnonzero(self.free).tolist()
+        rows, moves = paulis.relabel(self.rows[free], free), self.polynomial.directions[free]
+        origin = np.zeros(len(free), np.int64)
+        values = ReducedState(rows, prime, self.scale, origin, self.turn, len(free) - self.rank)
+
+        def reached(counts: Residues) -> Residues:
+            return field.matmul(field.digits_of(counts, len(free), prime), moves, prime)
+
+        first_block, places = reached(np.arange(prime**digits)), prime ** np.arange(self.digits)
+
+        def block(start: int) -> tuple[NDArray[np.intp], Dense]:
+            write(values, entries := np.empty(len(first_block), dtype), start)
+            return (first_block + reached(np.array([start])) + self.shift) % prime @ places, entries
+
+        return block
 
     def to_quadratic_form(self) -> QuadraticForm:
         """Read off the paper's ``h``, ``v``, ``d`` and ``J``."""

@@ -34,7 +34,7 @@ _RAREST = 1e-8  # A simulator's round-off, over this, is still well below the de
 
 
 def is_mixed(source: StateInput) -> bool:
-    """Tell whether an input is a code, or a circuit with noise or whose runs differ."""
+    """Tell whether an input is a code, or a circuit with noise or whose shots differ."""
     try:
         return not source.has_matrix() and len(source.generators()) < source.size
     except (NotUnitaryError, RandomOutcomeError):

@@ -10,7 +10,7 @@ from ..adapters.processes import ProcessInput
 from ..api.channels import channel_matrix
 from ..circuits.logic import Parity
 from ..core.reduction import matrix_generators
-from ..dense.output import allocate, reversal, write
+from ..dense.output import materialize, reversal
 from ..dense.verification import tolerance
 from ..errors import TooLargeError, UndecidedError
 from ..gf2 import bits, linalg, pauli
@@ -84,8 +84,8 @@ def _dense(process: ProcessInput, outcomes: Sequence[Parity]) -> Any:
     """Sum the Choi matrices of the ways in which feedback can go."""
 
     def entries(state: Mixture) -> Any:
-        write(density_matrix(state), matrix := allocate((2**state.n,) * 2, np.dtype(complex)))
-        return matrix * 2**state.n
+        matrix = density_matrix(state, log2_trace=state.n)
+        return materialize([matrix], (2**state.n,) * 2, np.dtype(complex), 1)
 
     shots, qubits = process.choi_shots(outcomes)
     return shots.mean(qubits, entries)

@@ -131,7 +131,7 @@ def test_a_mutated_clifford_is_read_anew():
 def test_qiskit_results_wrap_the_array_without_a_copy(monkeypatch):
     made = []
     monkeypatch.setattr(sm.api.dense, "CACHED_QUBITS", 0)
-    monkeypatch.setattr(sm.api.dense, "write", lambda state, out, *_: made.append(out))
+    monkeypatch.setattr(sm.dense.output, "write", lambda state, out, *_: made.append(out))
     vector, operator = sm.to_statevector(stim.Tableau(2)), sm.to_operator(stim.Tableau(2))
     assert isinstance(vector, Statevector)
     assert isinstance(operator, Operator)

@@ -23,6 +23,7 @@ def test_stim_results_are_unchanged_and_fast(n, endian, writes):
 
     before = calls()
     with sm.patched():
+        calls()  # The first use of each has its probe.
         writes.clear()
         for new, old in zip(calls(), before, strict=True):
             assert new.dtype == np.complex64

@@ -16,7 +16,7 @@ from qiskit.quantum_info.states import measures, utils
 
 import qiskit_stabmat as sm
 
-from ..oracles import assert_close
+from ..oracles import assert_close, run_python
 
 CLASSES = (
     Operator,
@@ -107,3 +107,20 @@ def test_blocks_that_overlap_as_in_two_threads():
         assert sm.is_patched()
         other_thread.submit(second.__exit__, None, None, None).result()
     assert snapshot() == before
+
+
+def test_a_probe_that_is_put_off_still_comes_before_the_first_use(monkeypatch):
+    clifford = random_clifford(2, seed=9)
+    sm.patch()
+    original = Operator._init_instruction.__func__.__wrapped__
+    # Qiskit's own to_matrix now gives another phase, by way of a function that it calls.
+    monkeypatch.setattr(Operator, "_init_instruction", classmethod(lambda c, i: -original(c, i)))
+    with pytest.warns(RuntimeWarning, match=r"leaves Clifford.to_\w+ alone"):
+        matrix = clifford.to_matrix()
+    assert_close(matrix, -sm.to_matrix(clifford))
+    monkeypatch.undo()
+
+
+def test_patching_loads_no_scipy():
+    code = "import sys, qiskit_stabmat as sm; sm.patch(); print('scipy.linalg' in sys.modules)"
+    assert run_python("-c", code).stdout == "False\n"

@@ -119,3 +119,18 @@ def test_a_first_line_that_could_be_data_or_contradicts_the_layout_is_refused(to
 def test_a_first_line_that_agrees_is_passed_over(top, tmp_path):
     (tmp_path / "a.csv").write_text(f"{top}\n0,0,1,1\n")
     assert sm.load(tmp_path / "a.csv", layout="xz").to_labels() == ["+ZZ"]
+
+
+def test_a_markdown_fence_is_skipped_and_other_tables_are_refused_for_what_they_are(tmp_path):
+    path = tmp_path / "a.txt"
+    for text in ("```\n1 1 0 0\n0 0 1 1\n```", "```text\nXX\nZZ\n```", "~~~\n11|00\n00|11\n~~~\n"):
+        path.write_text(text)
+        assert sm.load(path, layout="xz") == sm.CheckMatrix.from_labels(["XX", "ZZ"])
+    for text, message in [
+        ("```\n| X | Z |\n|---|---|\n| 11 | 00 |\n```", "line 3: This is a Markdown table"),
+        ("x0,x1,z0,z1\n", "line 1: This header has no rows"),
+        ("q0_x q0_z\n", "line 1: This header has no rows"),
+    ]:
+        path.write_text(text)
+        with pytest.raises(sm.StabmatError, match=message):
+            sm.load(path, layout="xz")

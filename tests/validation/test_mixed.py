@@ -95,6 +95,7 @@ def test_circuits_that_their_own_library_cannot_convert(source):
     assert "skipped" not in str(report)
 
 
+@pytest.mark.filterwarnings("ignore:Only the final states")
 def test_candidates():
     rho = average_of(NOISY)
     for candidate, detail in [

@@ -5,11 +5,11 @@ Qubit ``j`` is the ``j``-th in the order that ``cirq.unitary`` uses.
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import cirq
-from qiskit.circuit import ClassicalRegister, Gate, Instruction, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, ClassicalRegister, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from ... import limits
@@ -32,6 +32,14 @@ _DECOMPOSED = (
     cirq.ParallelGate,
     cirq.QubitPermutationGate,
 )
+_PLAIN_OPERATIONS = (cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation)
+_PAULIS = {type(gate): gate for gate in (cirq.X, cirq.Y, cirq.Z)}
+_POWERS = {
+    *_PAULIS,
+    *(cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.HPowGate),
+    *(cirq.CXPowGate, cirq.CZPowGate, cirq.SwapPowGate, cirq.ISwapPowGate),
+    *(cirq.XXPowGate, cirq.YYPowGate, cirq.ZZPowGate),
+}
 
 
 def _without_moment(source: Any) -> Any:
@@ -99,10 +107,16 @@ class _Rewriter:
         self.uses: list[tuple[str, range]] = []
         self._channels: dict[int, tuple[Any, KrausChannel]] = {}
         self._count = 0
+        bit_of = dict(zip(qubits, self.circuit.qubits, strict=True))
         for position, operation in enumerate(operations):
+            if (gate := _as_common_gate(operation)) is not None:
+                bits = [bit_of[qubit] for qubit in reversed(operation.qubits)]
+                self.circuit._append(CircuitInstruction(gate, bits))
+                self.origins.append(position)
+                continue
             self._position = position
             self._add(operation)
-            self.origins += [self._position] * (len(self.circuit.data) - len(self.origins))
+            self.origins += [position] * (len(self.circuit.data) - len(self.origins))
 
     def _refusal(self, operation: Any, cause: str, cure: Advice) -> UndecidedError:
         spot = Spot(_name(operation), self._position)
@@ -125,7 +139,7 @@ class _Rewriter:
         elif isinstance(gate, cirq.ResetChannel):
             self.circuit.reset(places)
         elif is_block and operation.repeat_until is not None:
-            cause = "repeats until an outcome, so its runs have no fixed length"
+            cause = "repeats until an outcome, so its shots have no fixed length"
             raise self._refusal(operation, cause, "Give it a fixed number of repetitions")
         elif not is_block and _goes_by_matrix(operation):
             memory.require(64, 2, 2 * len(places), "That is for one gate's matrix. Decompose it.")
@@ -193,6 +207,23 @@ class _Rewriter:
             raise self._refusal(operation, reason.cause, reason.cure) from None
         with self.circuit.if_test(reduce(expr.logic_and, truths)):
             self._add(operation.without_classical_controls())
+
+
+def _as_common_gate(operation: Any) -> MatrixGate | None:
+    """Return the gate of an operation that is a plain power of one of Cirq's own gates."""
+    gate = operation.gate
+    if type(operation) in _PLAIN_OPERATIONS and type(gate) in _POWERS:
+        exponent, shift = gate.exponent, gate.global_shift
+        if type(exponent) in (int, float) and type(shift) in (int, float):
+            kind: Any = type(gate)
+            return _power(kind, exponent, shift)
+    return None
+
+
+@lru_cache(maxsize=256)
+def _power(kind: Any, exponent: float, shift: float) -> MatrixGate:
+    gate = _PAULIS[kind] if kind in _PAULIS else kind(exponent=exponent, global_shift=shift)
+    return MatrixGate(str(gate)[:40], cirq.unitary(gate))
 
 
 def _for_qudits(dimensions: set[int]) -> str:

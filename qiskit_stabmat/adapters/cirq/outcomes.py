@@ -1,4 +1,4 @@
-"""Cirq's measurement keys."""
+"""Cirq's measurement keys. Only in this folder is a *key* Cirq's name for a measurement."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

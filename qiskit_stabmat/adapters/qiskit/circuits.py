@@ -119,7 +119,7 @@ class Translator:
         chosen: Chosen | None = None,
         if_too_wide: RefusedError | None = None,
     ) -> Circuit:
-        """Try the whole: parts that are not Clifford can make one that is, as Toffolis can."""
+        """Multiply a circuit out after its parts were refused. Two Toffolis make a Clifford."""
         if not refusal.by_parts:
             raise refusal.copy()
         try:

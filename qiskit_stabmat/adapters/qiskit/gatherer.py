@@ -34,7 +34,10 @@ class Gatherer:
         return self.pending is not None and self.pending.holds(qubits)
 
     def flush(self) -> Circuit | None:
-        """Return the gates that are known to be Cliffords by now, if there are any."""
+        """Return the gates that are known to be Cliffords by now, if there are any.
+
+        Of ``h(0); rz(0.3, 1)`` that is the H. The rotation waits for a gate that makes up for it.
+        """
         gathered, self.gathered = self.gathered, []
         if gathered and self.pending is None:
             try:

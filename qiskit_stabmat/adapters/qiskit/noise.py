@@ -85,7 +85,7 @@ def meaning_of(operation: Any) -> Meaning:
 
 
 def is_random(operation: Any) -> bool:
-    """Tell whether an instruction does different things to the qubits in different runs."""
+    """Tell whether an instruction does different things to the qubits in different shots."""
     effect = meaning_of(operation).effect
     if isinstance(effect, Circuit):
         return False
@@ -209,13 +209,13 @@ def _operators_of(what: tuple[str] | bytes, qubits: tuple[int, ...], n: int) -> 
 
 def _heralded(operators: Sequence[Any], n: int, num_bits: int) -> Channel | None:
     """Return a channel that writes the number of its Kraus operator, if each of them is a Pauli."""
-    cases = []
+    terms = []
     for number, sizes in enumerate(np.abs(channels.in_paulis(operators, n))):
         pattern = int(sizes.argmax())
         if np.count_nonzero(sizes > channels.CHANCE_ROUND_OFF * sizes[pattern]) > 1:
             return None
-        cases.append((pattern | (number << (2 * n)), float(sizes[pattern]) ** 2))
-    return channel(2 * n + num_bits, tuple(cases), is_whole=True)
+        terms.append((pattern | (number << (2 * n)), float(sizes[pattern]) ** 2))
+    return channel(2 * n + num_bits, tuple(terms), is_whole=True)
 
 
 def _of_kraus(given: Any, n: int) -> list[PlacedChannel] | Circuit:

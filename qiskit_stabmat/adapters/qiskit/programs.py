@@ -11,11 +11,9 @@ from qiskit import circuit as qc
 from ... import limits
 from ...circuits import synthesis
 from ...circuits.layers import Layers
-from ...circuits.logic import Logic, Parity
+from ...circuits.logic import Parity
 from ...circuits.program import (
-    Assign,
     Branch,
-    Compute,
     Gates,
     Measure,
     Noise,
@@ -29,7 +27,6 @@ from ...circuits.program import (
     blame,
     steps_of,
 )
-from ...circuits.pruning import pauli_between
 from ...core import recognition
 from ...core.circuit import Circuit
 from ...dense.verification import recognize
@@ -42,10 +39,9 @@ from ...errors import (
     too_many_operations,
     warn,
 )
-from ...gf2 import bits
 from . import blocks, noise, operations
 from .circuits import CIRCUIT_ERROR, DRIFT, Translator
-from .conditions import Storage, one_of, width_of
+from .control_flow import ControlFlow
 from .gatherer import NOISE_BETWEEN, Gatherer
 from .operations import Kind
 from .refusals import spot_of
@@ -138,8 +134,7 @@ class _Builder:
         self._locate, self._angles, self._defers = locate, angles, defers
         self._has_phase = True  # Until the state is set to a tableau, which has none.
         self._is_adapted, self.interruptions = False, set[str | None]()
-        self._storage = Storage(circuit.num_clbits)
-        self._truth = self._storage.fresh(1)  # Where a condition that is no parity is computed.
+        self._control = ControlFlow(circuit.num_clbits)
         self._steps = Layers(self._n)
         self._path: Path = ()
         self._sizes: dict[int, tuple[Any, blocks.Size]] = {}
@@ -349,7 +344,9 @@ class _Builder:
             self._steps.extend(Reset(qubit, origin) for qubit in qubits)
             self._add(self._fresh_state(operation), qubits)
         elif kind is Kind.CONTROL:
-            self._control(operation, qubits, keys, clbit_of, origin)
+            apart = partial(self._body, qubits=qubits, clbits=keys)
+            in_place = partial(self._circuit, qubits=qubits, clbits=keys)
+            self._steps.extend(self._control.steps(operation, clbit_of, origin, apart, in_place))
         else:
             if self._angles is None:
                 operations.unitary_kind(operation)
@@ -409,72 +406,6 @@ class _Builder:
             )
         return synthesis.from_state(state)
 
-    def _control(
-        self,
-        operation: Any,
-        qubits: list[int],
-        keys: list[int],
-        clbit_of: Mapping[Any, int],
-        origin: Origin,
-    ) -> None:
-        storage = self._storage
-        if isinstance(operation, qc.IfElseOp):
-            condition = storage.logic_of(operation.condition, clbit_of)
-            then, otherwise = operation.params
-            self._branch(condition, then, otherwise, qubits, keys, origin)
-        elif isinstance(operation, qc.Store):
-            value = storage.logic_of(operation.rvalue, clbit_of)
-            if (into := storage.keys(operation.lvalue, clbit_of, True)) is None:
-                raise RefusedError(
-                    "stores at an index that varies", "Use a fixed one", UndecidedError
-                )
-            self._store(into, value, origin)
-        elif isinstance(operation, qc.SwitchCaseOp):
-            # The value is kept apart, since a case may change the bits that it came from.
-            kept, seen = storage.fresh(width_of(operation.target)), list[int]()
-            self._store(kept, storage.logic_of(operation.target, clbit_of), origin)
-            for labels, body in operation.cases_specifier():
-                if any(label is qc.CASE_DEFAULT for label in labels):
-                    self._branch(one_of(kept, seen), None, body, qubits, keys, origin)
-                else:
-                    values = list(map(int, labels))
-                    self._branch(one_of(kept, values), body, None, qubits, keys, origin)
-                    seen = seen + values
-        elif isinstance(operation, qc.ForLoopOp):  # It counts in a classical variable.
-            indices, variable, body = operation.params
-            counter = storage.keys(variable, clbit_of, True) or ()
-            for index in indices:
-                digits = [Parity((), bits.bit(index, j)) for j in range(len(counter))]
-                self._steps.add(Assign(counter, digits))
-                self._circuit(body, qubits, keys)
-        else:
-            predicate = "gives a loop no fixed length"
-            raise RefusedError(
-                predicate, "Use a for_loop without break or continue", UndecidedError
-            )
-
-    def _store(self, keys: Sequence[int], value: Logic, origin: Origin) -> None:
-        if (parities := _plain_parities(value)) is None:
-            self._steps.add(Compute(keys, value, origin))
-        else:
-            self._steps.add(Assign(keys, parities))
-
-    def _branch(
-        self,
-        condition: Logic,
-        then: Any,
-        otherwise: Any,
-        qubits: list[int],
-        keys: list[int],
-        origin: Origin,
-    ) -> None:
-        if (parities := _plain_parities(condition)) is None:
-            self._steps.add(Compute(self._truth, condition, origin))
-            parities = [Parity(tuple(self._truth))]
-        first, second = self._body(then, qubits, keys), self._body(otherwise, qubits, keys)
-        difference = pauli_between(first, second)
-        self._steps.add(Branch(parities[0], first, second, difference, origin))
-
 
 def _varies(instruction: Any) -> bool:
     """Tell whether an instruction has parameters, and is what its definition or its body does."""
@@ -485,10 +416,3 @@ def _varies(instruction: Any) -> bool:
     operation = instruction.operation
     stated = getattr(type(operation), "to_matrix", qc.Gate.to_matrix)
     return stated is qc.Gate.to_matrix and not hasattr(operation, "__array__")
-
-
-def _plain_parities(value: Logic) -> list[Parity] | None:
-    try:
-        return value.parities({})
-    except ZeroDivisionError:  # No run may ever do so.
-        return None

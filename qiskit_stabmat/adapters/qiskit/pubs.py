@@ -23,7 +23,7 @@ from ...errors import NotCliffordError, StabmatError, warn
 from ...keywords import Twirl
 from ...machine.progress import tracked
 from ...mixed.damping import Reals
-from ..circuit_inputs import WithinTheStack, one_run
+from ..circuit_inputs import WithinTheStack, one_shot
 from ..observables import Sums, as_array, read_sums
 from .angles import Angles, quarter_turns
 from .programs import program_of
@@ -117,7 +117,7 @@ class _Sweep:
                 else:
                     program = self._bound(points[j], angles[j], is_off[j])
                 with WithinTheStack():
-                    table[j] = straightened(program, one_run).expectations(sums.rows, program.n)
+                    table[j] = straightened(program, one_shot).expectations(sums.rows, program.n)
             except StabmatError as error:
                 index = tuple(map(int, np.unravel_index(points[j], self._shape)))
                 where = f"point {index[0] if len(index) == 1 else index or 0}"

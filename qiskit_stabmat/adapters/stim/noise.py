@@ -38,8 +38,8 @@ def channel_of(name: str, *probabilities: float) -> Channel:
 
 def first_of(probabilities: list[float]) -> Channel:
     """Return the channel that tries each wire in turn, and flips the first that comes up."""
-    cases, none_so_far = [], 1.0
+    terms, none_so_far = [], 1.0
     for wire, probability in enumerate(probabilities):
-        cases.append((1 << wire, none_so_far * probability))
+        terms.append((1 << wire, none_so_far * probability))
         none_so_far *= 1 - probability
-    return channel(len(cases), ((0, none_so_far), *cases), is_whole=True)
+    return channel(len(terms), ((0, none_so_far), *terms), is_whole=True)

@@ -15,12 +15,14 @@ from ..outcomes import Names
 from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
 from .error_models import ErrorModel
-from .one_run import as_stim
+from .one_shot import as_stim
 from .outcomes import StimNames
 from .programs import program_of
 from .tableaus import stabilizers
 from .tags import warn_of_tags
 from .text import exact_text
+
+_SMALL_QUBITS, _SMALL_LINES = 32, 1000
 
 
 class StimTableau(CliffordInput):
@@ -57,7 +59,16 @@ class StimCircuit(CircuitInput):
 
     def __init__(self, source: stim.Circuit) -> None:
         super().__init__(source)
-        warn_of_tags(source)
+        is_small = self.size <= _SMALL_QUBITS and len(source) <= _SMALL_LINES
+        text = str(source) if is_small and not source.num_measurements else "["
+        if "[" in text or "(" in text or "{" in text:
+            warn_of_tags(source)
+        else:  # It has no tags, bits, noise or blocks, so Stim can be left alone with it.
+            try:
+                self._tableau = StimTableau(stim.Tableau.from_circuit(source))
+            except ValueError:  # It has a reset, say.
+                return
+            self._objection = None
 
     def multiply(self) -> None:
         """Multiply it out."""
@@ -73,7 +84,7 @@ class StimCircuit(CircuitInput):
 
     def name_outcomes(self) -> Names:
         """List its measurements, detectors and observables."""
-        return StimNames(self.source)
+        return StimNames(self.source, self._program)
 
     def program_for(self, parities: Sequence[Parity]) -> Program:
         """Add the flips of the observables that have Pauli targets, if one of them is read."""

@@ -10,7 +10,7 @@ import stim
 from ... import limits
 from ...circuits.backward import values_without_noise
 from ...circuits.logic import Parity
-from ...circuits.program import Program
+from ...circuits.program import Assign, Program, each_once
 from ...errors import Cure, StabmatError, too_many_operations
 from ...gf2 import bits
 from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys
@@ -18,6 +18,7 @@ from .pauli_targets import with_flips_stored
 from .programs import program_of
 
 _NUMBERED = re.compile("([DL])(0|[1-9][0-9]{0,17})")
+_LOOKBACK = re.compile(r"rec\[(-[0-9]+)\]")
 _GROUPS = {"detectors": "D", "observables": "L"}
 
 Targets = list[int | None]
@@ -76,8 +77,9 @@ class ErrorModelNames(_Flips):
 class StimNames(_Flips):
     """The outcomes of a ``stim.Circuit``."""
 
-    def __init__(self, circuit: stim.Circuit) -> None:
+    def __init__(self, circuit: stim.Circuit, program: Program) -> None:
         super().__init__(circuit)
+        self._program = program
         self._circuit, self._measurements = circuit, circuit.num_measurements
         if self._measurements > limits.OPERATIONS:
             raise too_many_operations()
@@ -133,9 +135,10 @@ class StimNames(_Flips):
         detectors, observables = _targets_in(self._circuit)
         listed = [*detectors, *(observables[j] for j in range(self._counts["L"]))]
         parities = list(map(_parity_of, listed))
-        # Noise that is certain is read as gates, so it has to be taken out first.
-        program = program_of(self._circuit.without_noise())
-        program.require_readable()
+        program = self._program
+        # Noise that is certain is read as gates and an Assign, so it has to be taken out first.
+        if any(type(step) is Assign for step in each_once(program.steps)):
+            program = program_of(self._circuit.without_noise())
         return list(zip(listed, parities, values_without_noise(program, parities), strict=True))
 
 
@@ -148,30 +151,35 @@ def _parity_of(targets: Targets) -> Parity:
 
 
 def _targets_in(block: stim.Circuit) -> tuple[list[Targets], dict[int, Targets]]:
-    """Return the targets of each detector and of each observable, from the block's own start."""
+    """Return the targets of each detector and of each observable, from the block's own start.
+
+    Stim writes a circuit's text far sooner than it builds an object for each instruction.
+    """
     detectors: list[Targets] = []
     observables: dict[int, Targets] = defaultdict(list)
     recorded = 0
-    for item in block:
-        if isinstance(item, stim.CircuitRepeatBlock):
-            body = item.body_copy()
+    lines = (line for line in str(block).split("\n") if line[:1] not in " }")
+    for position, line in enumerate(lines):
+        if line.startswith("DETECTOR"):
+            untagged = line.partition("]")[2] if line.startswith("DETECTOR[") else line
+            detectors.append([recorded + int(back) for back in _LOOKBACK.findall(untagged)])
+        elif line.startswith("OBSERVABLE_INCLUDE"):
+            item = block[position]
+            own = [t.value if t.is_measurement_record_target else None for t in item.targets_copy()]
+            observables[int(item.gate_args_copy()[0])] += _moved(own, recorded)
+        elif line.startswith("REPEAT"):
+            body, rounds = block[position].body_copy(), block[position].repeat_count
+            stride = body.num_measurements
             if body.num_detectors or body.num_observables:
-                (inner, included), stride = _targets_in(body), body.num_measurements
-                for count in range(item.repeat_count):
-                    start = recorded + count * stride
+                inner, included = _targets_in(body)
+                for start in (recorded + count * stride for count in range(rounds)):
                     detectors += [_moved(targets, start) for targets in inner]
                     for number, targets in included.items():
                         observables[number] += _moved(targets, start)
-        elif item.name == "DETECTOR":
-            detectors.append(_moved(_lookbacks(item), recorded))
-        elif item.name == "OBSERVABLE_INCLUDE":
-            observables[int(item.gate_args_copy()[0])] += _moved(_lookbacks(item), recorded)
-        recorded += item.num_measurements
+            recorded += rounds * stride
+        elif line.startswith(("M", "HERALDED")):
+            recorded += block[position].num_measurements
     return detectors, observables
-
-
-def _lookbacks(item: stim.CircuitInstruction) -> Targets:
-    return [t.value if t.is_measurement_record_target else None for t in item.targets_copy()]
 
 
 def _moved(targets: Sequence[int | None], start: int) -> Targets:

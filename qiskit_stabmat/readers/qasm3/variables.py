@@ -116,12 +116,12 @@ class Variable:
         self._output.writes += 1
 
     def _is_decided(self, value: Value) -> bool:
-        """Tell whether writing a value leaves the same, known bits in every run."""
+        """Tell whether writing a value leaves the same, known bits in every shot."""
         self._note_write()
         return value.pending is None and not self._is_conditional()
 
     def _hand_over(self, mask: int) -> None:
-        """Leave some bits to the circuit, which is about to write them in some runs or in all."""
+        """Leave some bits to the circuit, which is about to write them in some shots or in all."""
         if not self.type.is_integer:
             raise ProgramError(
                 f"'{self.name}' is a {self.type} that depends on a measurement.",

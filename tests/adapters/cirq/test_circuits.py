@@ -151,3 +151,22 @@ def test_a_channel_with_a_key_tells_which_operator_acted():
     assert_close(sm.to_density_matrix(circuit).data, np.eye(2) / 2)
     with pytest.raises(sm.NotCliffordError, match="which of its Kraus operators"):
         sm.to_density_matrix(circuit + cirq.X(b).with_classical_controls("k"))
+
+
+def test_an_index_into_a_keyed_channel_is_its_whole_outcome():
+    a, b = cirq.LineQubit.range(2)
+    paulis = [cirq.unitary(gate) for gate in (cirq.I, cirq.Z, cirq.X, cirq.Y)]
+    channel = cirq.MixedUnitaryChannel(
+        list(zip([0.1, 0.2, 0.3, 0.4], paulis, strict=True)), key="k"
+    )
+    condition = sympy.Eq(sympy.IndexedBase("k")[0], 1)
+    circuit = cirq.Circuit(channel(a), cirq.X(b).with_classical_controls(condition))
+    assert_close(sm.to_probabilities(circuit, qubits=[1]), [0.8, 0.2])
+
+
+def test_overlapping_keys_of_a_confusion_map_warn():
+    flip = np.array([[0.9, 0.1], [0.1, 0.9]])
+    confusions = {(0,): flip, (0, 1): np.kron(flip, flip)}
+    measurement = cirq.measure(cirq.LineQubit.range(2), confusion_map=confusions)
+    with pytest.warns(sm.InputWarning, match="keys that overlap"):
+        assert_close(sm.to_probabilities(cirq.Circuit(measurement), qubits=[0]), [1, 0])

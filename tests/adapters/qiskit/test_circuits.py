@@ -171,3 +171,13 @@ def test_nested_loops_count_against_the_limit():
         circuit.rz((i + j) * PI, 0)
     with pytest.raises(sm.TooLargeError, match="10,000,000 operations"):
         sm.to_matrix(circuit)
+
+
+def test_angles_in_single_precision_use_none_of_the_budget():
+    circuit, near = QuantumCircuit(30), QuantumCircuit(30)
+    for _ in range(20):
+        circuit.rz(float(np.float32(3 * np.pi / 2)), range(30))
+        near.rz(np.pi / 2 + 4e-7, range(30))
+    assert sm.to_tableau(circuit).equiv(sm.to_tableau(QuantumCircuit(30)))
+    with pytest.raises(sm.UndecidedError, match=r"sum of the gates' distances.*budget of 1e-05"):
+        sm.to_tableau(near)

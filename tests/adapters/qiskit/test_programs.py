@@ -93,7 +93,7 @@ def test_the_average_is_exact_unless_the_runs_go_different_ways(seed):
         try:
             assert_close(sm.to_density_matrix(circuit, qubits).data, reduced(whole, qubits))
         except sm.NotCliffordError as error:
-            assert re.search(r"'if_else' at position \d+.*the runs differ", str(error))  # noqa: PT017
+            assert re.search(r"'if_else' at position \d+.*the shots differ", str(error))  # noqa: PT017
             assert not np.allclose(parts, parts[0])
 
 
@@ -109,7 +109,7 @@ def test_any_feedback_is_followed_if_noise_cannot_reach_its_outcome(is_disturbed
     with circuit.if_test((0, 1)):
         circuit.h(2)
     if is_disturbed:
-        with pytest.raises(sm.NotCliffordError, match=r"position 5.*the runs differ"):
+        with pytest.raises(sm.NotCliffordError, match=r"position 5.*the shots differ"):
             sm.to_density_matrix(circuit)
     else:
         assert_close(sm.to_density_matrix(circuit, [2]).data, [[0.5, 0.4], [0.4, 0.5]])

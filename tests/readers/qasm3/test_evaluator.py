@@ -306,3 +306,13 @@ def test_the_advice_for_an_empty_range_works(typed, index, read):
         read(f"x q[{typed}];")
     advised = str(caught.value).rpartition("write ")[2].rstrip(".")
     assert sm.to_vector(read(f"x q[{advised}];"))[index] == 1
+
+
+def test_a_signed_cast_that_can_never_be_a_value_warns(tmp_path):
+    (tmp_path / "a.qasm").write_text(
+        'OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit[2] s;\n'
+        "x q[1]; s = measure q[0:1];\nif (int[2](s) == 2) x q[2];"
+    )
+    with pytest.warns(sm.InputWarning, match="line 3"):
+        circuit = sm.load(tmp_path / "a.qasm")
+    assert sm.to_probabilities(circuit, qubits=[1, 2]).tolist() == [0, 1, 0, 0]

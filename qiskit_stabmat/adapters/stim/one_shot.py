@@ -1,4 +1,4 @@
-"""Stim's simulator, as the simulated run of a circuit from any library."""
+"""Stim's simulator, as the simulated shot of a circuit from any library."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 import stim
 
 from ...circuits.program import Gates
-from ...circuits.runs import Kickback
+from ...circuits.shots import Kickback
 from ...core.circuit import Circuit
 from .gates import GateLines
 from .tableaus import stabilizers
@@ -25,8 +25,8 @@ def as_stim(circuit: Circuit) -> stim.Circuit:
     return stim.Circuit("\n".join(lines))
 
 
-class StimRun:
-    """A :class:`.OneRun` on so many qubits."""
+class StimShot:
+    """A :class:`.OneShot` on so many qubits."""
 
     def __init__(self, n: int) -> None:
         self.num_qubits, self._simulator = n, stim.TableauSimulator(seed=0)
@@ -50,7 +50,7 @@ class StimRun:
         outcome, kickback = self._simulator.measure_kickback(qubit)
         return int(outcome), [np.flatnonzero(part).tolist() for part in kickback.to_numpy()]
 
-    def copy(self) -> StimRun:
+    def copy(self) -> StimShot:
         """Copy the simulator too."""
         other = copy.copy(self)
         other._simulator = self._simulator.copy(seed=0)

@@ -1,12 +1,12 @@
-"""All runs of a circuit at once: one that is simulated, and how the others differ from it.
+"""All shots of a circuit at once: one that is simulated, and how the others differ from it.
 
-A simulator follows one run. Any other run differs from it by a Pauli, its *frame*: each
+A simulator follows one shot. Any other shot differs from it by a Pauli, its *frame*: each
 random outcome that falls the other way brings a Pauli, which the gates and the feedback then carry
-along. Frames are linear in the outcomes, so one frame for each random outcome describes all runs.
-They all end in one state just if each frame commutes with that run's final stabilizers.
+along. Frames are linear in the outcomes, so one frame for each random outcome describes all shots.
+They all end in one state just if each frame commutes with that shot's final stabilizers.
 
 Noise brings frames too. Feedback that is not a Pauli, or not linear in the outcomes, splits the
-runs into families.
+shots into families.
 """
 
 from __future__ import annotations
@@ -27,8 +27,8 @@ Cause = Measure | Reset | Noise
 """The step that brought a frame."""
 
 
-class OneRun(Protocol):
-    """A stabilizer simulator, which follows one run."""
+class OneShot(Protocol):
+    """A stabilizer simulator, which follows one shot."""
 
     num_qubits: int
 
@@ -41,29 +41,29 @@ class OneRun(Protocol):
     def measure(self, qubit: int) -> tuple[int, Kickback | None]:
         """Measure Z. If the outcome is random, also return the Pauli that leads to the other."""
 
-    def copy(self) -> OneRun:
+    def copy(self) -> OneShot:
         """Return an independent simulator in the same state."""
 
     def generators(self) -> list[int]:
         """Return the stabilizers of the state."""
 
 
-class Runs:
-    """A family of runs of a circuit, all at the same instruction.
+class Shots:
+    """A family of shots of a circuit, all at the same instruction.
 
     Attributes:
         record: The classical bits that may still be read, by any key.
         spoiled: The bits that cannot be read, each with the error for doing so.
         by_chance: Whether any outcome so far was random.
         splits: The cause of the frame, and the side taken, each time that the family was split.
-        history: The plain steps that these runs have taken.
-        choices: The conditions under which a run takes them.
+        history: The plain steps that these shots have taken.
+        choices: The conditions under which a shot takes them.
         conditions_met: How many of the walk's conditions the family has been cut down to.
     """
 
-    def __init__(self, run: OneRun) -> None:
-        self._run = run
-        self.num_qubits = n = run.num_qubits
+    def __init__(self, shot: OneShot) -> None:
+        self._shot = shot
+        self.num_qubits = n = shot.num_qubits
         # Bit r of `_x[q]` and of `_z[q]` belongs to frame r, which `_causes[r]` brought.
         self._x, self._z = [0] * n, [0] * n
         self._causes: list[Cause] = []
@@ -78,13 +78,13 @@ class Runs:
 
     def apply(self, gates: Gates) -> None:
         """Apply unitary gates."""
-        self._run.apply(gates)
+        self._shot.apply(gates)
         if self._causes:
             gates.basic.conjugate(self._x, self._z)
 
     def measure(self, qubit: int, cause: Cause) -> Bit:
         """Measure Z. The bit holds until the next measurement, unless it is put in the record."""
-        outcome, kickback = self._run.measure(qubit)
+        outcome, kickback = self._shot.measure(qubit)
         if kickback is not None:
             # Earlier frames that would flip this outcome take the kickback too, which undoes that.
             # So each frame flips its own outcome alone, and is to blame for just what that does.
@@ -96,24 +96,24 @@ class Runs:
         return Bit(outcome, self._x[qubit])
 
     def reset(self, qubit: int, cause: Cause) -> int:
-        """Reset a qubit to 0, and return what it held in the simulated run."""
+        """Reset a qubit to 0, and return what it held in the simulated shot."""
         outcome = self.measure(qubit, cause)
         self.apply_if(outcome, [("x", qubit)])
         self._z[qubit] = 0  # Z does nothing to it now.
         return outcome.value
 
     def apply_if(self, bit: Bit, letters: Letters) -> None:
-        """Apply a Pauli in the runs where a bit is 1."""
+        """Apply a Pauli in the shots where a bit is 1."""
         for letter, qubit in letters:
             if bit.value:
-                self._run.apply_pauli(letter, qubit)
+                self._shot.apply_pauli(letter, qubit)
             if letter != "z":
                 self._x[qubit] ^= bit.flips
             if letter != "x":
                 self._z[qubit] ^= bit.flips
 
     def new_frame(self, cause: Cause) -> Bit:
-        """Return a bit that is 1 in some runs, whatever else happens in them."""
+        """Add a frame, and return a fresh random bit that is 1 in the shots that have it."""
         self.by_chance = True
         self._drop_dependent_frames()
         self._causes.append(cause)
@@ -134,10 +134,10 @@ class Runs:
         if bit.flips:
             self._random_keys.add(key)
 
-    def split(self, bit: Bit) -> list[Runs]:
+    def split(self, bit: Bit) -> list[Shots]:
         """Split the family into two, in each of which a random bit has one value."""
         other = copy.copy(self)
-        other._run = self._run.copy()
+        other._shot = self._shot.copy()
         for name, value in vars(self).items():
             if isinstance(value, list | dict | set):
                 setattr(other, name, value.copy())
@@ -159,8 +159,8 @@ class Runs:
         self._change_masks(lambda masks: [m ^ (bit.flips * bits.bit(m, chosen)) for m in masks])
 
     def generators(self) -> list[int] | Cause:
-        """Return the stabilizers of the state, or else why the runs differ."""
-        rows, x, z = self._run.generators(), self._x, self._z
+        """Return the stabilizers of the state, or else why the shots differ."""
+        rows, x, z = self._shot.generators(), self._x, self._z
         if any(x) or any(z):
             # A row's vector has Z below X, and its Z meets the X of a frame.
             clashes = linalg.product(list(map(pauli.vector, rows)), x + z, len(self._causes))
@@ -183,7 +183,7 @@ class Runs:
             self.record[key] = Bit(self.record[key].value, flips)
 
     def _drop_dependent_frames(self) -> None:
-        """Keep the number of frames bounded. A sum of earlier ones tells nothing new."""
+        """Drop each frame that is a product of earlier ones, which keeps the masks short."""
         count, most_independent = len(self._causes), 2 * self.num_qubits + len(self.record)
         if count < 2 * most_independent + 256:
             return
