@@ -92,7 +92,8 @@ NOISE = (
 def no_matrix(what: str) -> Fault:
     """Describe an instruction that is not unitary, in a circuit whose matrix is wanted."""
     cure = Cure(
-        "Use to_density_matrix for its state, or to_channel for its channel",
+        "Use to_density_matrix for its state, to_channel for its channel, or as_process if it "
+        "is a gadget that does a unitary to some of its qubits",
         "Use stabmat density for its state",
     )
     return f"{what}, and only unitaries have a matrix", cure

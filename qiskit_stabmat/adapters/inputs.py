@@ -22,7 +22,7 @@ from .own_formats import (
 from .paulis import is_pauli
 from .postselected import Postselected, PostselectedInput
 from .processes import Process, ProcessInput
-from .qiskit.values import wrapper_of
+from .qiskit.values import is_channel, wrapper_of
 from .wrappers import StateInput
 
 AnyInput = StateInput | QuditInput
@@ -126,6 +126,8 @@ def _likely_cure(source: Any, matrix: bool) -> str | None:
     for module, kind, matrix_of in _GRAPHS:
         if is_instance(source, module, kind):
             return f"For its graph state, pass qiskit.circuit.library.GraphStateGate({matrix_of})."
+    if is_channel(source):
+        return "A dense channel can only be the candidate of cross_check, its second argument."
     if isinstance(source, PackedTableaus):
         return "Take one item, or use to_matrices, to_vectors, to_rows or to_columns."
     if isinstance(source, list | tuple) and adapter_for(source[0]) is not None:

@@ -115,6 +115,8 @@ def question(source: StateInput, outcomes: object, qubits: Iterable[int] | None)
     if outcomes is not None and qubits is not None:
         cure = Cure("Pass outcomes or qubits.", "Pass --outcomes or --qubits.")
         raise StabmatError("Both outcomes and qubits are named.", cure=cure)
+    if circuit is not None and qubits is None and circuit.has_qubits and not circuit.has_matrix():
+        circuit.program(())  # An instruction that is refused may hide the measurements after it.
     has_default = qubits is None and circuit is not None and circuit.measures()
     if outcomes is None and not has_default:
         return Question(kept_qubits(source, qubits), source.probabilities)

@@ -16,7 +16,7 @@ from ..circuits.program import Feedback, Gates, Measure, Noise, Program, Step
 from ..core.gates import letters_of, onto_one_z
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals
-from ..errors import NotUnitaryError, Place, RandomOutcomeError
+from ..errors import NotUnitaryError, Place, RandomOutcomeError, TooLargeError
 from ..gf2 import linalg, pauli
 from ..keywords import Endian
 from ..mixed.channels import channel
@@ -24,6 +24,7 @@ from . import layouts, simulators
 from .causes import explain, other_size
 from .dilation import Operation, dilated
 from .peers import reversed_qubits
+from .processes import against_state
 from .report import Verdict
 
 SIMULATED_QUBITS = 10
@@ -87,7 +88,11 @@ def _against_state(ours: StateInput, theirs: StateInput, atol: float | None) -> 
         return Verdict("candidate", "different", other_size(theirs.size, ours.size))
     own, other = (source.mixture(range(source.size)).code() for source in (ours, theirs))
     if own is None or other is None:
-        return against_matrix("candidate", ours, to_density_matrix(theirs).data, "little", atol)
+        try:
+            return against_matrix("candidate", ours, to_density_matrix(theirs).data, "little", atol)
+        except TooLargeError:
+            qubits = range(ours.size)
+            return against_state(ours.mixture(qubits), theirs.mixture(qubits), atol)
     if cause := explain(own, other, ours.size, matrix=False):
         return Verdict("candidate", "different", cause)
     return Verdict("candidate", "equal", phase=1 + 0j)

@@ -13,6 +13,7 @@ from ..core.reduction import matrix_generators
 from ..dense.output import materialize, reversal
 from ..dense.verification import tolerance
 from ..errors import TooLargeError, UndecidedError
+from ..formats.labels import spell
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import Echelon, eliminate
 from ..keywords import Endian
@@ -30,6 +31,7 @@ _DENSE_QUBITS = 10
 _TRIED_ORDERS = 720
 _NAME = "candidate"
 _EQUAL = Verdict(_NAME, "equal", phase=1 + 0j)
+_UNDECIDED = Verdict(_NAME, "skipped", "its noise is written otherwise, and no table of it fits")
 
 
 def against_process(ours: ProcessInput, theirs: ProcessInput, atol: float | None) -> Verdict:
@@ -51,12 +53,19 @@ def against_process(ours: ProcessInput, theirs: ProcessInput, atol: float | None
         if (found := _compared(a, b, ours.size, bound)) is True:
             return _EQUAL
         if not isinstance(found, Witness):
-            return Verdict(
-                _NAME, "skipped", "its noise is written otherwise, and no table of it fits"
-            )
+            return _UNDECIDED
     except (UndecidedError, TooLargeError) as error:
         return Verdict(_NAME, "skipped", error.sentence())
     return _different(_cause(ours, theirs, a, b, found, bound))
+
+
+def against_state(a: Mixture, b: Mixture, atol: float | None) -> Verdict:
+    """Compare two noisy states that are too wide for a matrix, as Choi states are compared."""
+    found = comparison.compare(a, b, ATOL if atol is None else atol + 1e-15)
+    if not isinstance(found, Witness):
+        return _EQUAL if found else _UNDECIDED
+    label = spell(pauli.from_vectors([found.vector], a.n), a.n)[0][1:]
+    return _different(f"{label} is {found.first:.12g} in the source, and {found.second:.12g} in it")
 
 
 def against_channel(ours: ProcessInput, choi: Any, endian: Endian, atol: float | None) -> Verdict:
@@ -125,9 +134,10 @@ def _cause(
 
     if isinstance(plain := _compared(own, other, k, bound), Witness):
         found, a, b = plain, own, other
-    shown, tableaus = _shown(found, a, b, k), [tableau_of(state.rows, k) for state in (own, other)]
-    if tableaus[0] is not None and tableaus[1] is not None:
-        generators = matrix_generators(tableaus[0], k), matrix_generators(tableaus[1], k)
+    shown = _shown(found, a, b, k)
+    first, second = (tableau_of(_likeliest_rows(state), k) for state in (own, other))
+    if first is not None and second is not None:
+        generators = matrix_generators(first, k), matrix_generators(second, k)
         return f"{explain(*generators, 2 * k, matrix=True, otherwise='another unitary')}: {shown}"
     if len(own.rows) != len(other.rows):
         side, process = ("source", ours) if len(own.rows) < len(other.rows) else (_NAME, theirs)
@@ -136,10 +146,14 @@ def _cause(
     return shown
 
 
-def _likeliest(state: Mixture) -> Echelon:
-    """Reduce the generators, each with the sign that it has more often than not."""
+def _likeliest_rows(state: Mixture) -> list[int]:
+    """Return the generators, each with the sign that it has more often than not."""
     are_negated = state.signs.factors([1 << j for j in range(len(state.rows))]) < 0
-    return eliminate(list(map(pauli.negated_if, state.rows, are_negated.tolist())), state.n)
+    return list(map(pauli.negated_if, state.rows, are_negated.tolist()))
+
+
+def _likeliest(state: Mixture) -> Echelon:
+    return eliminate(_likeliest_rows(state), state.n)
 
 
 def _shown(witness: Witness, a: Mixture, b: Mixture, k: int) -> str:

@@ -1,7 +1,9 @@
+import io
+
 import numpy as np
 import pytest
 from hypothesis import given
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qpy
 from qiskit.quantum_info import Statevector, random_quantum_channel, state_fidelity
 from qiskit_aer import noise
 
@@ -101,3 +103,10 @@ def test_noise_among_wide_gates_that_are_cliffords_only_together(twirl):
         assert_close(sm.expectation_value(sm.with_noise(circuit, model, twirl=twirl), "ZII"), 0.8)
     with pytest.raises(sm.NotCliffordError, match="twirl='adapted'"):
         sm.to_density_matrix(sm.with_noise(circuit, model))
+
+
+def test_it_survives_qpy():
+    circuit, file = QuantumCircuit(1), io.BytesIO()
+    circuit.x(0)
+    qpy.dump(sm.with_noise(circuit, marked(noise.reset_error(0.25), "x"), twirl="adapted"), file)
+    assert_close(sm.to_probabilities(qpy.load(io.BytesIO(file.getvalue()))[0]), [0.25, 0.75])

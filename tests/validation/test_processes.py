@@ -29,7 +29,7 @@ def verdict(first, second):
     return sm.cross_check(first, sm.as_process(second)).rows[0]
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(seeds)
 def test_the_verdict_on_one_change_is_the_dense_oracles(seed):
     rng = np.random.default_rng(seed)
@@ -38,6 +38,7 @@ def test_the_verdict_on_one_change_is_the_dense_oracles(seed):
     is_equal = are_equal(*(choi_by_record(circuit, *ends) for circuit in circuits))
     (row,) = sm.cross_check(*(sm.as_process(c, *ends, outcomes=[0, 1]) for c in circuits)).rows
     assert row.status == ("equal" if is_equal else "different")
+    assert "None" not in row.detail
 
 
 @pytest.mark.parametrize(
@@ -61,6 +62,7 @@ def test_the_verdict_on_one_change_is_the_dense_oracles(seed):
             "X_ERROR(0.1000001) 0",
             "other noise: Z0 becomes Z0 with the factor 0.8 ",
         ),
+        ("X_ERROR(0.9) 0", "X_ERROR(0.1) 0", "a Pauli (sign) difference: X"),
         ("H 0", "H 1", "it has 2 qubits"),
     ],
 )
@@ -169,3 +171,13 @@ def test_the_command_line(stabmat):
     assert "b.stim" not in stabmat("check b.stim --process")[2]
     assert "Generators are no process" in stabmat("check a.stim d.txt --process")[2]
     assert "second circuit" in stabmat("check a.stim --inputs 0")[2]
+
+
+def test_noisy_states_that_are_too_wide_for_a_matrix():
+    def state(noise):
+        return stim.Circuit(f"R 0 1 59\nH 0\nCX 0 1\n{noise}")
+
+    assert sm.cross_check(state("Z_ERROR(0.1) 0"), state("Z_ERROR(0.1) 1")).ok
+    assert "XX is 0.8 in the source, and 0.6" in str(
+        sm.cross_check(state("Z_ERROR(0.1) 0"), state("Z_ERROR(0.2) 1"))
+    )

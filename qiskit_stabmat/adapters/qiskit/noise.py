@@ -58,7 +58,13 @@ class Meaning(NamedTuple):
 
 def subject_of(operation: Any) -> Any:
     """Return the object that holds an instruction's noise. Many instructions may share it."""
-    return getattr(operation, "_quantum_error", operation)
+    if (error := getattr(operation, "_quantum_error", None)) is not None:
+        return error
+    if getattr(operation, "label", None) in (TWIRLED, ADAPTED) and not operation.params:
+        return operation.definition.data[
+            0
+        ].operation  # After QPY only its Kraus operators are left.
+    return operation
 
 
 def meaning_of(operation: Any) -> Meaning:
