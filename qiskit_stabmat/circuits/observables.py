@@ -22,6 +22,7 @@ from functools import reduce
 from itertools import chain
 from operator import or_
 
+from ..core.circuit import Circuit
 from ..errors import unreachable, warn
 from ..mixed.damping import Hit
 from . import program as steps
@@ -99,7 +100,9 @@ class Observables:
                 self._held_back = [(step, offset)]
                 return False
             if type(step) is steps.Gates:
-                self.negated ^= step.basic.conjugate(x, z, True)
+                gates = step.source
+                gates = gates if type(gates) is Circuit else step.basic
+                self.negated ^= gates.conjugate(x, z, True)
             elif type(step) is steps.Noise:
                 if self._with_noise:
                     self._note(step, offset)

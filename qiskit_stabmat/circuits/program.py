@@ -210,7 +210,9 @@ def unrolled(steps: Sequence[Step], offset: int = 0) -> Iterator[tuple[FlatStep,
 def from_the_end(steps: Sequence[Step], offset: int = 0) -> Iterator[tuple[PlainStep, int]]:
     """Yield the steps of a straight program backward, as :func:`unrolled` does."""
     for step in reversed(steps):
-        if type(step) is Repeat:
+        if type(step) is Gates or type(step) is Noise:
+            yield step, offset
+        elif type(step) is Repeat:
             for count in reversed(range(step.rounds)):
                 yield from from_the_end(step.steps, offset + count * step.stride)
         elif type(step) is Branch:  # All shots go the second way, some of them after a Pauli.

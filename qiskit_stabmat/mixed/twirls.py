@@ -17,9 +17,6 @@ import numpy as np
 
 from .channels import CHANCE_ROUND_OFF, PAULI_MATRICES, Channel, Chi, channel, from_chi, in_paulis
 
-Stabilizers = tuple[tuple[int, int], ...]
-"""All stabilizers within some qubits, except I: the pattern of each, and its sign."""
-
 
 @cache
 def _pauli_matrices(n: int) -> Chi:
@@ -50,8 +47,13 @@ def conjugated(error: Channel, unitary: Chi, atol: float) -> Channel:
 
 
 @lru_cache(maxsize=1 << 13)
-def adapted(error: Channel, stabilizers: Stabilizers) -> Channel:
-    """Return the adapted twirl of an error. The lowest pattern of each class stands for it."""
+def adapted(error: Channel, expectations: bytes) -> Channel:
+    """Return the adapted twirl of an error. The lowest pattern of each class stands for it.
+
+    ``expectations`` has a signed byte for each pattern: 1 or -1 for a stabilizer, and else 0.
+    """
+    signs = np.frombuffer(expectations, np.int8).tolist()
+    stabilizers = [(pattern, sign) for pattern, sign in enumerate(signs) if pattern and sign]
     if error.chi is None or not stabilizers:
         return error.twirled
     chi, phases = error.chi, _product_phases(error.width // 2)

@@ -4,7 +4,7 @@ import pytest
 import stim
 from hypothesis import given
 from qiskit import QuantumCircuit
-from qiskit.primitives import ObservablesArray
+from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.quantum_info import PauliList, SparseObservable, SparsePauliOp
 from qiskit_aer.noise import NoiseModel, depolarizing_error
 

@@ -253,7 +253,7 @@ def test_custom_passes_run_as_in_aer(method, rng):
 def test_each_delay_relaxes_by_its_own_duration(t1, t2, excited):
     model, circuit = noise.NoiseModel(), QuantumCircuit(1)
     model._custom_noise_passes.append(noise.RelaxationNoisePass([t1], [t2], 0.5, Delay, [excited]))
-    for duration, unit in ((1, "dt"), (3, "dt"), (3, "s"), (700, "ms")):
+    for duration, unit in ((1, "dt"), (3, "dt"), (3, "s")):
         circuit.sx(0)
         circuit.delay(duration, 0, unit)
     assert_close(

@@ -47,6 +47,7 @@ class Model:
 
     Attributes:
         names: The names and labels that have errors.
+        local_names: Those that have errors for certain qubits.
         changes_gates: Whether a pass may change a gate, so that :meth:`error_after` will not do.
     """
 
@@ -56,7 +57,7 @@ class Model:
         self._local = private(model, "_local_quantum_errors")
         self._readout_for_all = private(model, "_default_readout_error")
         self._local_readout = private(model, "_local_readout_errors")
-        self.names = {*self._for_all, *self._local}
+        self.names, self.local_names = {*self._for_all, *self._local}, set(self._local)
         self._judged: dict[int, tuple[Any, Any]] = {}  # Each operation after its error, by its id.
         self._remarks: dict[str, str] = {}  # The first of each kind.
         self._has_matched = False
@@ -94,6 +95,9 @@ class Model:
         append, number_of = result._append, dict(zip(source.qubits, physical, strict=True))
         placed: dict[tuple[str, Qubits], Any] = {}
         for position, instruction in enumerate(source.data):
+            if instruction.name == "barrier" and not self.changes_gates:
+                append(instruction)
+                continue
             qubits = tuple(map(number_of.__getitem__, instruction.qubits))
             try:
                 if self.changes_gates or not instruction.is_standard_gate():
@@ -177,9 +181,10 @@ class Model:
 
     def error_after(self, instruction: Any, qubits: Qubits) -> Any:
         """Return the operation of the error that the model has for an instruction, if any."""
-        if instruction.name in _NEVER_NOISY:
+        if (name := instruction.name) in _NEVER_NOISY:
             return None
-        name = _name_in_the_model(instruction)
+        if name == "pauli" or instruction.label:
+            name = _name_in_the_model(instruction)
         if (error := self._lookup(name, qubits)) is None:
             self._note_if_foreign(instruction)
             return None

@@ -11,6 +11,7 @@ first of these ways that is open to it:
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,8 @@ def evaluate(circuit: Any, observables: Any, bindings: Any, model: Any, twirl: T
     entries, shape = as_array(observables)
     sums = read_sums(entries, shape, None, circuit.num_qubits, None)
     sweep = _Sweep(circuit, model, twirl, bindings)
+    if not (circuit.num_parameters or bindings.shape):
+        return sweep.without_parameters(sums).reshape(shape)
     # For each value, which point and which observable it has.
     numbers = (np.arange(np.prod(s, dtype=int)).reshape(s) for s in (bindings.shape, shape))
     point_of, sum_of = np.broadcast_arrays(*numbers)
@@ -63,6 +66,11 @@ def evaluate(circuit: Any, observables: Any, bindings: Any, model: Any, twirl: T
     return result
 
 
+def _expectations(program: Program, sums: Sums) -> Reals:
+    with WithinTheStack():
+        return straightened(program, one_shot).expectations(sums.rows, program.n)
+
+
 class _Sweep:
     """One circuit at many points.
 
@@ -73,9 +81,7 @@ class _Sweep:
     def __init__(self, circuit: Any, model: Any, twirl: Twirl, bindings: Any) -> None:
         self._circuit, self._model, self._twirl = circuit, model, twirl
         self._parameters, self._shape = list(circuit.parameters), bindings.shape
-        self._points = bindings.as_array(self._parameters).reshape(
-            bindings.size, len(self._parameters)
-        )
+        self._bindings = bindings
         self.angles, self._has_warned = Angles(), False
         self._program = program = self._read(circuit, self.angles if self._parameters else None)
         if not self._parameters:
@@ -89,6 +95,11 @@ class _Sweep:
                 "Cliffords, and are rounded. Write them with all digits, as np.pi / 2."
             )
 
+    @cached_property
+    def _points(self) -> Reals:
+        values: Reals = self._bindings.as_array(self._parameters)
+        return values.reshape(self._bindings.size, len(self._parameters))
+
     def _read(self, circuit: Any, angles: Angles | None) -> Program:
         model = None
         if self._model is not None:
@@ -101,6 +112,10 @@ class _Sweep:
             model.give_warnings()
             self._has_warned = True
         return program
+
+    def without_parameters(self, sums: Sums) -> Reals:
+        """Return each sum, for a circuit that has just one point."""
+        return sums.values(_expectations(self._program, sums))
 
     def values(self, sums: Sums, points: Sequence[int]) -> Reals:
         """Return each sum at each of some points."""
@@ -116,8 +131,7 @@ class _Sweep:
                     program = at_point(self._program, turns[j].tolist())
                 else:
                     program = self._bound(points[j], angles[j], is_off[j])
-                with WithinTheStack():
-                    table[j] = straightened(program, one_shot).expectations(sums.rows, program.n)
+                table[j] = _expectations(program, sums)
             except StabmatError as error:
                 index = tuple(map(int, np.unravel_index(points[j], self._shape)))
                 where = f"point {index[0] if len(index) == 1 else index or 0}"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from qiskit.circuit import Barrier
 
 from ...circuits.layers import Layers
-from ...circuits.program import Step
+from ...circuits.program import Noise, Step
 from ...core.circuit import BASIC_GATES
 from . import noise, standard_gates
 
@@ -34,8 +35,12 @@ class ShortCut:
         model: Model | None,
         error_after: Callable[[int, Any], Sequence[Step]],
     ) -> None:
-        self._qubit_of, self._model, self._error_after = qubit_of, model, error_after
+        # A register's qubit knows its index, which is quicker to read than the qubit is to hash.
+        are_in_order = all(getattr(qubit, "_index", None) == j for qubit, j in qubit_of.items())
+        self._number_of = attrgetter("_index") if are_in_order else qubit_of.__getitem__
+        self._model, self._error_after = model, error_after
         self._known: dict[tuple[object, ...], Sequence[Step]] = {}
+        self._on_all_qubits: dict[tuple[str, int], Noise] = {}
 
     def remember(self, instruction: Any, steps: Sequence[Step]) -> None:
         """Keep the steps of an error, for when it comes again on the same qubits."""
@@ -43,7 +48,7 @@ class ShortCut:
 
     def take(self, instructions: Iterator[Numbered], steps: Layers) -> Numbered | None:
         """Add steps for as long as that is easy, and return the instruction at which it is not."""
-        qubit_of, known, noisy = self._qubit_of, self._known, steps.noisy
+        number_of, known, noisy = self._number_of, self._known, steps.noisy
         has_model = self._model is not None
         with_errors = self._model.names if self._model else set()
         has_labels = not with_errors <= standard_gates.NAMES
@@ -58,9 +63,9 @@ class ShortCut:
             if name not in BASIC_GATES and (part := standard_gates.if_exact(instruction)) is None:
                 return position, instruction
             qubits = instruction.qubits
-            first = last = qubit_of[qubits[0]]
+            first = last = number_of(qubits[0])
             if len(qubits) > 1:
-                last = qubit_of[qubits[1]]
+                last = number_of(qubits[1])
             if noisy and (first in noisy or last in noisy):
                 steps.close()
             if part is None:
@@ -70,9 +75,21 @@ class ShortCut:
             # The model also has to see any gate on two qubits, to warn if it is not its own.
             if has_model and (first != last or has_labels or name in with_errors):
                 if (errors := known.get(key := (instruction.label or name, first, last))) is None:
-                    errors = known[key] = self._error_after(position, instruction)
+                    errors = known[key] = self._errors_of(key, position, instruction)
                 steps.extend(errors)
         return None
+
+    def _errors_of(self, key: tuple[str, int, int], position: int, gate: Any) -> Sequence[Step]:
+        """Ask the model for a gate's errors, but only once if they are the same on all qubits."""
+        name, first, last = key
+        qubits = [first] if first == last else [first, last]
+        if (known := self._on_all_qubits.get((name, len(qubits)))) is not None:
+            return [Noise(known.channel, qubits, (), known.origin)]
+        steps = self._error_after(position, gate)
+        is_uniform = self._model is not None and name not in self._model.local_names
+        if is_uniform and len(steps) == 1 and type(steps[0]) is Noise and steps[0].qubits == qubits:
+            self._on_all_qubits[name, len(qubits)] = steps[0]
+        return steps
 
 
 def _key_of(error: Any) -> tuple[object, ...]:

@@ -73,7 +73,7 @@ def members_of(value: Any) -> Any:
     """Return the entries of a ``PauliList`` or an ``ObservablesArray``, and None for all else."""
     if is_instance(value, _MODULE, "PauliList"):
         return list(value)
-    if not is_instance(value, "qiskit.primitives", "ObservablesArray"):
+    if not is_instance(value, "qiskit.primitives.containers.observables_array", "ObservablesArray"):
         return None
     # Before Qiskit 2.1 it holds mappings.
     return getattr(value, "sparse_observables_array", value.__array__)()
