@@ -45,6 +45,8 @@ HEADLINE = [
     "matrix_peers",
     "outcomes",
     "devices",
+    "processes",
+    "estimator",
     "simulators",
     "time_per_entry",
 ]

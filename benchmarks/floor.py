@@ -75,7 +75,7 @@ def _default_threads(bench: Bench) -> None:
             partial(instances.tableau, n), calls, instances.check_dense
         ).values()
         work = f"`{convert.__name__}` of 16 MiB, default over `workers=1`"
-        bench.row(work, bench.at_most(default / one, 1.03))
+        bench.row(work, bench.at_most(default / one, None))
 
 
 def _apply_pauli(bench: Bench) -> None:

@@ -204,7 +204,10 @@ def to_linear_operator(
     forward = partial(_multiply, _action(matrix, range(n), n), resolved)
     backward = partial(_multiply, _action(matrix.transposed().conjugated(), range(n), n), resolved)
     operator = UnitaryOperator(forward, backward, source.radix**n, resolved)
-    tableau = source.tableau() if isinstance(source, StateInput) else source.source
+    tableau = source.source
+    if isinstance(source, StateInput):
+        rows, norm = tuple(source.images()), complex(source.norm)
+        tableau = Tableau._trusted(num_qubits=n, _rows=rows, scale=norm)
 
     def recipe() -> tuple[Any, ...]:
         again = partial(to_linear_operator, phase=phase, endian=endian, dtype=resolved.name)

@@ -97,7 +97,12 @@ def _steps(rows: Sequence[int], free: int) -> list[int]:
 
 
 class Expansion:
-    """Writes aligned slabs of the state that :class:`.ReducedState`'s attributes describe."""
+    """Writes aligned slabs of the state that :class:`.ReducedState`'s attributes describe.
+
+    Attributes:
+        slab: The entries in one slab.
+        table: The run of entries that each code stands for.
+    """
 
     def __init__(
         self,
@@ -115,14 +120,14 @@ class Expansion:
         self.slab = 1 << slab_bits
 
         # `take` clips any code past the table's end to its last row, which is zero.
-        self._table = entries = np.array([*values, 0], dtype)
+        self.table = entries = np.array([*values, 0], dtype)
         self._run = run = run_bits(slab_bits, dtype.itemsize)
         if slab_bits - run > WALKED_BITS:
             self._middle = middle = min(slab_bits - 3, run + 8)
             self._inner = self._walk(0, run, middle).astype(np.uint16)
         if run:
             codes = run_starts(run, free & bits.mask(run)) ^ self._walk(0, 0, run)
-            self._table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
+            self.table = entries.take(codes, None, allocate(codes.shape, dtype), "clip")
 
     def fill(self, out: Dense, start: int) -> None:
         """Write the slab from index ``start`` into the flat ``out``."""
@@ -130,9 +135,9 @@ class Expansion:
         if word is None:
             out.view(np.uint8).fill(0)
         elif not self._run:
-            self._table.take(self._walk(word, 0, self._bits), None, out, "clip")
+            self.table.take(self._walk(word, 0, self._bits), None, out, "clip")
         else:
-            copy_runs(self._table, self._codes(word), out)
+            copy_runs(self.table, self._codes(word), out)
 
     def codes(self, start: int) -> NDArray[Any] | None:
         """Return the code of each run of a slab, for :meth:`fill_part`, or None if it is zero."""
@@ -142,7 +147,7 @@ class Expansion:
     def fill_part(self, out: Dense, codes: NDArray[Any], offset: int) -> None:
         """Write whole runs of a slab into the flat ``out``, from entry ``offset`` of it on."""
         run = self.slab // len(codes)
-        copy_runs(self._table, codes[offset // run : (offset + len(out)) // run], out)
+        copy_runs(self.table, codes[offset // run : (offset + len(out)) // run], out)
 
     def _first_word(self, start: int) -> int | None:
         """Return the word of a slab's first index, or None if the whole slab is zero."""

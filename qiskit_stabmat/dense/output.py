@@ -100,8 +100,8 @@ def copy_runs(table: Dense, codes: NDArray[Any], out: Dense) -> None:
 def write(state: Writable, out: Dense, start: int = 0, workers: int | None = 1) -> None:
     """Fill ``out``, whose size is a power of the radix, with the entries from ``start`` on."""
     flat = np.asarray(out).reshape(-1)
-    count = threads.worth(flat.nbytes, workers)
-    kernel = state.kernel(flat.dtype, _share(flat.size, count))
+    count = threads.worth(flat.nbytes, workers) if flat.nbytes > threads.BYTES_PER_THREAD else 1
+    kernel = state.kernel(flat.dtype, flat.size if count == 1 else _share(flat.size, count))
     if kernel.slab == flat.size:
         kernel.fill(flat, start)
         return
@@ -125,15 +125,14 @@ def materialize(
     The system hands out zeroed pages, and only when they are touched. So for a state with few
     nonzero entries, such as a GHZ state or a permutation, just those are written.
     """
+    if len(states) == 1 and not _is_sparse(states[0], dtype):
+        write(states[0], out := allocate(shape, dtype), 0, workers)
+        return out
     are_sparse = [_is_sparse(state, dtype) for state in states]
     out = np.zeros(shape, dtype) if any(are_sparse) else allocate(shape, dtype)
-    if len(states) == 1 and not are_sparse[0]:
-        write(states[0], out, 0, workers)
-    elif states:
-        for state, is_sparse, row in zip(
-            states, are_sparse, out.reshape(len(states), -1), strict=True
-        ):
-            (_scatter if is_sparse else write)(state, row, workers=workers)
+    rows = out.reshape(len(states), -1) if states else ()
+    for state, is_sparse, row in zip(states, are_sparse, rows, strict=True):
+        (_scatter if is_sparse else write)(state, row, workers=workers)
     return out
 
 

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from ..core.reduction import ReducedState
 from ..core.subsystem import reduce_density_matrix
-from ..dense.output import Nonzeros, Writable, allocate, copy_runs
+from ..dense.output import Nonzeros, Writable, allocate
 from ..gf2 import bits, pauli
 from ..gf2.spans import combination, span
 from ..keywords import Dense
@@ -123,10 +123,13 @@ class _Weighted:
             out.view(np.uint8).fill(0)
             return
         firsts = self._part_starts ^ self._origin ^ combination(self._steps, start)
-        parts, codes = out.reshape(len(firsts), -1), codes.astype(np.intp)
-        plain, real = allocate(parts.shape[1:], out.dtype), out.dtype.char.lower()
-        factors, reals = plain.view(real), parts.view(real)
-        for number, runs in enumerate(firsts[:, None] ^ self._run_starts):
-            copy_runs(self._runs, runs, parts[number])
-            self._plain.fill_part(plain, codes, number * len(plain))
-            np.multiply(reals[number], factors, reals[number])
+        runs, table = self._runs, self._plain.table
+        codes = codes.astype(np.intp).reshape(len(firsts), -1)
+        plain = allocate((codes.shape[1], *table.shape[1:]), out.dtype)
+        real, parts = out.dtype.char.lower(), out.reshape(len(firsts), -1, runs.shape[1])
+        factors, reals = plain.reshape(-1).view(real), out.view(real).reshape(len(firsts), -1)
+        starts = firsts[:, None] ^ self._run_starts
+        for part, as_reals, own_starts, own_codes in zip(parts, reals, starts, codes, strict=True):
+            runs.take(own_starts, 0, part, "clip")
+            table.take(own_codes, 0, plain, "clip")
+            np.multiply(as_reals, factors, as_reals)

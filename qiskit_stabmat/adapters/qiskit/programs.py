@@ -226,10 +226,8 @@ class _Builder:
         gates, outer = scope.gates, self._path
         places = list(map(scope.place_of.__getitem__, instruction.qubits))
         targets = [scope.qubits[place] for place in places] if outer else places
-        kind, here = (
-            operations.kind_in_circuit(instruction),
-            (*outer, (instruction, position, places)),
-        )
+        kind = operations.kind_in_circuit(instruction)
+        here = (*outer, (instruction, position, places))
         is_busy = bool(gates.gathered or gates.pending)
         if kind is Kind.IDLE:
             return
@@ -362,6 +360,8 @@ class _Builder:
         if rounds == 1:
             self._circuit(body, qubits, keys)
             return
+        if self._angles is not None and rounds * len(body) > limits.OPERATIONS:
+            raise too_many_operations()  # Gates with parameters cannot be raised to a power.
         outer, error, self._steps = self._steps, self._error, Layers(self._n)
         self._circuit(body, qubits, keys)
         outer.add(Repeat(self._steps.close(), rounds))

@@ -61,9 +61,10 @@ class StimCircuit(CircuitInput):
         super().__init__(source)
         is_small = self.size <= _SMALL_QUBITS and len(source) <= _SMALL_LINES
         text = str(source) if is_small and not source.num_measurements else "["
-        if "[" in text or "(" in text or "{" in text:
+        if "[" in text:
             warn_of_tags(source)
-        else:  # It has no tags, bits, noise or blocks, so Stim can be left alone with it.
+        elif "(" not in text and "{" not in text:
+            # It has no tags, bits, noise or blocks, so Stim can be left alone with it.
             try:
                 self._tableau = StimTableau(stim.Tableau.from_circuit(source))
             except ValueError:  # It has a reset, say.
