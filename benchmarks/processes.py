@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import multiprocessing
+import time
 from functools import partial
+from statistics import median
 from typing import Any
 
 from mqt import qcec
@@ -16,7 +19,7 @@ from qiskit_stabmat.circuits import pending
 from . import instances
 from .harness import Bench, Call, duration
 
-_PATIENCE = 20  # The seconds after which QCEC gives up.
+_PATIENCE = 20  # The seconds after which QCEC is stopped.
 
 
 def _for_device(circuit: Any) -> Any:
@@ -40,8 +43,34 @@ def _ours(pair: tuple[Any, Any]) -> bool:
     return sm.cross_check(pair[0], sm.as_process(pair[1])).ok
 
 
-def _by_qcec(pair: tuple[Any, Any]) -> None:
-    qcec.verify(*pair, timeout=_PATIENCE)
+def _verifying(pair: tuple[Any, Any]) -> float:
+    start = time.perf_counter()
+    qcec.verify(*pair)
+    return time.perf_counter() - start
+
+
+def _seconds_of_qcec(pair: tuple[Any, Any]) -> float | None:
+    """Time QCEC in a child that can be stopped, since its own ``timeout`` does not always act."""
+    with multiprocessing.get_context("spawn").Pool(1) as child:
+        child.apply(_verifying, [_pair(2, 10, False, 0)])
+        try:
+            return median(child.apply_async(_verifying, [pair]).get(_PATIENCE) for _ in range(3))
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def _beside_qcec(bench: Bench, is_measured: bool) -> None:
+    """Print the circuit on which QCEC does best."""
+    pairs = [_pair(40, 400, is_measured, seed) for seed in range(1 if bench.quick else 3)]
+    answered = []
+    for pair in pairs:
+        if peer := _seconds_of_qcec(pair):
+            ours = bench.time([pair].__getitem__, {"ours": _ours}, _is_true, 1)["ours"]
+            answered.append((peer / ours, ours, peer))
+    speed_up, ours, peer = min(answered)
+    work = f"40 qubits, 400 gates{', measured' * is_measured}: least speed-up over QCEC"
+    beside = f"{duration(peer)}; {len(answered)} of {len(pairs)} answered in {_PATIENCE} s"
+    bench.row(work, duration(ours), beside, bench.at_least(speed_up, 2))
 
 
 def _is_true(_: object, verdict: bool) -> None:
@@ -52,10 +81,7 @@ def run(bench: Bench) -> None:
     """Time whole calls. The circuits are transpiled at level 2 for 57 qubits in heavy hexagons."""
     bench.table("Work", "Ours", "Beside", "Ratio")
     for is_measured in (False, True):
-        make = partial(_pair, 40, 400, is_measured)
-        ours, peer = bench.time(make, {"ours": _ours, "QCEC": _by_qcec}, _is_true, 3).values()
-        work = f"40 qubits, 400 gates{', measured' * is_measured}: speed-up over QCEC"
-        bench.row(work, duration(ours), duration(peer), bench.at_least(peer / ours, 2))
+        _beside_qcec(bench, is_measured)
 
     def transpiling(pairs: Any) -> None:
         _for_device(pairs[0][0])
