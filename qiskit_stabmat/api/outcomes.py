@@ -115,16 +115,19 @@ def question(source: StateInput, outcomes: object, qubits: Iterable[int] | None)
     if outcomes is not None and qubits is not None:
         cure = Cure("Pass outcomes or qubits.", "Pass --outcomes or --qubits.")
         raise StabmatError("Both outcomes and qubits are named.", cure=cure)
-    if circuit is not None and qubits is None and circuit.has_qubits and not circuit.has_matrix():
-        circuit.program(())  # An instruction that is refused may hide the measurements after it.
-    has_default = qubits is None and circuit is not None and circuit.measures()
-    if outcomes is None and not has_default:
+    if outcomes is None and (qubits is not None or circuit is None or not _measures(circuit)):
         return Question(kept_qubits(source, qubits), source.probabilities)
     if circuit is None:
         raise no_outcomes(source)
     names = circuit.names
     parities = names.default().parities if outcomes is None else names.parities(outcomes)
     return Question(parities, lambda asked: circuit.cases(conditions, asked).probabilities(asked))
+
+
+def _measures(circuit: CircuitInput) -> bool:
+    if circuit.has_qubits and not circuit.has_matrix():
+        circuit.program(())  # An instruction that is refused may hide the measurements after it.
+    return circuit.measures()
 
 
 def circuit_of(source: StateInput) -> tuple[CircuitInput | None, Sequence[Parity]]:

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice, product
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 from ..gf2 import bits
 from ..gf2.spans import Basis, combination
@@ -19,6 +19,7 @@ from .channels import Channel
 from .damping import Damping, chances_of
 
 _LISTED_TIMES = 8  # A channel that recurs more often is first multiplied with itself.
+_UNLISTED_FLIPS = 256  # So many are merged by their syndromes before their rows are listed.
 _LEAST_CHANCE = 1e-280  # Below this, underflow may have cost that product some digits.
 
 Rows = tuple[int, ...]
@@ -48,48 +49,38 @@ class Events:
 
     def __init__(self) -> None:
         self.flipped: set[int] = set()
-        self._strengths = [0.0]
-        # In order. A merged flip is there by its rows, with the place of its strength.
-        self._events: dict[Rows | int, Event | int] = {}
-
-    def _place_of(self, flip: Rows) -> int:
-        place = self._events.setdefault(flip, len(self._strengths))
-        if place == len(self._strengths):
-            self._strengths.append(0.0)
-        return cast(int, place)
+        # In order. A merged flip is there by its rows, with its strength, and any other by number.
+        self._events: dict[Rows | int, Any] = {}
 
     def add(self, damping: Damping, rows: Sequence[int]) -> Iterator[int]:
-        """Take in noise that has row ``rows[j]`` at bit ``j``. Yield the events' count so far."""
-        strengths = self._strengths
-        known: dict[int, Rows] = {}
-        is_in_place = list(rows) == list(range(len(rows)))
+        """Take in noise whose bits are some rising rows. Now and then, yield the events' count."""
+        events, strengths = self._events, defaultdict[int, float](float)
 
         def rows_of(syndrome: int) -> Rows:
-            if syndrome not in known:
-                places = bits.ones(syndrome)
-                known[syndrome] = tuple(
-                    places if is_in_place else sorted([rows[j] for j in places])
-                )
-            return known[syndrome]
+            return tuple([rows[j] for j in bits.ones(syndrome)])
 
-        places: dict[int, int] = {0: 0}  # Of each syndrome's strength. Place 0 is never read.
-
-        def add_flips(syndromes: Sequence[int], strength: float) -> None:
-            for syndrome in syndromes:
-                if (place := places.get(syndrome)) is None:
-                    place = places[syndrome] = self._place_of(rows_of(syndrome))
-                strengths[place] += strength
+        def list_the_flips() -> int:
+            strengths.pop(0, None)
+            for flip, strength in zip(map(rows_of, strengths), strengths.values(), strict=True):
+                events[flip] = events.get(flip, 0.0) + strength
+            strengths.clear()
+            return len(events)
 
         for (channel, syndromes), times in damping.hits.items():
-            yield len(self._events)
+            if len(strengths) > _UNLISTED_FLIPS:
+                yield list_the_flips()
             if (strength := _strength_of_each_flip(channel)) is not None:
-                sums = [0]
+                flips, strength = [0], strength * times
                 is_full = channel.depolarizes  # Its moves are then its wires.
                 for move in (
                     syndromes if is_full else [combination(syndromes, m) for m in channel.moves]
                 ):
-                    sums += [earlier ^ move for earlier in sums]
-                add_flips(sums, strength * times)
+                    if move in flips:  # With and without it, the same rows are flipped.
+                        strength *= 2
+                    else:
+                        flips += [flip ^ move for flip in flips]
+                for flip in flips:
+                    strengths[flip] += strength
                 continue
             chances = chances_of(channel, syndromes)
             if times > _LISTED_TIMES:
@@ -102,23 +93,25 @@ class Events:
             usual = chances.pop(likeliest)
             odds = {syndrome ^ likeliest: chance / usual for syndrome, chance in chances.items()}
             if len(odds) == 1:
-                (ratio,) = odds.values()
-                add_flips(list(odds), _strength(ratio / (1 + ratio)) * times)
+                ((flip, ratio),) = odds.items()
+                strengths[flip] += _strength(ratio / (1 + ratio)) * times
             elif odds:
+                yield list_the_flips()
                 basis = Basis(odds)
                 errors = tuple((basis.coordinates(move), ratio) for move, ratio in odds.items())
                 event = Event(tuple(map(rows_of, basis.vectors)), errors)
                 for _ in range(times):
-                    self._events[len(self._events)] = event
+                    events[len(events)] = event
+        yield list_the_flips()
 
     def in_time_order(self, most: int | None = None) -> list[Event]:
         """List the events, or the first few, from the start of the circuit."""
         events = []
-        for key, event in islice(reversed(self._events.items()), most):
-            if isinstance(event, Event):
-                events.append(event)
-            elif odds := math.tanh(self._strengths[event] / 2):  # This is p / (1 - p).
-                events.append(Event((cast(Rows, key),), ((1, odds),)))
+        for key, value in islice(reversed(self._events.items()), most):
+            if isinstance(key, int):
+                events.append(value)
+            elif odds := math.tanh(value / 2):  # This is p / (1 - p).
+                events.append(Event((key,), ((1, odds),)))
         return events
 
 

@@ -37,7 +37,7 @@ SPARE_WORK = 1 << 28
 _ENTRIES_FOR_A_HIT = 1 << 12
 # More events never make a trellis narrower. So, to refuse early, a sample is planned now and then.
 # It grows with the code, since a thin slice of a wide one is narrow.
-_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION, _BETWEEN_SAMPLES = 1024, 3, 32 * 1024
+_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION, _BETWEEN_SAMPLES = 1024, 7, 32 * 1024
 
 Accuracy = Literal["relative", "absolute", "relative if cheap"]
 

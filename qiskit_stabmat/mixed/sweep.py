@@ -13,7 +13,7 @@ Every term is positive, so each entry keeps its relative accuracy however small 
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
@@ -28,8 +28,8 @@ BLOCK_BITS = 14
 """A table is updated in blocks that stay in cache."""
 TABLE_BYTES = 16
 """The memory that a sweep takes for each entry of its widest table."""
-# The table is scaled back to 1 before its entries can have grown by more than this.
-_MOST_GROWTH = 1e100
+# The table is scaled back to 1 each time that its entries can have grown by this many bits.
+_GROWTH_BITS = 300
 _LN_2 = math.log(2)
 _HAS_FAILED = Row(0, 0, 0, 0)  # In a test, this stands for the lowest bit among the open rows.
 
@@ -62,47 +62,44 @@ def _sweep(
         starting[event_of[row.start]].append(row)
         if trellis.is_test or not row.element:
             ending[event_of[row.end]].append(row)
-    # Between two of these events no row opens or closes, so the table keeps its layout.
-    cuts = sorted({0, len(events), *starting, *(position + 1 for position in ending)})
+    # An event multiplies the sum of the entries by 1 + odds, in place of 1.
+    all_odds = [errors[0][1] if len(errors) == 1 else _total(errors) for _, errors in events]
+    growths = np.log1p(all_odds) / _LN_2
+    too_large = set((np.flatnonzero(np.diff(growths.cumsum() // _GROWTH_BITS)) + 1).tolist())
+    # Between two of these events the table keeps its layout and its scale.
+    cuts = sorted({0, len(events), *too_large, *starting, *(position + 1 for position in ending)})
 
     open_rows: list[Row] = []  # From the lowest bit of the index up.
     if trellis.is_test:
         table.open(0)
         open_rows.append(_HAS_FAILED)
-    logarithms, growth, column = [], 1.0, 0
+    logarithms, column = (-growths).tolist(), 0
     for first, stop in pairwise(cuts):
         for row in starting.get(first, ()):
             table.open(row.value)
             open_rows.append(row)
 
         width = bisect_left(event_of, stop, column) - column
-        masks = iter(_masks(open_rows, column, width))
+        masks = _masks(open_rows, column, width)
         column += width
-        for own_columns, errors in events[first:stop]:
-            if len(own_columns) == 1:  # Most events are one flip.
-                all_odds = errors[0][1]
-                table.flip(next(masks), all_odds)
-            else:
-                own_masks = list(islice(masks, len(own_columns)))
-                table.mix([(combination(own_masks, chosen), odds) for chosen, odds in errors])
-                all_odds = sum(odds for _, odds in errors)
-            logarithms.append(-math.log1p(all_odds) / _LN_2)  # That of the likeliest pattern.
-            if (growth := growth * (1 + all_odds)) > _MOST_GROWTH:
-                logarithms.append(table.rescale())
-                growth = 1.0
-            if len(open_rows) > BLOCK_BITS:
-                advance(len(errors) << len(open_rows))
-        if len(open_rows) <= BLOCK_BITS:
+        if width == stop - first and len(open_rows) <= BLOCK_BITS:  # Most events are one flip.
+            table.flip(masks, all_odds[first:stop])
             advance(width << len(open_rows))
+        else:
+            unused_masks = iter(masks)
+            for own_columns, errors in events[first:stop]:
+                own_masks = list(islice(unused_masks, len(own_columns)))
+                table.mix([(combination(own_masks, chosen), odds) for chosen, odds in errors])
+                advance(len(errors) << len(open_rows))
 
         for row in ending.get(stop - 1, ()):
+            place = open_rows.index(row)
             if row.element:
-                table.note_failures(open_rows.index(row))
-            table.close(open_rows.index(row))
-            open_rows.remove(row)
-        if stop - 1 in ending and table.may_have_shrunk():
+                table.note_failures(place)
+            table.close(place)
+            del open_rows[place]
+        if stop in too_large or (stop - 1 in ending and table.may_have_shrunk()):
             logarithms.append(table.rescale())
-            growth = 1.0
 
     logarithms.append(table.rescale())
     entries = table.entries()
@@ -115,19 +112,21 @@ def _sweep(
     return math.fsum(logarithms), Part(elements, entries)
 
 
+def _total(errors: Iterable[tuple[int, float]]) -> float:
+    return sum(odds for _, odds in errors)
+
+
 def _masks(open_rows: list[Row], first: int, count: int) -> list[int]:
     """Return, for each of some columns, the mask of the open rows that have it."""
-    masks = [0] * count
-    for place, row in enumerate(open_rows):
+    masks, wanted = [0] * count, bits.mask(count)
+    for place, (start, columns, _, _) in enumerate(open_rows):
         # A row that has just opened may start within the first event.
-        columns = (
-            (row.columns >> (first - row.start))
-            if row.start <= first
-            else (row.columns << (row.start - first))
-        )
-        if columns := columns & ((1 << count) - 1):
-            for column in bits.ones(columns):
-                masks[column] |= 1 << place
+        columns = columns >> (first - start) if start <= first else columns << (start - first)
+        columns &= wanted
+        while columns:
+            last = columns.bit_length() - 1
+            masks[last] |= 1 << place
+            columns ^= 1 << last
     return masks
 
 
@@ -144,13 +143,7 @@ class _Table:
         self._counting = np.arange(1 << min(width, BLOCK_BITS))
         self._term = np.empty(len(self._counting), self.dtype)
         self._buffer[0] = self.one
-        self._resize(1)
-
-    def _resize(self, size: int) -> None:
-        self._size, self._views = (
-            size,
-            (self._buffer[:size], self._counting[:size], self._term[:size]),
-        )
+        self._size = 1
 
     def open(self, value: int) -> None:
         """Add a highest bit to the index, which is certain to have a value."""
@@ -158,14 +151,14 @@ class _Table:
         if value:
             halves[1] = halves[0]
         halves[1 - value] = self.zero
-        self._resize(2 * self._size)
+        self._size *= 2
 
     def close(self, place: int) -> None:
         """Keep the entries whose index has 0 at a place, and remove that bit."""
         kept = self._buffer[: self._size].reshape(-1, 2, 1 << place)[:, 0]
         self._spare[: kept.size].reshape(kept.shape)[...] = kept
         self._buffer, self._spare = self._spare, self._buffer
-        self._resize(kept.size)
+        self._size = kept.size
 
     def note_failures(self, place: int) -> None:
         """Add each entry that has 1 at a place to the one with 0 there, and 1 at the lowest bit."""
@@ -174,23 +167,26 @@ class _Table:
         for had_failed in (0, 1):
             self.add(failed, halves[:, 1, :, had_failed], failed)
 
-    def flip(self, mask: int, odds: float) -> None:
-        """Do :meth:`mix` for one error. A table of one block is changed in place."""
-        if self._size > len(self._counting):
-            self.mix([(mask, odds)])
-            return
-        entries, counting, term = self._views
-        entries.take(counting ^ mask, None, term, "clip")
-        self.add(entries, self.multiply(term, self.factor(odds), term), entries)
+    def flip(self, masks: list[int], odds: list[float]) -> None:
+        """Do :meth:`mix` for one error after another, in place. The table must be one block."""
+        size, add, multiply = self._size, self.add, self.multiply
+        entries, counting, term = self._buffer[:size], self._counting[:size], self._term[:size]
+        # NumPy takes an array with no axes sooner than it takes a Python number.
+        mask, factor = np.empty((), np.intp), np.empty((), self.dtype)
+        for pair in zip(masks, self.factors(odds), strict=True):
+            mask[()], factor[()] = pair
+            entries.take(counting ^ mask, None, term, "clip")
+            add(entries, multiply(term, factor, term), entries)
 
     def mix(self, errors: list[tuple[int, float]]) -> None:
         """Add the table to itself once for each error, flipped by its mask and times its odds."""
         old, new = self._buffer, self._spare
         block = min(self._size, len(self._counting))
         counting, term, low_bits = self._counting[:block], self._term[:block], block - 1
+        factors = self.factors([odds for _, odds in errors])
         moves = [
-            (mask & ~low_bits, counting ^ (mask & low_bits), self.factor(odds))
-            for mask, odds in errors
+            (mask & ~low_bits, counting ^ (mask & low_bits), factor)
+            for (mask, _), factor in zip(errors, factors, strict=True)
         ]
         for start in range(0, self._size, block):
             total, result = old[start : start + block], new[start : start + block]
@@ -199,10 +195,9 @@ class _Table:
                 self.multiply(term, factor, term)
                 total = self.add(total, term, result)
         self._buffer, self._spare = new, old
-        self._resize(self._size)
 
-    def factor(self, odds: float) -> Any:
-        """Return a number in the form that the entries have."""
+    def factors(self, odds: list[float]) -> Any:
+        """Return numbers in the form that the entries have."""
         return odds
 
     def may_have_shrunk(self) -> bool:
@@ -231,8 +226,8 @@ class _Logarithms(_Table):
     zero, one = -math.inf, 0.0
     add, multiply = np.logaddexp2, np.add
 
-    def factor(self, odds: float) -> Any:
-        return np.log2(self.dtype(odds))
+    def factors(self, odds: list[float]) -> Any:
+        return np.log2(np.array(odds, self.dtype))
 
     def rescale(self) -> float:
         entries = self._buffer[: self._size]

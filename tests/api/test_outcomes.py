@@ -376,9 +376,10 @@ def test_other_bad_arguments():
         sm.to_probabilities(stim.Circuit("M 0") * 200)
 
 
-def test_too_wide_or_too_long_is_refused_before_the_work(monkeypatch):
+@pytest.mark.parametrize("d", [9, 11])
+def test_too_wide_or_too_long_is_refused_before_the_work(d, monkeypatch):
     monkeypatch.setattr(signs.sweeps, "sweep", None)
-    wide = sm.postselect(memory_experiment("surface_code:rotated_memory_z", 9, 9), "detectors")
+    wide = sm.postselect(memory_experiment("surface_code:rotated_memory_z", d, d), "detectors")
     with pytest.raises(sm.TooLargeError, match=r"width \d\d or more.*memory.*Stim's sampler"):
         sm.to_probabilities(wide, "L0")
     monkeypatch.setattr(limits, "SWEEP_WORK", 1000)
