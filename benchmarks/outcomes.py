@@ -70,20 +70,26 @@ def run(bench: Bench) -> None:
     def ours(rounds: int, _: object) -> None:
         _logical_error_rate(circuits[rounds])
 
-    def check(_: object, rate: float) -> None:
-        assert_close(rate / _logical_error_rate(circuits[3]), 1, 1e-9)
+    def script(rounds: int, _: object) -> tuple[int, float]:
+        return rounds, _by_script(circuits[rounds])
 
-    calls: dict[str, Call] = {"Stim": draw, "script": lambda _: _by_script(circuits[3])}
+    def check(_: object, result: tuple[int, float]) -> None:
+        assert_close(result[1] / _logical_error_rate(circuits[result[0]]), 1, 1e-9)
+
+    calls: dict[str, Call] = {"Stim": draw}
+    calls |= {f"script {r}": partial(script, r) for r in (3, 30)}
     calls |= {str(r): partial(ours, r) for r in circuits}
     times = bench.time(lambda seed: seed, calls, check, 3)
     work = "Surface code, distance 3, 3 rounds: speed-up over NumPy on Stim's error model"
-    bench.row(work, duration(times["3"]), bench.at_least(times["script"] / times["3"], 1))
+    bench.row(work, duration(times["3"]), bench.at_least(times["script 3"] / times["3"], 1))
     chance = sm.postselect(circuits[3], {"detectors": 0, "L0": 1}).probability
     by_sampling = times["Stim"] * 100 / (chance * _SHOTS)
     work = f"The same, over the {duration(by_sampling)} of Stim's sampler"
     bench.row(work, "", bench.at_least(by_sampling / times["3"], 3000))
+    speed_up = bench.at_least(times["script 30"] / times["30"], None)
+    bench.row("30 rounds: speed-up over that NumPy script", duration(times["30"]), speed_up)
     growth = bench.at_most(times["300"] / times["30"], 12)
-    bench.row("The same, 300 rounds over 30", duration(times["300"]), growth)
+    bench.row("300 rounds, over 30", duration(times["300"]), growth)
 
     if not bench.quick:
         _wide_codes(bench)
