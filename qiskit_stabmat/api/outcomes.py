@@ -10,6 +10,7 @@ from ..adapters.inputs import read_qubits
 from ..adapters.kinds import CircuitLike, ConditionsLike, OutcomesLike, StateLike
 from ..adapters.outcomes import pairs_of
 from ..adapters.postselected import Postselected, PostselectedInput
+from ..adapters.processes import ProcessInput
 from ..adapters.wrappers import StateInput
 from ..circuits.logic import Parity
 from ..errors import Cure, StabmatError
@@ -139,5 +140,7 @@ def circuit_of(source: StateInput) -> tuple[CircuitInput | None, Sequence[Parity
 
 def no_outcomes(source: StateInput) -> TypeError:
     """Describe an input that is no circuit, where outcomes are named."""
+    if isinstance(source, ProcessInput):
+        return TypeError("Got a Process. Pass its circuit, or postselect that before as_process.")
     kind = type(source.source).__name__
     return TypeError(f"Got {kind}, which has no outcomes. Pass a circuit that measures.")

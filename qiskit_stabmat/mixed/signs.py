@@ -102,7 +102,8 @@ def impossible() -> StabmatError:
     """Describe the state of an event that never happens."""
     return StabmatError(
         "No shot has these outcomes: their probability is 0, so they have no state.",
-        cure="Postselect on others; to_probabilities shows which occur.",
+        cure="Postselect on others; to_probabilities shows which occur. For a process on a code, "
+        "the checks count too: correct the circuit so that it ends in the code.",
     )
 
 

@@ -30,7 +30,7 @@ from ..keywords import Endian, check_endian
 from . import layouts, mixed
 from .causes import explain, other_size
 from .peers import PEERS, Peer
-from .processes import against_channel, against_process
+from .processes import against_channel, against_process, with_kept_shares
 from .report import Report, Verdict, agreement
 
 if TYPE_CHECKING:
@@ -125,10 +125,12 @@ def cross_check(
 def _of_process(ours: ProcessInput, candidate: Any, endian: Endian, atol: float | None) -> Report:
     if candidate is None:
         return _report(ours, "process", *mixed.against_simulators(ours.as_state(), atol))
+    sides = {"source": ours}
     if is_channel(candidate):
         verdict = against_channel(ours, choi_matrix_of(candidate), endian, atol)
     elif not is_dense(candidate):
-        verdict = against_process(ours, read_process(candidate), atol)
+        sides["candidate"] = read_process(candidate)
+        verdict = against_process(ours, sides["candidate"], atol)
     elif (array := read_ket(candidate)).ndim != 2 or wrapper_of(candidate) == "DensityMatrix":
         raise TypeError("The candidate is a state. For a process, pass a unitary or a channel.")
     elif ours.has_matrix():
@@ -137,7 +139,7 @@ def _of_process(ours: ProcessInput, candidate: Any, endian: Endian, atol: float 
         verdict = Verdict(
             "candidate", "different", "it is one matrix, and the source is no unitary"
         )
-    return _report(ours, "process", verdict)
+    return _report(ours, "process", with_kept_shares(verdict, sides))
 
 
 def _of_states(

@@ -1,6 +1,6 @@
 """Comparing what two circuits do to every input, by their Choi states."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain, islice, permutations, product
 from typing import Any
 
@@ -83,6 +83,18 @@ def against_channel(ours: ProcessInput, choi: Any, endian: Endian, atol: float |
         causes = [name for name, other in variants.items() if np.abs(other - choi).max() <= bound]
         return _different(", or ".join(causes)) if causes else verdict
     return verdict
+
+
+def with_kept_shares(verdict: Verdict, sides: Mapping[str, ProcessInput]) -> Verdict:
+    """If an agreement leaves out shots that fail a condition or a check, say how many are kept."""
+    if verdict.status in ("different", "skipped"):
+        return verdict
+    shares = [
+        f"the {name} keeps {share:.10g} of its shots"
+        for name, side in sides.items()
+        if (share := side.source.probability) < 1 - ATOL
+    ]
+    return verdict._replace(detail=", and ".join(filter(None, [verdict.detail, *shares])))
 
 
 def _different(cause: str) -> Verdict:

@@ -181,3 +181,23 @@ def test_noisy_states_that_are_too_wide_for_a_matrix():
     assert "XX is 0.8 in the source, and 0.6" in str(
         sm.cross_check(state("Z_ERROR(0.1) 0"), state("Z_ERROR(0.2) 1"))
     )
+
+
+def test_an_agreement_says_how_many_shots_it_holds_for():
+    code = {"code": ["XX"], "logical_x": "IX", "logical_z": "ZZ"}
+    leaving, nothing = (
+        sm.as_process(stim.Circuit("SQRT_X 0\nS 1"), **code),
+        stim.Circuit("SQRT_X 0"),
+    )
+    for candidate in (nothing, sm.to_matrix(nothing, phase="canonical"), sm.to_channel(nothing)):
+        report = sm.cross_check(leaving, candidate)
+        assert report.ok
+        assert report.rows[0].detail == "the source keeps 0.5 of its shots"
+    assert sm.cross_check(nothing, leaving).rows[0].detail == "the candidate keeps 0.5 of its shots"
+    assert sm.cross_check(sm.as_process(stim.Circuit("SQRT_X 0\nI 1"), **code), nothing).rows[
+        0
+    ] == ("candidate", "equal", "", 1)
+    with pytest.raises(sm.StabmatError, match="ends in the code"):
+        sm.cross_check(sm.as_process(stim.Circuit("Z 1"), **code), nothing)
+    with pytest.raises(TypeError, match="before as_process"):
+        sm.postselect(leaving, 0)
