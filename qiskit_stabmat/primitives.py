@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from qiskit.primitives import BaseEstimatorV2, DataBin, PrimitiveJob, PrimitiveResult, PubResult
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.providers import BackendV2
 
 from .adapters.qiskit.pubs import evaluate
 from .api.noise_models import check_model, with_noise
@@ -17,7 +18,6 @@ from .keywords import Twirl, check_twirl
 
 if TYPE_CHECKING:
     from qiskit.primitives import EstimatorPubLike
-    from qiskit.providers import BackendV2
     from qiskit.quantum_info import PauliLindbladMap
     from qiskit_aer.noise import NoiseModel
 
@@ -64,6 +64,9 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
     @classmethod
     def from_backend(cls, backend: BackendV2, **keywords: Any) -> EstimatorV2:
         """Return an Estimator with Aer's model of a backend, and by default the adapted twirl."""
+        if not isinstance(backend, BackendV2):
+            kind = type(backend).__name__
+            raise TypeError(f"Got {kind}. Pass a BackendV2, or give a NoiseModel to EstimatorV2().")
         model = import_extra("qiskit_aer.noise", "aer").NoiseModel.from_backend(backend)
         return cls(model, **{"twirl": "adapted", **keywords})
 

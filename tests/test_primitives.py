@@ -208,3 +208,8 @@ def test_qiskit_algorithms_runs_on_it_unchanged():
     )
     assert np.abs(own.gradients[0]).max() > 1
     assert_close(own.gradients[0], theirs.gradients[0], 1e-10)
+
+
+def test_a_model_is_no_backend():
+    with pytest.raises(TypeError, match=r"Got NoiseModel\. Pass a BackendV2"):
+        EstimatorV2.from_backend(device("ecr")[1])
