@@ -58,6 +58,9 @@ def cases() -> Iterator[Case]:
             sparse,
             partial(_read_once, "to_matrix"),
         )
+    for n in (8, 10):
+        sparse = partial(instances.with_hadamards, n, n - 5)
+        yield f"matrix with 1 entry in 32, n = {n}", sparse, lambda sm, c: sm.to_matrix(c)
     for n, length in ((2, 10), (12, 2000)):
         circuits = partial(instances.circuit, n, length)
         yield f"Qiskit circuit, {length} gates", circuits, lambda sm, c: sm.to_vector(c)

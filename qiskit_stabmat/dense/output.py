@@ -26,14 +26,17 @@ WAYS_OUT = {
 }
 """What to do about a result with so many axes that does not fit in memory."""
 
-SPARSE_FROM = 1 << 20
-"""The fewest bytes of a result for which it pays to skip its zeros."""
+SPARSE_FROM = 1 << 25
+"""The fewest bytes of a result whose zeros are skipped. A smaller one gets used memory from
+``malloc``, which has to be cleared anyway."""
 SPARSE_RATIO = 16
 """It pays if just one entry in so many is nonzero. For qudits that is the square of this."""
 
 _ALIGNED_FROM = 1 << 14
 _SCATTERED = 1 << 14  # The nonzero entries that are placed at once.
 _HUGE_PAGE = 1 << 21
+# Only during so many writes does NumPy let other threads run, and wait for their own pages.
+_RELEASES_THE_GIL = 512
 
 
 Nonzeros = Callable[[int], tuple[NDArray[np.intp], Dense]]
@@ -125,10 +128,11 @@ def materialize(
     The system hands out zeroed pages, and only when they are touched. So for a state with few
     nonzero entries, such as a GHZ state or a permutation, just those are written.
     """
-    if len(states) == 1 and not _is_sparse(states[0], dtype):
+    is_large = math.prod(shape) * dtype.itemsize >= SPARSE_FROM
+    if len(states) == 1 and not is_large:
         write(states[0], out := allocate(shape, dtype), 0, workers)
         return out
-    are_sparse = [_is_sparse(state, dtype) for state in states]
+    are_sparse = [is_large and _is_sparse(state) for state in states]
     out = np.zeros(shape, dtype) if any(are_sparse) else allocate(shape, dtype)
     rows = out.reshape(len(states), -1) if states else ()
     for state, is_sparse, row in zip(states, are_sparse, rows, strict=True):
@@ -136,9 +140,7 @@ def materialize(
     return out
 
 
-def _is_sparse(state: Writable, dtype: np.dtype[Any]) -> bool:
-    if state.radix**state.digits * dtype.itemsize < SPARSE_FROM:
-        return False
+def _is_sparse(state: Writable) -> bool:
     ratio = SPARSE_RATIO if state.radix == 2 else SPARSE_RATIO**2
     return bool(state.radix ** (state.digits - state.support_digits) >= ratio)
 
@@ -149,8 +151,15 @@ def _scatter(state: Writable, zeros: Dense, workers: int | None) -> None:
     most = min(_SCATTERED, _share(total, count))
     digits = next(d for d in range(state.digits + 1) if state.radix ** (d + 1) > most)
     nonzeros = state.nonzeros(zeros.dtype, digits)
-    starts = range(0, total, state.radix**digits)
-    threads.for_each(lambda start: zeros.__setitem__(*nonzeros(start)), starts, count)
+
+    def place(start: int) -> None:
+        indices, values = nonzeros(start)
+        if count > 1 and len(indices) < _RELEASES_THE_GIL:  # Writing an entry again does no harm.
+            indices = np.resize(indices, _RELEASES_THE_GIL)
+            values = np.resize(values, _RELEASES_THE_GIL)
+        zeros[indices] = values
+
+    threads.for_each(place, range(0, total, state.radix**digits), count)
 
 
 def write_lines(matrix: Expandable, lines: list[int], out: Dense, workers: int | None) -> None:

@@ -77,7 +77,7 @@ def test_a_noisy_density_matrix(seed, scattered):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-@pytest.mark.parametrize(("n", "k"), [(15, 3), (16, 3), (20, 16), (20, 17)])
+@pytest.mark.parametrize(("n", "k"), [(20, 3), (21, 3), (21, 10), (21, 11), (21, 17), (21, 18)])
 def test_true_sizes_on_threads(n, k, workers):
     form = random_form(n, k, 1)
     vector = sm.to_vector(form, workers=workers)
