@@ -66,7 +66,7 @@ class StimCircuit(CircuitInput):
         elif "(" not in text and "{" not in text:
             # It has no tags, bits, noise or blocks, so Stim can be left alone with it.
             try:
-                self._tableau = StimTableau(stim.Tableau.from_circuit(source))
+                self._tableau = StimTableau(tableaus.of_plain_gates(source))
             except ValueError:  # It has a reset, say.
                 return
             self._objection = None

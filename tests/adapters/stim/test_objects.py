@@ -41,3 +41,17 @@ def test_a_billion_repetitions():
 def test_stim_errors_name_the_instruction(text, message):
     with pytest.raises(sm.NotCliffordError, match=message):
         sm.to_matrix(stim.Circuit("H 0\n" + text))
+
+
+def test_every_plain_instruction_gives_stims_own_tableau():
+    compared = set()
+    for name in stim.gate_data():
+        for targets in ("", "1 0", "0 1 1 2 2 0", "X0*Z1 Y1*Z0*X2 !Z2"):
+            try:
+                circuit = stim.Circuit(f"H 0\nS 0\nCX 0 1\n{name} {targets}")
+                expected = stim.Tableau.from_circuit(circuit)
+            except ValueError:
+                continue
+            assert sm.to_tableau(circuit).to_stim() == expected
+            compared.add(name)
+    assert compared > {name for name, gate in stim.gate_data().items() if gate.is_unitary}
