@@ -95,7 +95,7 @@ class Model:
         append, number_of = result._append, dict(zip(source.qubits, physical, strict=True))
         placed: dict[tuple[str, Qubits], Any] = {}
         for position, instruction in enumerate(source.data):
-            if instruction.name == "barrier" and not self.changes_gates:
+            if (name := instruction.name) == "barrier" and not self.changes_gates:
                 append(instruction)
                 continue
             qubits = tuple(map(number_of.__getitem__, instruction.qubits))
@@ -105,11 +105,11 @@ class Model:
                         append(item)
                     continue
                 append(instruction)
-                if (key := (instruction.label or instruction.name, qubits)) not in placed:
+                if (key := (instruction.label or name, qubits)) not in placed:
                     error = self.error_after(instruction, qubits)
                     placed[key] = error and CircuitInstruction(error, instruction.qubits)
-                if placed[key] is not None:
-                    append(placed[key])
+                if (item := placed[key]) is not None:
+                    append(item)
             except RefusedError as refusal:
                 raise refusal.within(spot_of(instruction, position, list(qubits))) from None
         return result

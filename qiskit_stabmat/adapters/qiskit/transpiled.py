@@ -44,9 +44,11 @@ class PendingGates(Pending):
             for position, instruction in chosen:
                 places = [index[qubit] for qubit in instruction.qubits]
                 is_small = len(places) <= 2 and operations.is_standard(instruction, by_objects)
-                if is_small and (matrix := standard_gates.matrix_of(instruction)) is not None:
-                    is_exact = standard_gates.is_exact(instruction)
-                    self.multiply(matrix, places, None if is_exact else position)
+                if is_small and (matrix := instruction.matrix) is not None:
+                    if standard_gates.is_exact(instruction):
+                        self.multiply(matrix, places, None)
+                    else:
+                        self.multiply(standard_gates.matrix_of(instruction), places, position)
                     continue
                 try:
                     self._operation(instruction.operation, places, position)
