@@ -41,7 +41,6 @@ GROUPS = [
 ]
 LAST_RELEASE = "7718bd9"
 HEADLINE = [
-    "distinct_matrices",
     "matrix_peers",
     "outcomes",
     "devices",
