@@ -256,10 +256,11 @@ def test_each_delay_relaxes_by_its_own_duration(t1, t2, excited):
     for duration, unit in ((1, "dt"), (3, "dt"), (3, "s")):
         circuit.sx(0)
         circuit.delay(duration, 0, unit)
-    assert_close(
-        aers_matrix(sm.with_noise(circuit, model, twirl="adapted"), None),
-        aers_matrix(circuit, model),
-    )
+    expected = aers_matrix(circuit, model)
+    for _ in range(2):  # A change to one result must not reach the next.
+        noisy = sm.with_noise(circuit, model, twirl="adapted")
+        assert_close(aers_matrix(noisy, None), expected)
+        noisy.data[-1].operation.params[0][:] = 0
 
 
 def test_delays_with_no_duration_and_names_that_aer_has_dropped():

@@ -72,7 +72,9 @@ class Pass:
             if t1 == t2 == math.inf:
                 return None
             if 0 < t2 <= 2 * t1 and 0 <= excited <= 1:  # Aer takes a millisecond for the same.
-                return Instruction("kraus", 1, 0, _relaxation(seconds / t1, seconds / t2, excited))
+                shared = _relaxation(seconds / t1, seconds / t2, excited)
+                # Aer 0.17 would take a read-only matrix for its transpose.
+                return Instruction("kraus", 1, 0, [operator.copy() for operator in shared])
         try:
             return private(custom, "_func")(operation, qubits)
         except QiskitError as error:
