@@ -37,13 +37,9 @@ def assert_equals_stim(tableau):
 
 @pytest.mark.parametrize("n", [1, 2])
 def test_every_small_clifford_equals_stim_and_algorithm_4(n):
-    for number, tableau in enumerate(stim.Tableau.iter_all(n)):
-        assert_close(sm.to_matrix(tableau), tableau.to_unitary_matrix(endian="little"), 1e-7)
-        if n == 1 or number % 7 == 0:  # That step reaches all signs, and nearly all the rest.
-            assert_equals_stim(tableau)
-            assert_close(
-                sm.to_matrix(tableau), sm.reference.clifford_matrix(sm.to_tableau(tableau))
-            )
+    for tableau in stim.Tableau.iter_all(n):
+        assert_equals_stim(tableau)
+        assert_close(sm.to_matrix(tableau), sm.reference.clifford_matrix(sm.to_tableau(tableau)))
 
 
 def test_small_cliffords_equal_qiskit(rng):

@@ -263,6 +263,17 @@ def test_each_delay_relaxes_by_its_own_duration(t1, t2, excited):
         noisy.data[-1].operation.params[0][:] = 0
 
 
+@pytest.mark.parametrize(("duration", "unit"), [(0.7, "s"), (700, "ms"), (7e5, "us"), (2, "dt")])
+def test_a_delay_in_any_unit(duration, unit):
+    # Aer 0.17 ignores the prefix of a unit, so it is no oracle here.
+    model, circuit = noise.NoiseModel(), QuantumCircuit(1)
+    model._custom_noise_passes.append(noise.RelaxationNoisePass([5], [3], 0.35, Delay))
+    circuit.x(0)
+    circuit.delay(duration, 0, unit)
+    noisy = sm.with_noise(circuit, model, twirl="adapted")
+    assert_close(sm.to_probabilities(noisy)[1], np.exp(-0.7 / 5))
+
+
 def test_delays_with_no_duration_and_names_that_aer_has_dropped():
     model = noise.NoiseModel.from_backend(GenericBackendV2(2, seed=1))
     for duration in (lambda c: Parameter("t"), lambda c: c.add_stretch("s")):

@@ -29,7 +29,7 @@ def verdict(first, second):
     return sm.cross_check(first, sm.as_process(second)).rows[0]
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(seeds)
 def test_the_verdict_on_one_change_is_the_dense_oracles(seed):
     rng = np.random.default_rng(seed)
