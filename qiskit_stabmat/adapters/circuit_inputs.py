@@ -28,6 +28,9 @@ from .wrappers import CliffordInput
 
 TABLEAU_QUBITS = 1024
 """The state of some qubits of a wider circuit is found without a tableau, even if it is unitary."""
+# Beyond so many qubits, in all and for each that is kept, a few observables go through a circuit
+# sooner than its whole tableau does.
+_WIDE_QUBITS, _FOR_EACH_KEPT = 256, 8
 
 
 class WithinTheStack:
@@ -147,8 +150,7 @@ class CircuitInput(CliffordInput):
     def mixture(self, qubits: Sequence[int]) -> Mixture:
         """Keep the last result."""
         if self._last_mixture is None or self._last_mixture[0] != list(qubits):
-            # A few observables go through a wide circuit sooner than its whole tableau does.
-            is_narrow = self.size > 256 and 8 * len(qubits) < self.size
+            is_narrow = self.size > max(_WIDE_QUBITS, _FOR_EACH_KEPT * len(qubits))
             mixture = self.cases().mixture(qubits) if is_narrow else super().mixture(qubits)
             self._last_mixture = list(qubits), mixture
         return self._last_mixture[1]

@@ -43,9 +43,8 @@ def adapted(program: Program) -> Program:
     observables.carry()
 
     is_random, is_negated = bits.unpack([observables.random(), observables.negated], count)
-    expectations = (
-        np.where(is_random, 0, 1 - 2 * is_negated.astype(np.int8)).astype(np.int8).tobytes()
-    )
+    signs = np.where(is_negated, -1, 1)
+    expectations = np.where(is_random, 0, signs).astype(np.int8).tobytes()
     for place, (channel, qubits, _, origin), first in errors:
         own = expectations[first : first + (1 << channel.width)]
         backward[place] = Noise(twirls.adapted(channel, own), qubits, (), origin)

@@ -61,9 +61,8 @@ def subject_of(operation: Any) -> Any:
     if (error := getattr(operation, "_quantum_error", None)) is not None:
         return error
     if getattr(operation, "label", None) in (TWIRLED, ADAPTED) and not operation.params:
-        return operation.definition.data[
-            0
-        ].operation  # After QPY only its Kraus operators are left.
+        # After QPY only its Kraus operators are left.
+        return operation.definition.data[0].operation
     return operation
 
 

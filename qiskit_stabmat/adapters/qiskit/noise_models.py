@@ -181,10 +181,9 @@ class Model:
 
     def error_after(self, instruction: Any, qubits: Qubits) -> Any:
         """Return the operation of the error that the model has for an instruction, if any."""
-        if (name := instruction.name) in _NEVER_NOISY:
+        if instruction.name in _NEVER_NOISY:
             return None
-        if name == "pauli" or instruction.label:
-            name = _name_in_the_model(instruction)
+        name = _name_in_the_model(instruction)
         if (error := self._lookup(name, qubits)) is None:
             self._note_if_foreign(instruction)
             return None

@@ -60,8 +60,7 @@ class StimCircuit(CircuitInput):
     def __init__(self, source: stim.Circuit) -> None:
         super().__init__(source)
         is_small = self.size <= _SMALL_QUBITS and len(source) <= _SMALL_LINES
-        text = str(source) if is_small and not source.num_measurements else "["
-        if "[" in text:
+        if not is_small or source.num_measurements or "[" in (text := str(source)):
             warn_of_tags(source)
         elif "(" not in text and "{" not in text:
             # It has no tags, bits, noise or blocks, so Stim can be left alone with it.

@@ -16,6 +16,7 @@ from ...gf2 import bits
 from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys
 from .pauli_targets import with_flips_stored
 from .programs import program_of
+from .text import outer_lines
 
 _NUMBERED = re.compile("([DL])(0|[1-9][0-9]{0,17})")
 _LOOKBACK = re.compile(r"rec\[(-[0-9]+)\]")
@@ -158,8 +159,7 @@ def _targets_in(block: stim.Circuit) -> tuple[list[Targets], dict[int, Targets]]
     detectors: list[Targets] = []
     observables: dict[int, Targets] = defaultdict(list)
     recorded = 0
-    lines = (line for line in str(block).split("\n") if line[:1] not in " }")
-    for position, line in enumerate(lines):
+    for position, line in enumerate(outer_lines(str(block))):
         if line.startswith("DETECTOR"):
             untagged = line.partition("]")[2] if line.startswith("DETECTOR[") else line
             detectors.append([recorded + int(back) for back in _LOOKBACK.findall(untagged)])

@@ -38,7 +38,7 @@ from . import circuits, noise
 from .chains import Chain, NeedsUnrolling
 from .circuits import GATES, Path
 from .gates import GateLines
-from .text import is_spelled_exactly
+from .text import is_spelled_exactly, outer_lines
 
 # For each gate that takes a classical bit, the Pauli that it applies to the other target.
 _FEEDBACK = {"CX": "x", "CY": "y", "CZ": "z", "XCZ": "x", "YCZ": "y"}
@@ -119,7 +119,7 @@ class _Builder:
         gates are read from the text, and so is plain noise unless the text has rounded it.
         """
         text = str(circuit)
-        lines = [line for line in text.split("\n") if line[:1] not in " }"]
+        lines = outer_lines(text)
         is_exact = "(" in text and is_spelled_exactly(circuit, text)
         start = operations = 0
         chain = Chain(self._n, is_in_block=bool(path))

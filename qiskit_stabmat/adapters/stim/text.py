@@ -7,6 +7,11 @@ import stim
 _ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")  # They follow a name and a tag.
 
 
+def outer_lines(text: str) -> list[str]:
+    """Return one line for each item of a circuit. A block has only its REPEAT line."""
+    return [line for line in text.split("\n") if line[:1] not in " }"]
+
+
 def is_spelled_exactly(circuit: stim.Circuit, text: str) -> bool:
     """Tell whether a text gives back the circuit."""
     try:
