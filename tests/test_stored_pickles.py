@@ -1,6 +1,7 @@
 """Pickles that releases wrote. Never rewrite them.
 
-They are from 0.1.0 (commit a99878f), 0.2.0 (218f7ad), 0.3.0 (ef4b767) and 0.4.0 (7718bd9).
+They are from 0.1.0 (commit a99878f), 0.2.0 (218f7ad), 0.3.0 (ef4b767), 0.4.0 (7718bd9) and
+0.5.0 (970ef7b).
 """
 
 import doctest
@@ -27,6 +28,11 @@ ZETA = np.exp(2j * np.pi / 3)
 
 def load(name, release="0.1.0"):
     return pickle.loads((FOLDER / f"pickles_{release}" / f"{name}.pickle").read_bytes())
+
+
+def require(library, *release):
+    if tuple(map(int, version(library).split(".")[:2])) < release:
+        pytest.skip("The library does not open the circuits that a later version of it pickled.")
 
 
 @pytest.mark.parametrize(
@@ -109,8 +115,8 @@ def test_the_linear_operators_that_came_with_the_third_release_load(load):
     ],
 )
 def test_the_postselected_circuits_of_the_fourth_release_load(library, writer, last_qubit):
-    if writer and tuple(map(int, version(writer[0]).split(".")[:2])) < writer[1:]:
-        pytest.skip("The library does not open the circuits that a later version of it pickled.")
+    if writer:
+        require(*writer)
     kept = load(f"postselected_{library}", "0.4.0")
     for value in (kept, pickle.loads(pickle.dumps(kept))):
         assert_close(value.probability, 0.5)
@@ -125,6 +131,41 @@ def test_the_errors_of_the_fourth_release_load_with_their_fields():
     assert "stabmat density" in error.cures[0].shell
     in_file = load("file_error", "0.4.0")
     assert (str(in_file), in_file.place.line) == ("bad.stim, line 2: Gate not found: 'FOO'.", 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "writer", "equal", "probability"),
+    [
+        ("stim", None, "S 0", 1),
+        ("tableau", None, "H 1\nCX 1 0", 1),
+        ("code", None, "S 0", 0.75),
+        ("postselected", None, "X_ERROR(0.5) 1\nM 1\nX 0", None),
+        ("qiskit", ("qiskit", 2, 6), "H 0\nCX 0 1\nM 0 1", 1),
+        ("cirq", ("cirq-core", 1, 7), "X 0\nM 0 1", 1),
+    ],
+)
+def test_the_processes_of_the_fifth_release_load(name, writer, equal, probability):
+    if writer:
+        require(*writer)
+    stored, expected = load(f"process_{name}", "0.5.0"), stim.Circuit(equal)
+    if probability is None:
+        expected, probability = sm.as_process(expected, [0], outcomes=[]), 0.25
+    for process in (stored, pickle.loads(pickle.dumps(stored))):
+        assert type(process) is sm.Process
+        assert_close(process.probability, probability)
+        assert sm.cross_check(process, expected).ok
+        assert_close(sm.to_channel(process).data, sm.to_channel(expected).data)
+
+
+def test_the_postselected_circuits_of_the_fifth_release_load():
+    assert_close(sm.to_probabilities(load("postselected_stim", "0.5.0"), qubits=[0]), [0, 1])
+    assert_close(sm.to_probabilities(load("postselected_error_model", "0.5.0"), "L0"), [0.75, 0.25])
+
+
+def test_a_circuit_with_the_adapted_twirl_of_the_fifth_release_loads():
+    require("qiskit", 2, 6)
+    require("qiskit-aer", 0, 18)
+    assert_close(sm.to_probabilities(load("adapted_circuit", "0.5.0")), [0.2, 0.8])
 
 
 def test_a_new_pickle_names_public_things_only():
