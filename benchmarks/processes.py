@@ -5,9 +5,12 @@ from __future__ import annotations
 import multiprocessing
 import time
 from functools import partial
+from importlib import import_module
 from statistics import median
 from typing import Any
 
+import numpy as np
+import stim
 from mqt import qcec
 from qiskit import transpile
 from qiskit.transpiler import CouplingMap
@@ -18,6 +21,7 @@ from qiskit_stabmat.circuits import pending
 
 from . import instances
 from .harness import Bench, Call, duration
+from .releases import release
 
 _PATIENCE = 20  # The seconds after which QCEC is stopped.
 
@@ -97,6 +101,74 @@ def run(bench: Bench) -> None:
     bench.row(work, duration(short), duration(peer), bench.at_most(short / peer, 1))
     bench.row("Ten times the gates, over that", duration(long), "", bench.at_most(long / short, 12))
     _layers(bench)
+    _strictly(bench)
+    _frame(bench)
+    _many_outcomes(bench)
+
+
+def _strictly(bench: Bench) -> None:
+    def comparing(package: Any, pair: tuple[Any, Any]) -> bool:
+        caches = import_module(f"{package.__name__}.circuits.pending")
+        caches._split.cache_clear()
+        caches._as_clifford.cache_clear()
+        if package is sm:
+            return sm.assert_equivalent(*pair).ok
+        return bool(package.cross_check(pair[0], package.as_process(pair[1])).ok)
+
+    calls: dict[str, Call] = {
+        "now": partial(comparing, sm),
+        "then": partial(comparing, release("0.5.0")),
+    }
+    for is_measured in (False, True):
+        now, then = bench.time(partial(_pair, 40, 400, is_measured), calls, _is_true, 3).values()
+        work = (
+            f"Strictly, 40 qubits, 400 gates{', measured' * is_measured}, over 0.5.0's loose check"
+        )
+        bench.row(work, duration(now), duration(then), bench.at_most(now / then, 1.25))
+
+
+def _frame(bench: Bench) -> None:
+    k = 200
+
+    def make(seed: int) -> tuple[stim.Circuit, stim.Circuit]:
+        rng = np.random.default_rng(seed)
+        gate = stim.Circuit()
+        for _ in range(10):
+            gate.append("H", np.flatnonzero(rng.integers(2, size=k)).tolist())
+            gate.append("CX", rng.permutation(k).tolist())
+        data, near, far = (range(j * k, (j + 1) * k) for j in range(3))
+        gadget = gate.copy()
+        gadget.append("R", [*near, *far])
+        gadget.append("H", near)
+        for controls, targets in ((near, far), (data, near)):
+            gadget.append("CX", [q for pair in zip(controls, targets, strict=True) for q in pair])
+        gadget.append("H", data)
+        gadget.append("M", [*data, *near])
+        return gate, gadget
+
+    def ours(pair: tuple[stim.Circuit, stim.Circuit]) -> bool:
+        gadget = sm.as_process(pair[1], range(k), range(2 * k, 3 * k))
+        return len(sm.assert_equivalent(pair[0], gadget, ignore="frame").frame or ()) == 2 * k
+
+    calls: dict[str, Call] = {"ours": ours, "Stim": lambda pair: bool(pair[1].flow_generators())}
+    own, peer = bench.time(make, calls, _is_true, 3).values()
+    work = "The frame of 600 qubits that teleport 200, over Stim's `flow_generators`"
+    bench.row(work, duration(own), duration(peer), bench.at_most(own / peer, 3))
+
+
+def _many_outcomes(bench: Bench) -> None:
+    """Print the kind of record that grows worst."""
+
+    def ours(count: int, step: str) -> bool:
+        first, second = (stim.Circuit(f"{step}\n" * count) for _ in range(2))
+        return sm.assert_equivalent(first, second).ok
+
+    calls: dict[str, Call] = {str(count): partial(ours, count) for count in (1000, 10_000)}
+    steps = ("M 0", "H 0\nM 0", "X_ERROR(0.01) 0\nM(0.01) 0")
+    times = [(*bench.time([step].__getitem__, calls, _is_true, 1).values(),) for step in steps]
+    few, many = max(times, key=lambda pair: pair[1] / pair[0])
+    work = "One qubit with 10,000 outcomes, over 1,000"
+    bench.row(work, duration(many), duration(few), bench.at_most(many / few, 30))
 
 
 def _layers(bench: Bench) -> None:

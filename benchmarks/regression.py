@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import importlib
-import shutil
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,20 +16,11 @@ import qiskit_stabmat
 from . import instances
 from .harness import Bench, duration
 from .noise import noisy_circuits
+from .releases import release
 
 TARGET, NOISE, TRIES = 1.05, 1.15, 3
 
 Case = tuple[str, Callable[[int], Any], Callable[[Any, Any], Any]]
-
-
-def load(revision: str, folder: Path) -> Any:
-    """Import the package as it was at a revision, under another name."""
-    archive = folder / "tree.tar"
-    subprocess.run(["git", "archive", "-o", archive, revision, "qiskit_stabmat"], check=True)
-    shutil.unpack_archive(archive, folder)
-    (folder / "qiskit_stabmat").rename(folder / "earlier_stabmat")
-    sys.path.insert(0, str(folder))
-    return importlib.import_module("earlier_stabmat")
 
 
 def cases() -> Iterator[Case]:
@@ -166,20 +152,19 @@ def regressions(bench: Bench, revision: str, only: str = "") -> list[str]:
     A case over its target is timed again. It is a regression if its best try is over :data:`NOISE`.
     """
     slower = []
-    with tempfile.TemporaryDirectory() as folder:
-        earlier = load(revision, Path(folder))
-        bench.table("Case", revision, "Now, over that")
-        for name, make, call in cases():
-            if only not in name:
-                continue
-            calls = {"then": partial(call, earlier), "now": partial(call, qiskit_stabmat)}
-            ratio = float("inf")
-            for _ in range(TRIES):
-                times = bench.time(make, calls, partial(_check, calls["then"]))
-                if (ratio := min(ratio, times["now"] / times["then"])) <= TARGET:
-                    break
-            bench.row(name, duration(times["then"]), bench.at_most(ratio, TARGET))
-            slower += [name] * (ratio > NOISE)
+    earlier = release(revision)
+    bench.table("Case", revision, "Now, over that")
+    for name, make, call in cases():
+        if only not in name:
+            continue
+        calls = {"then": partial(call, earlier), "now": partial(call, qiskit_stabmat)}
+        ratio = float("inf")
+        for _ in range(TRIES):
+            times = bench.time(make, calls, partial(_check, calls["then"]))
+            if (ratio := min(ratio, times["now"] / times["then"])) <= TARGET:
+                break
+        bench.row(name, duration(times["then"]), bench.at_most(ratio, TARGET))
+        slower += [name] * (ratio > NOISE)
     print(f"\nSlower than {revision} beyond noise: {'; '.join(slower) or 'nothing'}.")
     return slower
 

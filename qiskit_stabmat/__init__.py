@@ -44,7 +44,7 @@ from .errors import (
 from .formats import CheckMatrix, QuadraticForm, Tableau
 from .formats.tableau_array import TableauArray
 from .readers.files import load
-from .validation import Report, cross_check
+from .validation import Report, assert_equivalent, cross_check
 
 __version__ = "0.5.0"
 
@@ -74,6 +74,7 @@ __all__ = [
     "apply_clifford",
     "apply_pauli",
     "as_process",
+    "assert_equivalent",
     "cross_check",
     "entropy",
     "expectation_value",

@@ -141,7 +141,7 @@ def test_the_errors_of_the_fourth_release_load_with_their_fields():
         ("code", None, "S 0", 0.75),
         ("postselected", None, "X_ERROR(0.5) 1\nM 1\nX 0", None),
         ("qiskit", ("qiskit", 2, 6), "H 0\nCX 0 1\nM 0 1", 1),
-        ("cirq", ("cirq-core", 1, 7), "X 0\nM 0 1", 1),
+        ("cirq", ("cirq-core", 1, 7), "X 0\nM 1 0", 1),
     ],
 )
 def test_the_processes_of_the_fifth_release_load(name, writer, equal, probability):

@@ -11,10 +11,11 @@ from ..circuits.program import (
     Measure,
     Noise,
     Program,
+    QubitUse,
     Spoil,
     each_once,
     keys_written,
-    resets_first,
+    qubit_use,
 )
 from ..circuits.shots import OneShot
 from ..circuits.straightening import straightened
@@ -128,9 +129,11 @@ class CircuitInput(CliffordInput):
         with WithinTheStack():
             return straightened(self.program_for([*conditions, *read]), one_shot, conditions, read)
 
-    def takes_input(self) -> bool:
-        """Tell whether it does not start with resets, and holds for any input."""
-        return self.has_matrix() or not (self.is_adapted() or resets_first(self._program.steps))
+    def qubit_use(self) -> QubitUse:
+        """Look for resets. The adapted twirl holds for no other input than zeros."""
+        if self.is_adapted():
+            return QubitUse(set(), set(range(self.size)))
+        return qubit_use(self._program.steps)
 
     def is_adapted(self) -> bool:
         """Ask its program."""

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .processes import Process
 
 PauliLike: TypeAlias = "str | qi.Pauli | stim.PauliString | cirq.DensePauliString"
+QubitLike: TypeAlias = "int | qc.Qubit | cirq.Qid"
 CircuitLike: TypeAlias = (
     "qc.QuantumCircuit | qc.Operation | stim.Circuit | cirq.AbstractCircuit | cirq.Operation"
 )

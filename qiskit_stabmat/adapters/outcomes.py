@@ -33,9 +33,17 @@ class Names:
         """Return the outcomes that a caller means who names none."""
         raise NotImplementedError
 
+    def measurements(self) -> Named:
+        """Return the same, with no warning of what it leaves out."""
+        return self.default()
+
     def everything(self) -> Named:
         """Return all that a shot records."""
         return self.default()
+
+    def groups(self) -> dict[str, Sequence[Parity]]:
+        """Return the members of each register or key."""
+        return {}
 
     def spell(self, index: int) -> str:
         """Name a member of :meth:`everything`, for a message."""
@@ -134,7 +142,14 @@ def quoted(what: str, names: Sequence[str]) -> list[str]:
     return [f"{what} {', '.join(shown)}"] if names else []
 
 
+def names_none(names: object) -> bool:
+    """Tell whether an argument is an empty list or tuple."""
+    return isinstance(names, list | tuple) and not names
+
+
 def _listed(outcomes: Any) -> Sequence[object]:
+    if names_none(outcomes):
+        return []
     if isinstance(outcomes, np.ndarray):
         outcomes = outcomes.tolist()
     return outcomes if isinstance(outcomes, list | range) else [outcomes]

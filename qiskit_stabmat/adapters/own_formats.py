@@ -38,6 +38,10 @@ class QuadraticFormInput(CheckMatrixInput):
         super().__init__(source)
         self.norm = abs(source.scale)
 
+    def has_phase(self) -> bool:
+        """Say yes."""
+        return True
+
     def source_anchor(self, matrix: bool) -> Anchor:
         """Anchor the scale at the shift."""
         return Anchor(self.source.scale, self.source._shift)
@@ -74,6 +78,10 @@ class TableauInput(CliffordInput):
         x, z = pauli.x_part(rows, n), pauli.z_part(rows, n)
         all_plus = hermitian(x, z, np.zeros(rows.shape, np.uint8), n)
         return x, z, pauli.sign_bit(rows ^ all_plus).astype(np.uint8)
+
+    def has_phase(self) -> bool:
+        """Say yes."""
+        return True
 
     def scale(self) -> complex:
         """Return the stored scale."""

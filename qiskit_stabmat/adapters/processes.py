@@ -1,23 +1,19 @@
-"""A circuit with its inputs and outputs named."""
+"""A process as an input: its matrix, if it has one, and else why not."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ..circuits.cases import Cases
-from ..circuits.choi import Ends, choi_of
+from ..circuits.choi import End, Ends
 from ..circuits.logic import Parity
-from ..circuits.program import Gates, Program
-from ..circuits.synthesis import any_phase
-from ..core.subsystem import local_generators
-from ..errors import NotUnitaryError, RandomOutcomeError, StabmatError
+from ..errors import NotUnitaryError, RandomOutcomeError, StabmatError, warn
 from ..formats import Tableau
-from ..gf2 import pauli
-from ..mixed.flows import Flows, choi_rows, tableau_of
-from ..mixed.mixture import Mixture
+from ..mixed.flows import Flows, is_isometry, tableau_of
 from .circuit_inputs import CircuitInput
+from .gadgets import Gadget, ProgramInput
 from .libraries import restored
 from .postselected import Postselected, PostselectedInput
 from .wrappers import CliffordInput
@@ -26,173 +22,194 @@ _USE_CHANNEL = "Use to_channel for its channel, or fidelity for how near it is t
 
 
 class Process:
-    """What :func:`as_process` returns: all that a circuit does to any input.
-
-    Attributes:
-        num_qubits: The number of inputs, or with a code, of logical qubits.
-    """
+    """All that a circuit does to any input. Get one from :func:`as_process`."""
 
     __module__ = "qiskit_stabmat"  # A pickle names it so.
+    _gadget: Gadget
 
-    def __init__(
-        self,
-        circuit: CircuitInput | Tableau,
-        conditions: Sequence[Parity],
-        ends: Ends,
-        outcomes: Sequence[Parity],
-    ) -> None:
-        self._circuit, self._conditions = circuit, conditions
-        self._ends, self._outcomes = ends, outcomes
-        self.num_qubits = ends.num_qubits
-        self._states: dict[tuple[Parity, ...], Mixture] = {}
+    @classmethod
+    def _of(cls, gadget: Gadget) -> Process:
+        process = cls()
+        process._gadget = gadget
+        return process
 
-    @cached_property
+    @property
+    def num_inputs(self) -> int:
+        """The number of inputs, or with a code, of their logical qubits."""
+        return self._gadget.shape.inputs
+
+    @property
+    def num_outputs(self) -> int:
+        """The number of outputs, or with a code, of their logical qubits."""
+        return self._gadget.shape.outputs
+
+    @property
+    def num_qubits(self) -> int:
+        """The same as :attr:`num_inputs`."""
+        return self.num_inputs
+
+    @property
     def probability(self) -> float:
         """The probability that its conditions and its code's checks hold, for a random input."""
-        if not self._conditions and len(self._ends.inputs) == self.num_qubits:
-            return 1.0
-        return float(2.0 ** ProcessInput(self).choi_shots()[0].log2_probability())
+        return float(2.0**self._gadget.log2_probability)
 
     def __repr__(self) -> str:
-        return f"<Process of {self.num_qubits} qubits, with {len(self._outcomes)} outcomes>"
+        inputs, outputs = self.num_inputs, self.num_outputs
+        sizes = f"of {inputs}" if inputs == outputs else f"from {inputs} to {outputs}"
+        return f"<Process {sizes} qubits, with {len(self._gadget.outcomes)} outcomes>"
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        circuit = self._circuit if isinstance(self._circuit, Tableau) else self._circuit.stored()
-        conditions, outcomes = (list(map(tuple, p)) for p in (self._conditions, self._outcomes))
-        return circuit, conditions, tuple(self._ends), outcomes
+    def __getstate__(self) -> dict[str, Any]:
+        gadget = self._gadget
+        circuit, (inputs, outputs, ancillas) = gadget.circuit, gadget.ends
+        return {
+            "circuit": circuit if isinstance(circuit, Tableau) else circuit.stored(),
+            "ends": (tuple(inputs), tuple(outputs), ancillas),
+            "conditions": list(map(tuple, gadget.conditions)),
+            "outcomes": list(map(tuple, gadget.outcomes)),
+            "has_phase": gadget.has_phase,
+            "has_named_qubits": gadget.has_named_qubits,
+            "has_named_outcomes": gadget.has_named_outcomes,
+        }
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        circuit, conditions, ends, outcomes = state
-        Process.__init__(
-            self,
-            circuit if isinstance(circuit, Tableau) else restored(*circuit),
-            [Parity(*parity) for parity in conditions],
-            Ends(*ends),
-            [Parity(*parity) for parity in outcomes],
-        )
+    def __setstate__(self, state: dict[str, Any] | tuple[Any, ...]) -> None:
+        fields = _migrated(*state) if isinstance(state, tuple) else dict(state)
+        circuit, (inputs, outputs, ancillas) = fields["circuit"], fields["ends"]
+        fields["circuit"] = circuit if isinstance(circuit, Tableau) else restored(*circuit)
+        fields["ends"] = Ends(End(*inputs), End(*outputs), ancillas)
+        for name in ("conditions", "outcomes"):
+            fields[name] = [Parity(*parity) for parity in fields[name]]
+        self._gadget = Gadget(**fields)
 
 
-class _Prepared(CircuitInput):
-    """A program as a circuit."""
+def _migrated(circuit: Any, conditions: Any, ends: Any, outcomes: Any) -> dict[str, Any]:
+    """Read the state of version 0.5.0, whose ends shared a code, and paired up by position."""
+    inputs, outputs, size, encoder = ends
+    return {
+        "circuit": circuit,
+        "ends": ((inputs, size, encoder), (outputs, size, encoder), ()),
+        "conditions": conditions,
+        "outcomes": outcomes,
+        "has_named_qubits": True,
+        "has_named_outcomes": True,
+    }
 
-    def count_qubits(self) -> int:
-        return int(self.source.n)
 
-    def has_matrix(self) -> bool:
-        return False
+def dependence(gadget: Gadget) -> str | None:
+    """Say how what becomes of some input depends on an outcome, if it does in every shot."""
+    circuit = gadget.circuit
+    if isinstance(circuit, Tableau | ProgramInput) or not circuit.measures() or gadget.broken_check:
+        return None
+    flows = _flows_with_outcomes(gadget, circuit)
+    for flow in filter(flows.has_input, flows.simplest()):
+        if flows.outcomes(flow):
+            return f"{flows.subject(flow)} {flows.predicate(flow, circuit.names.spell)}"
+    return None
 
-    def read_program(self) -> Program:
-        program: Program = self.source
-        return program
+
+def _flows_with_outcomes(gadget: Gadget, circuit: CircuitInput) -> Flows:
+    return Flows(replace(gadget, outcomes=circuit.names.everything().parities).state, gadget.shape)
 
 
 class ProcessInput(CliffordInput):
     """A :class:`Process`. It has a tableau if all its shots do the same unitary.
 
+    As a state, it is its output for the input of all zeros.
+
     Attributes:
-        outcomes: Those that count as its output too.
+        gadget: The process, averaged over its outcomes.
     """
 
     source: Process
 
     def __init__(self, source: Process) -> None:
         super().__init__(source)
-        self.outcomes = source._outcomes
+        self.gadget = source._gadget.without_outcomes()
 
-    def _prepared(self, outcomes: Sequence[Parity]) -> tuple[_Prepared, list[Parity], list[int]]:
-        circuit, conditions = self.source._circuit, self.source._conditions
-        if isinstance(circuit, Tableau):
-            n = circuit.num_qubits
-            program = Program(n, [Gates(any_phase(circuit._rows, n))])
-        else:
-            program = circuit.program([*conditions, *outcomes])
-        program, checks, qubits = choi_of(program, self.source._ends, outcomes)
-        return _Prepared(program), [*conditions, *checks], qubits
-
-    def choi_shots(self, outcomes: Sequence[Parity] = ()) -> tuple[Cases, list[int]]:
-        """Return the shots that prepare its Choi state, and the qubits of that state."""
-        circuit, conditions, qubits = self._prepared(outcomes)
-        return circuit.cases(conditions), qubits
+    def count_qubits(self) -> int:
+        """Count the outputs."""
+        return self.source.num_outputs
 
     def as_state(self) -> PostselectedInput:
         """Return the state of all qubits in the circuit that prepares its Choi state."""
-        circuit, conditions, _ = self._prepared(())
-        return PostselectedInput(Postselected(circuit, conditions))
+        gadget = replace(self.gadget, ends=self.gadget.ends._replace(ancillas=()))
+        conditions = [*gadget.conditions, *gadget.choi.checks]
+        return PostselectedInput(Postselected(ProgramInput(gadget.choi.program), conditions))
 
-    def choi_state(self, outcomes: Sequence[Parity] = ()) -> Mixture:
-        """Return the state of the outputs, the inputs' partners, and copies of some outcomes."""
-        states, circuit, ends = self.source._states, self.source._circuit, self.source._ends
-        if (key := tuple(outcomes)) not in states:
-            if isinstance(circuit, Tableau) and len(ends.inputs) == self.size and not ends.encoder:
-                states[key] = _of_tableau(circuit, ends)
-            else:
-                shots, qubits = self.choi_shots(outcomes)
-                states[key] = shots.mixture(qubits)
-        return states[key]
-
-    def process_fidelity(self, images: Sequence[int], missing: bool) -> float:
-        """Return the fidelity of its Choi state with that of a tableau, or one minus that."""
-        target = choi_rows(images, self.size)
-        if isinstance(self.source._circuit, Tableau):
-            return self.choi_state().fidelity(target, missing)
-        shots, qubits = self.choi_shots()
-        return shots.fidelity(qubits, target, missing)
+    def warn_if_projected(self) -> None:
+        """Say so if a value holds only for the shots that happen to pass a check."""
+        if check := self.gadget.broken_check:
+            warn(
+                f"In this process {check}, so the result is that of the shots which pass. To find "
+                "corrections that keep it in its code, give cross_check ignore='frame'."
+            )
 
     @cached_property
-    def _images(self) -> list[int] | None:
-        rows = self.choi_state().code()
-        return None if rows is None else tableau_of(rows, self.size)
+    def _isometry(self) -> Sequence[int] | None:
+        rows = self.gadget.state.code()
+        if rows is None or not is_isometry(rows, self.gadget.shape):
+            return None
+        self.warn_if_projected()
+        return rows
+
+    def isometry(self) -> Sequence[int]:
+        """Return the generators of its Choi state, if all its shots do one isometry."""
+        if self._isometry is None:
+            raise self._why_not_unitary()
+        return self._isometry
 
     def has_matrix(self) -> bool:
         """Look at its Choi state."""
-        return self._images is not None
+        return self.gadget.shape.is_square and self._isometry is not None
+
+    @cached_property
+    def _images(self) -> list[int]:
+        outputs, inputs = self.gadget.shape
+        if outputs != inputs:
+            raise NotUnitaryError(
+                f"The process has {inputs} inputs and {outputs} outputs, so it is no unitary.",
+                cure="Use to_matrix for an isometry's matrix, or to_channel for its channel.",
+            )
+        images = tableau_of(self.isometry(), inputs)
+        assert images is not None
+        return images
 
     def images(self) -> Sequence[int]:
         """Read the tableau off its Choi state."""
-        if self._images is None:
-            raise self._why_not_unitary()
         return self._images
 
-    def dependence(self) -> str | None:
-        """Say how what becomes of some input depends on an outcome, if it does."""
-        circuit = self.source._circuit
-        if isinstance(circuit, Tableau) or not circuit.measures():
-            return None
-        flows = self._flows_with_outcomes(circuit)
-        for flow in filter(flows.has_input, flows.simplest()):
-            if flows.outcomes(flow):
-                return f"{flows.subject(flow)} {flows.predicate(flow, circuit.names.spell)}"
-        return None
-
-    def _flows_with_outcomes(self, circuit: CircuitInput) -> Flows:
-        rows, n, _ = self.choi_state(circuit.names.everything().parities)
-        return Flows(rows, n, self.size)
+    def generators(self) -> Sequence[int]:
+        """Return the stabilizers of its output for all zeros, if it is an isometry."""
+        if self.gadget.shape.is_square:
+            return super().generators()
+        self.isometry()
+        rows = self.gadget.on_zeros().state.code()
+        assert rows is not None
+        return rows
 
     def _why_not_unitary(self) -> StabmatError:
-        k, circuit, rows = self.size, self.source._circuit, self.choi_state().rows
-        if tableau_of(rows, k) is not None:
-            return NotUnitaryError("The process has noise, so it has no matrix.", cure=_USE_CHANNEL)
-        flows, dependence = Flows(rows, 2 * k, k), self.dependence()
-        if dependence and isinstance(circuit, CircuitInput):
-            flows = self._flows_with_outcomes(circuit)
-        if (lost := flows.first_lost()) is None:
+        gadget, circuit = self.gadget, self.gadget.circuit
+        if check := gadget.broken_check:
             return RandomOutcomeError(
-                f"The shots of the process do different unitaries: {dependence}.",
+                f"The process has no matrix, and {check}.",
+                cure="Correct the circuit so that it ends in the code. cross_check finds Pauli "
+                "corrections, with ignore='frame'.",
+            )
+        if is_isometry(gadget.state.rows, gadget.shape):
+            return NotUnitaryError("The process has noise, so it has no matrix.", cure=_USE_CHANNEL)
+        flows, hint = Flows(gadget.state, gadget.shape), dependence(gadget)
+        if hint and isinstance(circuit, CircuitInput):
+            flows = _flows_with_outcomes(gadget, circuit)
+        lost = flows.first_lost()
+        if hint and not lost:
+            return RandomOutcomeError(
+                f"The shots of the process do different unitaries: {hint}.",
                 cure="Add a correction that reads that, or postselect on it. to_channel gives the "
                 "average.",
             )
-        cause = f"{lost} of the input is lost" + f", and {dependence}" * bool(dependence)
+        cause = f"{lost} of the input is lost" if lost else "its output is mixed"
+        if hint:
+            cause += f", and {hint}"
         return NotUnitaryError(
             f"The process is no unitary: {cause}.",
             cure=f"Check that outputs= names the qubits that hold the result. {_USE_CHANNEL}",
         )
-
-
-def _of_tableau(tableau: Tableau, ends: Ends) -> Mixture:
-    """Find a Choi state with no circuit. Each other qubit starts with the stabilizer Z."""
-    n, pairs = tableau.num_qubits, choi_rows(tableau._rows, tableau.num_qubits)
-    others = set(range(n)).difference(ends.inputs)
-    rows = [pairs[part + qubit] for qubit in ends.inputs for part in (0, n)]
-    rows += [pauli.tensor(0, n, tableau._rows[n + qubit], n) for qubit in others]
-    kept = [*ends.outputs, *(n + qubit for qubit in ends.inputs)]
-    return Mixture.even(local_generators(rows, 2 * n, kept), len(kept))

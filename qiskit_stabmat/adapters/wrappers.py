@@ -1,16 +1,18 @@
 """The one view that the rest of the package has of any input."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..circuits.cases import Cases
+from ..circuits.program import QubitUse
 from ..core.circuit import Circuit
 from ..core.reduction import CANONICAL, Anchor, ReducedState, matrix_generators
 from ..core.subsystem import local_generators
 from ..dense.output import reversal
+from ..errors import StabmatError
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..formats.packed_tableaus import first_invalid
 from ..gf2 import bits, pauli, words
@@ -108,9 +110,34 @@ class StateInput(Input):
             return shots.fidelity(qubits, target, missing)
         return self.mixture(qubits).fidelity(target, missing)
 
-    def takes_input(self) -> bool:
-        """Tell whether it is an operation, and not just a way to prepare a state."""
-        return self.is_clifford
+    def has_phase(self) -> bool:
+        """Tell whether it defines a global phase, of its matrix or else of its state."""
+        return False
+
+    def qubit_use(self) -> QubitUse:
+        """Tell which qubits a Clifford acts on, and of which it ignores the input."""
+        return QubitUse(set(range(self.size)), set())
+
+    def labels(self) -> Sequence[Hashable]:
+        """Return its library's objects for its qubits, in order, if it has any."""
+        return ()
+
+    def numbers_of(self, qubits: Any) -> Any:
+        """Put numbers in place of any such objects in a list of qubits."""
+        if isinstance(qubits, range | str) or not isinstance(qubits, Iterable):
+            return qubits
+        listed = list(qubits)
+        if all(hasattr(qubit, "__index__") for qubit in listed) or not (labels := self.labels()):
+            return listed
+        number_of = {label: number for number, label in enumerate(labels)}
+        for qubit in listed:
+            is_foreign = type(qubit).__module__.startswith(("qiskit", "cirq"))
+            if is_foreign and not (isinstance(qubit, Hashable) and qubit in number_of):
+                raise StabmatError(
+                    f"The circuit has no qubit {qubit!r}.",
+                    cure="List qubits that it has, or their numbers.",
+                )
+        return [number_of.get(q, q) if isinstance(q, Hashable) else q for q in listed]
 
     def is_adapted(self) -> bool:
         """Tell whether it has errors that are twirled for the input of all zeros."""

@@ -12,6 +12,7 @@ from ..adapters.kinds import CliffordLike
 from ..adapters.postselected import Postselected
 from ..adapters.processes import ProcessInput
 from ..dense.output import materialize
+from ..errors import StabmatError
 from ..keywords import Dense, check_choice, check_options
 from ..machine import memory
 from ..mixed import transfer
@@ -40,7 +41,8 @@ def to_channel(
         circuit: A :class:`Process`, or whatever :func:`as_process` takes.
         qubits: Short for ``as_process(circuit, qubits)``. By default all, also for a transpiled
             circuit.
-        form: ``"superop"``, ``"choi"`` or ``"ptm"``, in Qiskit's conventions.
+        form: ``"superop"``, ``"choi"`` or ``"ptm"``, in Qiskit's conventions. The last needs
+            as many outputs as inputs.
         workers: The most threads to use, as for :func:`to_vector`.
 
     Example:
@@ -51,25 +53,42 @@ def to_channel(
 
     check_choice("form", form, tuple(_CLASSES))
     check_options("source", "little", complex, workers)
-    return getattr(qi, _CLASSES[form])(channel_matrix(circuit, qubits, form, workers))
+    source = _process(circuit, qubits)
+    outputs, inputs = source.gadget.shape
+    dims = {} if outputs == inputs else {"input_dims": 2**inputs, "output_dims": 2**outputs}
+    return getattr(qi, _CLASSES[form])(channel_matrix(source, None, form, workers), **dims)
 
 
 def channel_matrix(
     circuit: object, qubits: Iterable[int] | None, form: Form, workers: int | None = None
 ) -> Dense:
     """Return the array of :func:`to_channel`."""
+    source = _process(circuit, qubits)
+    outputs, inputs = shape = source.gadget.shape
+    if form == "ptm" and not shape.is_square:
+        raise StabmatError(
+            f"Qiskit's PTM is square, and the process has {inputs} inputs and {outputs} outputs.",
+            cure="Pass form='choi' or form='superop'.",
+        )
+    memory.require(16, 4, outputs + inputs, "Give the process fewer inputs.")
+    state = source.gadget.state
+    if form == "ptm":
+        matrix: Dense = np.zeros((4**outputs, 4**inputs), complex)  # Few entries are nonzero.
+        transfer.write_pauli_transfer(state, matrix)
+    else:
+        entries = transfer.choi_matrix if form == "choi" else transfer.superoperator
+        sides = (2**state.n,) * 2 if form == "choi" else (4**outputs, 4**inputs)
+        matrix = materialize([entries(state, shape)], sides, np.dtype(complex), workers)
+    source.warn_if_projected()
+    return matrix
+
+
+def _process(circuit: object, qubits: Iterable[int] | None) -> ProcessInput:
     source = read_qubits(circuit)
     if not isinstance(source, ProcessInput):
         kept = kept_qubits(source, qubits)
         memory.require(16, 16, len(kept), "Keep fewer qubits, with qubits= of to_channel.")
-        source = ProcessInput(as_process(source, kept, outcomes=[]))
-    elif qubits is not None:
+        return ProcessInput(as_process(source, kept, outcomes=[]))
+    if qubits is not None:
         raise TypeError("A process has its qubits named already. Pass them to as_process.")
-    memory.require(16, 16, source.size, "Give the process fewer inputs.")
-    state, shape = source.choi_state(), (4**source.size,) * 2
-    if form != "ptm":
-        entries = transfer.choi_matrix if form == "choi" else transfer.superoperator
-        return materialize([entries(state)], shape, np.dtype(complex), workers)
-    zeros: Dense = np.zeros(shape, complex)  # At most one entry in each row is nonzero, on average.
-    transfer.write_pauli_transfer(state, zeros)
-    return zeros
+    return source

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import Any, cast
 
@@ -53,6 +54,17 @@ def logical_rows(name: str, operators: Any, n: int) -> list[int] | None:
         return generator_rows(paulis, n)
     except StabmatError as error:
         raise error.within(name).changed(StabmatError) from None
+
+
+def logical_width(name: str, operators: Any, usual: int, other: int) -> int:
+    """Choose between two numbers of qubits for logical operators: the usual one, if they fit it."""
+    if operators is None:
+        return usual
+    for width in (usual, other):
+        with suppress(StabmatError):
+            if all(item.fits(width) for item in _logical_paulis(name, operators, width)):
+                return width
+    return usual
 
 
 def _logical_qudit_rows(name: str, operators: Any, n: int, prime: int) -> Residues | None:

@@ -10,10 +10,14 @@ from numpy.typing import DTypeLike
 
 from ..adapters.inputs import AnyInput, read
 from ..adapters.kinds import CliffordLike, StateLike
+from ..adapters.processes import ProcessInput
 from ..adapters.wrappers import StateInput
 from ..core import small_matrices
-from ..dense.output import allocate, check_room, materialize, write
+from ..core.reduction import ReducedState
+from ..dense.output import allocate, check_out, check_room, materialize, write
+from ..gf2 import pauli
 from ..keywords import Dense, Endian, Phase, check_options
+from ..machine import memory
 from .subsystems import read_part
 
 if TYPE_CHECKING:
@@ -36,6 +40,8 @@ def expand(
 ) -> Dense:
     """Return the vector, or with two axes the matrix, of a wrapped input."""
     resolved = check_options(phase, endian, dtype, workers)
+    if axes == 2 and type(source) is ProcessInput and not source.gadget.shape.is_square:
+        return _isometry(source, endian, resolved, out, workers)
     if axes == 2 and out is None and source.size <= CACHED_QUBITS and (content := source.content()):
         key = type(source), content, phase, endian, resolved
         if (matrix := _cached.get(key)) is None:
@@ -71,6 +77,29 @@ def _expanded(
     state = source.reduce(axes == 2, phase, endian)
     if out is None:
         return materialize([state], shape, dtype, workers)
+    write(state, out, 0, workers)
+    return out
+
+
+def _isometry(
+    source: ProcessInput,
+    endian: Endian,
+    dtype: np.dtype[Any],
+    out: Dense | None,
+    workers: int | None,
+) -> Dense:
+    """Write a process's matrix. It is its Choi state, with the partners as the column's bits."""
+    outputs, inputs = source.gadget.shape
+    n, shape = outputs + inputs, (2**outputs, 2**inputs)
+    if out is None:
+        memory.require(dtype.itemsize, 2, n, "Give the process fewer qubits.")
+    else:
+        check_out(out, shape, dtype)
+    rows = pauli.relabel(source.isometry(), n, [*range(outputs, n), *range(outputs)])
+    state = ReducedState(rows, n, log_weight=inputs)
+    if endian == "big":
+        state = state.relabelled([*reversed(range(inputs)), *reversed(range(inputs, n))])
+    out = allocate(shape, dtype) if out is None else out
     write(state, out, 0, workers)
     return out
 
@@ -128,7 +157,8 @@ def to_matrix(
 
     It takes a tableau, a unitary circuit or a gate of Qiskit, Stim or Cirq, or a :class:`Tableau`.
     The keywords, the precision and the errors are those of :func:`to_vector`; the first nonzero
-    entry is sought row by row.
+    entry is sought row by row. A :class:`Process` that is an isometry gives ``2**num_outputs`` rows
+    and ``2**num_inputs`` columns.
 
     Example:
         >>> from qiskit.quantum_info import random_clifford

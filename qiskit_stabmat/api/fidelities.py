@@ -8,7 +8,9 @@ from typing import Any
 from ..adapters.inputs import read_qubits, read_stabilizers
 from ..adapters.kinds import PauliLike, StateLike
 from ..adapters.processes import Process, ProcessInput
-from ..errors import NotUnitaryError, RandomOutcomeError, StabmatError
+from ..adapters.wrappers import StateInput
+from ..errors import NotUnitaryError, RandomOutcomeError, StabmatError, warn
+from ..mixed.flows import choi_rows
 from .processes import read_process
 from .subsystems import kept_qubits
 
@@ -22,10 +24,13 @@ def fidelity(
     is ``process_fidelity``. Without noise it takes polynomial time. With noise it is exponential
     only in how many generators overlap at one place in the circuit.
 
+    Two circuits or Cliffords count as the states that they make of all zeros. If those agree and
+    the unitaries do not, there is a warning.
+
     Args:
         state: Any qubit state that :func:`to_density_matrix` takes, or a process.
         target: A pure state as :func:`to_vector` takes it, or the generators of a code, whose
-            labels may be sparse. For a process: a Clifford, or a process that is one.
+            labels may be sparse. For a process: a Clifford, or a process that is an isometry.
         qubits: Where the target's qubits are in the state, like Qiskit's ``qargs``.
 
     Example:
@@ -71,18 +76,38 @@ def _chance(state: Any, target: Any, qubits: Iterable[int] | None, missing: bool
             "The target must be one pure state or a code, and this circuit has noise or a random "
             "outcome. Pass such a circuit as the state, which is the first argument."
         ) from error
-    return source.fidelity(kept, rows, missing)
+    chance = source.fidelity(kept, rows, missing)
+    is_whole = list(kept) == list(range(source.size))
+    if chance == 1 - missing and is_whole and _are_different_unitaries(source, wanted):
+        warn(
+            "Only the final states for the input of all zeros were compared, and the two are "
+            "different unitaries. For the process fidelity, put one side in as_process."
+        )
+    return chance
+
+
+def _are_different_unitaries(first: StateInput, second: StateInput) -> bool:
+    if not (second.has_matrix() and first.has_matrix()):
+        return False
+    return list(first.images()) != list(second.images())
 
 
 def _of_processes(source: ProcessInput, wanted: ProcessInput, missing: bool) -> float:
-    if wanted.size != source.size:
+    gadget, (outputs, inputs) = source.gadget, wanted.gadget.shape
+    if (outputs, inputs) != gadget.shape:
         raise StabmatError(
-            f"The target has {wanted.size} qubits, and the process {source.size}.",
-            cure="Give as_process one input for each of the target's qubits.",
+            f"The target has {inputs} qubits, and the process {gadget.shape.inputs}."
+            if inputs != gadget.shape.inputs
+            else f"The target has {outputs} outputs, and the process {gadget.shape.outputs}.",
+            cure="Give as_process one input and one output for each of the target's.",
         )
     try:
-        images = wanted.images()
+        target = choi_rows(wanted.images(), inputs) if outputs == inputs else wanted.isometry()
     except (NotUnitaryError, RandomOutcomeError) as error:
         cure = "The target must be a unitary. A noisy process is the first argument."
         raise error.changed(cures=[cure]).within("The target") from None
-    return source.process_fidelity(images, missing)
+    if gadget.is_plain_tableau:
+        return gadget.state.fidelity(target, missing)
+    chance = gadget.shots.fidelity(gadget.choi.qubits, target, missing)
+    source.warn_if_projected()
+    return chance

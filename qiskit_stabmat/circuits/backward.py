@@ -40,7 +40,7 @@ class Given(NamedTuple):
     mixture: Mixture
 
 
-class _Product(NamedTuple):
+class Product(NamedTuple):
     """A product of observables.
 
     Attributes:
@@ -61,13 +61,14 @@ class _Product(NamedTuple):
             self.first + lowest.bit_length() - 1, self.first + self.conditions.bit_length()
         )
 
-    def times(self, other: _Product) -> _Product:
+    def times(self, other: Product) -> Product:
+        """Multiply by another product."""
         asked = self.asked ^ other.asked
         if not (self.conditions and other.conditions):
             return (self if self.conditions else other)._replace(asked=asked)
         first = min(self.first, other.first)
         own, others = (part.conditions << (part.first - first) for part in (self, other))
-        return _Product(asked, first, own ^ others)
+        return Product(asked, first, own ^ others)
 
     def within(self, batch: range) -> int:
         """Return the mask of its conditions in a batch."""
@@ -76,14 +77,28 @@ class _Product(NamedTuple):
         return shifted & bits.mask(len(batch))
 
 
+class Weighed(NamedTuple):
+    """What the second pass finds.
+
+    Attributes:
+        negated: The mask of the generators that are -1 without noise.
+        signs: The noise.
+        random: The products that are coin flips. The first pass finds none such.
+    """
+
+    negated: int
+    signs: Signs
+    random: list[Product]
+
+
 def average(program: Program, qubits: Sequence[int], conditions: Sequence[Parity] = ()) -> Given:
     """Return the state of some qubits. Its generators are reduced, and the checks come first."""
-    return _Passes(program, qubits, (), conditions).result()
+    return Passes(program, qubits, (), conditions).result()
 
 
 def record(program: Program, parities: Sequence[Parity], conditions: Sequence[Parity]) -> Given:
     """Return the values of some parities, as the state of qubits that hold them."""
-    return _Passes(program, (), parities, conditions).result()
+    return Passes(program, (), parities, conditions).result()
 
 
 def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[Parity | None]:
@@ -91,9 +106,9 @@ def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[P
 
     That is a constant, plus the sweep bits that the parity depends on.
     """
-    passes = _Passes(program, (), (), parities)
+    passes = Passes(program, (), (), parities)
     values: list[Parity | None] = [Parity()] * len(parities)
-    alone = [_Product(0, number, 1) for number in range(len(parities))]
+    alone = [Product(0, number, 1) for number in range(len(parities))]
     for observables, numbers in passes.follow([], alone, with_noise=False):
         random, swept = observables.random(), observables.swept
         for place in bits.ones(reduce(or_, swept.values(), observables.negated | random)):
@@ -106,13 +121,13 @@ def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[P
     return values
 
 
-def _shortened(conditions: list[_Product]) -> list[_Product]:
+def _shortened(conditions: list[Product]) -> list[Product]:
     """Sort products by their first condition. Multiply each by the next one that ends with it.
 
     For the outcomes of a GHZ state that turns ``m0*m3, m1*m3, m2*m3`` into ``m0*m1, m1*m2, m2*m3``.
     An error then flips a few of them, and not half.
     """
-    result, next_to_end = [], dict[int, _Product]()
+    result, next_to_end = [], dict[int, Product]()
     for product in sorted(conditions, key=lambda product: product.span.start, reverse=True):
         end = product.span.stop
         result.append(product.times(next_to_end[end]) if end in next_to_end else product)
@@ -120,7 +135,7 @@ def _shortened(conditions: list[_Product]) -> list[_Product]:
     return result[::-1]
 
 
-class _Passes:
+class Passes:
     """The two passes for one question, which is about either qubits or parities.
 
     Attributes:
@@ -152,22 +167,33 @@ class _Passes:
 
     def result(self) -> Given:
         """Make both passes."""
+        coins, generators, conditions = self.products()
+        negated, signs, _ = self.weigh(generators, conditions)
+        k = len(self._qubits) + len(self._parities)
+        rows = pauli.from_vectors([product.asked for product in generators], k)
+        rows = [pauli.negated_if(row, bits.bit(negated, j)) for j, row in enumerate(rows)]
+        return Given(coins, Mixture(rows, k, signs))
+
+    def products(self) -> tuple[int, list[Product], list[Product]]:
+        """Make the first pass. Return the count of coins, the generators and the detectors."""
         coins, found = self._search()
         k = len(self._qubits) + len(self._parities)
         generators = self._reduced([product for product in found if product.asked], k)
-        conditions = _shortened([product for product in found if not product.asked])
+        return coins, generators, _shortened([product for product in found if not product.asked])
 
-        num_generators, negated = len(generators), 0
-        windows, violated = [], set[int]()
+    def weigh(self, generators: list[Product], conditions: list[Product]) -> Weighed:
+        """Make the second pass. The conditions are sorted by where they start."""
+        count, negated = len(generators), 0
+        windows, violated, random = [], set[int](), []
         for observables, numbers in self.follow(generators, conditions, with_noise=True):
             observables.warn_if_swept()
-            negated ^= observables.negated & bits.mask(num_generators)
-            violated ^= {numbers[j] for j in bits.ones(observables.negated >> num_generators)}
+            negated ^= observables.negated & bits.mask(count)
+            violated ^= {numbers[j] for j in bits.ones(observables.negated >> count)}
+            for j in bits.ones(observables.random()):
+                random.append(generators[j] if j < count else conditions[numbers[j - count]])
             if hits := {hit: times for hit, times in observables.hits.items() if any(hit[1])}:
-                windows.append(Window(Damping(num_generators + len(numbers), hits), numbers))
-        rows = pauli.from_vectors([product.asked for product in generators], k)
-        rows = [pauli.negated_if(row, bits.bit(negated, j)) for j, row in enumerate(rows)]
-        return Given(coins, Mixture(rows, k, Signs(num_generators, windows, frozenset(violated))))
+                windows.append(Window(Damping(count + len(numbers), hits), numbers))
+        return Weighed(negated, Signs(count, windows, frozenset(violated)), random)
 
     def _start(self, columns: Sequence[int], with_noise: bool) -> Observables:
         """Set up the observables at the end of the circuit.
@@ -182,14 +208,14 @@ class _Passes:
             observables.multiply_by(column, parity)
         return observables
 
-    def _search(self) -> tuple[int, list[_Product]]:
+    def _search(self) -> tuple[int, list[Product]]:
         """Find the products of observables that are deterministic without noise.
 
         Also count the conditions that hold with probability 1/2. For a Bell pair with the
         conditions ``m0 = 0`` and ``m1 = 0``, the product ``m0 * m1`` is found, and the count is 1.
         """
         observables = self._start([1 << j for j in range(self._asked)], with_noise=False)
-        live = [_Product(1 << j, 0, 0) for j in range(self._asked)]
+        live = [Product(1 << j, 0, 0) for j in range(self._asked)]
         coins, found = 0, []
         for batch, waiting in tracked(self._batches, "Finding the stabilizers"):
             for place, number in enumerate(batch, len(live)):
@@ -223,30 +249,30 @@ class _Passes:
             observables.coins.clear()
         return coins, found
 
-    def _product(self, chosen: int, live: list[_Product], batch: range) -> _Product:
+    def _product(self, chosen: int, live: list[Product], batch: range) -> Product:
         """Multiply what a mask chooses. Its bits are the live products, and then a batch."""
         earlier, later = chosen & bits.mask(len(live)), chosen >> len(live)
         if not batch.start:  # The live ones are still just what is asked.
-            return _Product(earlier, 0, later)
+            return Product(earlier, 0, later)
         factors = [live[place] for place in bits.ones(earlier)]
-        return reduce(_Product.times, factors, _Product(0, batch.start, later))
+        return reduce(Product.times, factors, Product(0, batch.start, later))
 
-    def _reduced(self, products: list[_Product], k: int) -> list[_Product]:
+    def _reduced(self, products: list[Product], k: int) -> list[Product]:
         """Bring the generators to their fully reduced form, with the checks first."""
         vectors = [product.asked for product in products]
         x_pivots, z_pivots, _ = eliminate(pauli.from_vectors(vectors, k), k)
         reduced = list(map(pauli.vector, [*z_pivots.values(), *x_pivots.values()]))
         if not any(product.conditions for product in products):
-            return [_Product(vector, 0, 0) for vector in reduced]
+            return [Product(vector, 0, 0) for vector in reduced]
         # Each takes along the conditions of the products that it is made of.
         duals, _ = linalg.dual_basis(vectors, 2 * k)
         conditions = [product.conditions << product.first for product in products]
         chosen = linalg.dots(reduced, duals, 2 * k)
         sums = linalg.product(chosen, conditions, len(self._conditions))
-        return [_Product(vector, 0, mask) for vector, mask in zip(reduced, sums, strict=True)]
+        return [Product(vector, 0, mask) for vector, mask in zip(reduced, sums, strict=True)]
 
     def follow(
-        self, generators: list[_Product], conditions: list[_Product], with_noise: bool
+        self, generators: list[Product], conditions: list[Product], with_noise: bool
     ) -> Iterator[tuple[Observables, list[int]]]:
         """Make the second pass, and yield the signs and the noise that each batch has met.
 

@@ -270,22 +270,32 @@ def is_straight(steps: Sequence[Step]) -> bool:
     )
 
 
-def resets_first(steps: Sequence[Step]) -> bool:
-    """Tell whether each qubit that is used gets a reset before it can affect anything else."""
-    used, reset = set[int](), set[int]()
+class QubitUse(NamedTuple):
+    """The qubits that a program acts on, and those that it resets before they affect anything."""
+
+    used: set[int]
+    reset_first: set[int]
+
+
+def qubit_use(steps: Sequence[Step]) -> QubitUse:
+    """Find out which qubits take an input."""
+    used, reset_first, read = set[int](), set[int](), set[int]()
     for step in each_once(steps):
-        if type(step) is Reset:
-            reset.add(step.qubit)
+        if type(step) is Reset and step.qubit not in read:
+            reset_first.add(step.qubit)
         elif type(step) is Noise:
             used.update(step.qubits)
-        elif type(step) is Measure and step.qubit not in reset:
-            return False
+        elif type(step) is Measure:
+            read.add(step.qubit)
+        elif type(step) is Feedback:
+            used.update(qubit for _, qubit in step.letters)
         elif type(step) is Gates:
             for _, a, b in step.basic.gates:
-                if a != b and not (a in reset and b in reset):
-                    return False
-                used.add(a)
-    return bool(reset) and used <= reset
+                if a == b:
+                    used.add(a)
+                else:
+                    read.update((a, b))
+    return QubitUse(used | read | reset_first, reset_first)
 
 
 def flips_of(pattern: int, qubits: Sequence[int], keys: Sequence[int]) -> tuple[Letters, list[int]]:

@@ -16,6 +16,18 @@ def pruned(program: Program, needed: Iterable[Parity]) -> Program:
     return program._replace(steps=_pruned(program.steps, read))
 
 
+def without_final_measurements(sequence: Sequence[Step]) -> list[Step] | None:
+    """Drop each measurement whose qubit and outcome nothing uses afterward. None if none is."""
+    kept, busy, read = list[Step](), set[int](), set[int]()
+    for step in reversed(sequence):
+        if isinstance(step, steps.Measure) and step.qubit not in busy and step.key not in read:
+            continue
+        kept.append(step)
+        busy |= steps.qubit_use([step]).used
+        read.update(key for inner in steps.each_once([step]) for key in _keys_read(inner))
+    return kept[::-1] if len(kept) < len(sequence) else None
+
+
 def pauli_between(then: Sequence[Step], otherwise: Sequence[Step]) -> Letters | None:
     """Return the Pauli ``P`` with ``then = otherwise @ P`` up to a phase, if there is one."""
     place_of: dict[int, int] = {}

@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 
 from ..core.circuit import Circuit, Gate
 from ..core.circuit_phase import anchor_of, scale_of
-from ..core.gates import letters_of
+from ..core.gates import letters_of, onto_one_z
 from ..core.recognition import recognize_clifford
 from ..core.reduction import Anchor, ReducedState, reduce_matrix
 from ..dense.output import write
+from ..errors import Place
 from ..formats.check_matrix import preparation
-from ..gf2 import bits, pauli
+from ..gf2 import bits, linalg, pauli
+from ..mixed.channels import channel
+from .logic import Parity
+from .program import Feedback, Gates, Measure, Noise, Program, Step
 
 GATE_ATOL = 5e-7
 """What ``Clifford(circuit)`` forgives in a matrix: six decimals, as in 1.5707963 for pi/2."""
@@ -85,6 +89,17 @@ def from_state(state: ReducedState) -> Circuit:
     reached = ReducedState(state.rows, n, anchor_of(result, matrix=False))
     result.turn(cmath.phase(state.scale / reached.scale))
     return result
+
+
+def preparation_of_code(rows: Sequence[int], n: int) -> Program:
+    """Prepare a code: randomize every qubit, then measure each generator and mend its sign."""
+    steps: list[Step] = [Noise(channel(2, ((1, 0.5),)), range(n), (), Place)]
+    for row, partner in zip(rows, linalg.partners(rows, n), strict=True):
+        change, qubit = onto_one_z(*pauli.decode(row, n)[:2], n)
+        measure = Measure(qubit, 0, int(pauli.sign_array([row], n)[0]), Place)
+        mend = Feedback(Parity((0,)), letters_of(*pauli.decode(partner, n)[:2]))
+        steps += [Gates(change), measure, Gates(change.inverse()), mend]
+    return Program(n, steps)
 
 
 def from_matrix(matrix: NDArray[Any]) -> Circuit | None:

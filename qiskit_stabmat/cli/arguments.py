@@ -23,7 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"stabmat {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True)
-    circuit = "a .stim or .qasm circuit"
+    circuit = "a .stim, .qasm or .qpy circuit"
     state = f"{circuit}, or text with generators or a tableau"
 
     def add(name: str, summary: str, file: str) -> argparse.ArgumentParser:
@@ -95,6 +95,15 @@ def build_parser() -> argparse.ArgumentParser:
     )
     check.add_argument(
         "--process", action="store_true", help="compare every input, and the outcomes"
+    )
+    check.add_argument("--strict", action="store_true", help="compare all that either file has")
+    check.add_argument(
+        "--ignore",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        action="extend",
+        metavar="frame,permutation",
+        help="what may differ: other_inputs, outcomes, final_state, permutation, frame or "
+        "probability; implies --strict",
     )
     for flag, verb in (("--inputs", "start"), ("--outputs", "end")):
         meaning = f"where FILE's qubits {verb} in OTHER; implies --process"

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.circuit_inputs import CircuitInput
 from ..adapters.inputs import AnyInput, read_qubits
 from ..adapters.wrappers import StateInput
 from ..api.codewords import reduce_code
@@ -31,6 +32,7 @@ from ..readers.npy_files import load_array
 from ..readers.text import FileError, Used, in_file
 from ..validation import cross_check
 from ..validation.mixed import is_mixed
+from ..validation.question import read_ignore
 from . import display
 
 PRINTED_VECTOR_QUBITS = 8
@@ -98,6 +100,13 @@ def _as_any_state(source: StateInput) -> StateInput:
     """Raise now what the check would raise, while it can be given its line. The work is kept."""
     if is_mixed(source):
         source.mixture(range(source.size))
+    return source
+
+
+def _as_readable(source: StateInput) -> StateInput:
+    """Raise now for an instruction that cannot be read, while it can be given its line."""
+    if isinstance(source, CircuitInput):
+        source.program(())
     return source
 
 
@@ -268,7 +277,11 @@ def check(args: Namespace) -> int:
             "--inputs and --outputs are qubits of a second circuit.", cure="Give one as OTHER."
         )
     is_process = args.process or args.inputs or args.outputs
-    source = _read(args.file, args, _as_process if is_process else _as_any_state)
+    ignore = args.ignore if args.ignore is not None else () if args.strict else None
+    if ignore is not None:
+        read_ignore(ignore)
+    as_it_is = _as_any_state if ignore is None else _as_readable
+    source = _read(args.file, args, _as_process if is_process else as_it_is)
 
     def placed(circuit: StateInput) -> StateInput:
         inputs, outputs = (r and _kept(circuit, r) for r in (args.inputs, args.outputs))
@@ -276,9 +289,9 @@ def check(args: Namespace) -> int:
 
     other: Any = None
     if args.other and (other := _dense_in(args.other, args)) is None:
-        other = _read(args.other, args, placed if is_process else _as_any_state)
+        other = _read(args.other, args, placed if is_process else as_it_is)
     try:
-        report = cross_check(source, other, endian=args.endian, atol=args.atol)
+        report = cross_check(source, other, ignore=ignore, endian=args.endian, atol=args.atol)
     except (StabmatError, TypeError) as error:
         raise in_file(args.other or args.file, None, error) from None
     print(report)

@@ -26,6 +26,11 @@ def letters_of(x: int, z: int) -> list[tuple[str, int]]:
     return [("ixzy"[bits.bit(x, q) + 2 * bits.bit(z, q)], q) for q in bits.ones(x | z)]
 
 
+def sparse_label(x: int, z: int) -> str:
+    """Write a Pauli with no sign as ``X3*Z5``."""
+    return "*".join(f"{letter.upper()}{qubit}" for letter, qubit in letters_of(x, z))
+
+
 def pauli_gates(x: int, z: int, n: int) -> Circuit:
     """Return the product of X, Y and Z with these parts."""
     return Circuit(n, [(letter, qubit, qubit) for letter, qubit in letters_of(x, z)])

@@ -1,5 +1,7 @@
 """The span of some bit vectors, each an int."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -60,6 +62,17 @@ class Basis:
     def coordinates(self, vector: int) -> int:
         """Return the mask of the vectors that add up to one in their span."""
         return self._reduce(vector)[1]
+
+    def locate(self, vector: int) -> int | None:
+        """Return :meth:`coordinates`, or None for a vector outside the span."""
+        rest, members = self._reduce(vector)
+        return None if rest else members
+
+    def copy(self) -> Basis:
+        """Return a basis that can grow apart from this one."""
+        result = Basis()
+        result.vectors, result._echelon = self.vectors.copy(), self._echelon.copy()
+        return result
 
     def holds(self, vector: int) -> bool:
         """Tell whether a vector lies in the span."""

@@ -1,28 +1,30 @@
 """Whether two noisy stabilizer states are the same, at any width.
 
-Each is a group and a factor for each of its elements. If the groups are equal, the logarithm of a
-factor is a sum over *independent flips*, ``strength(s)`` for each syndrome ``s`` that negates the
-element. Without conditions those strengths are unique, however the noise was written.
+Each is a group and a factor for each of its elements. If the groups are equal, three tests follow:
+
+1. The same independent :mod:`.flips` prove that all factors agree, in polynomial time.
+2. With few syndromes, a table of all factors decides.
+3. Else some elements are probed, which can only find a difference.
 """
 
 from __future__ import annotations
 
 import random
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..gf2 import bits, linalg, pauli
 from ..gf2.spans import combination
-from .damping import EXPANDED_WIRES, chances_of, coefficients_of
+from .flips import Flips, channels_of, flips_of
 from .mixture import Mixture
 from .signs import Signs
 
 TABLE_BITS = 22
 """Up to so many independent syndromes, the factors of all elements are compared."""
 _PROBES = 256
+_STRENGTH_ROUND_OFF = 1e-15  # Relative to the largest strength of its channel.
 
 
 class Witness(NamedTuple):
@@ -50,18 +52,15 @@ def compare(a: Mixture, b: Mixture, atol: float) -> Witness | bool:
         return _of_other_groups(a, b, atol)
     offset = bits.from_flags(sign < 0 for sign in signs)  # The generators that differ in sign.
     own, other, count = a.signs, b.signs.on(elements), len(a.rows)
-    differences = _flips(own, 0)
-    for flip, strength in _flips(other, offset).items():
-        differences[flip] -= strength
-    if sum(map(abs, differences.values())) <= atol:
-        own.on([]).possible()
+    flips = flips_of(own), flips_of(other, offset)
+    if _are_close(own, other, offset, flips[0], flips[0].distance(flips[1]), atol):
         return True
 
     vectors = list(map(pauli.vector, a.rows))
     syndromes = {flip & bits.mask(count) for flip in own.syndromes() | other.syndromes()}
     moves = linalg.reduced([offset, *syndromes], count)
     if len(moves) > TABLE_BITS:
-        probes = [combination(vectors, chosen) for chosen in _probes(differences, count)]
+        probes = [combination(vectors, chosen) for chosen in _probes(*flips, count)]
         return witness_among(probes, a, b, atol) or False
     # Elements that each move negates alike have one factor, so products of the pivots will do.
     pivots = [1 << pivot for pivot in moves]
@@ -87,44 +86,29 @@ def _of_other_groups(a: Mixture, b: Mixture, atol: float) -> Witness | bool:
     return True
 
 
-def _flips(signs: Signs, negated: int) -> dict[Hashable, float]:
-    """Return the strength of each independent flip, by the generators and conditions it negates.
+def _are_close(
+    own: Signs, other: Signs, offset: int, flips: Flips, distance: float, atol: float
+) -> bool:
+    """Tell whether the flips alone prove that no factor differs by more than ``atol``.
 
-    A flip of probability over 1/2 is a certain one and a rarer one, and all certain ones make one.
-    A wide channel is counted as a whole.
+    Given conditions of probability ``P``, a factor is a ratio with ``P`` below the bar. So a
+    difference of ``d`` in the strengths may grow to ``2 * d / P``, and so may their round-off.
     """
-    count, strengths = signs.generators, defaultdict[Hashable, float](float)
-    violated = set(signs.violated)
-    for damping, conditions in signs.windows:
-        for (channel, wires), times in damping.hits.items():
-            if channel.width > EXPANDED_WIRES:
-                chances = chances_of(channel, wires).items()
-                strengths[frozenset((_named(s, count, conditions), p) for s, p in chances)] += times
-                continue
-            sums = [0]
-            for wire in wires:
-                sums += [earlier ^ wire for earlier in sums]
-            coarse, rest, negatives = -2 * times * coefficients_of((channel,))[:, 0]
-            for syndrome, strength, negative in zip(sums, coarse + rest, negatives, strict=True):
-                if not syndrome:
-                    continue
-                generators, flipped = flip = _named(syndrome, count, conditions)
-                strengths[flip] += strength
-                if negative % 2 == 1:
-                    negated, violated = negated ^ generators, violated.symmetric_difference(flipped)
-                elif negative % 2:
-                    strengths[generators, flipped, "negative"] += negative
-    strengths[negated, frozenset(violated), "certain"] = 1
-    return strengths
+    if distance > atol:
+        return False
+    if own.unconditional is not None and other.unconditional is not None:
+        return True
+    probability = 2.0 ** own.on([]).possible().log2_probability
+    round_off = _STRENGTH_ROUND_OFF * sum(map(abs, flips.strengths.values()))
+    if 2 * (distance + round_off) <= atol * probability:
+        return True
+    return (own.violated, channels_of(own)) == (other.violated, channels_of(other)) and not offset
 
 
-def _named(syndrome: int, count: int, conditions: Sequence[int]) -> tuple[int, tuple[int, ...]]:
-    return syndrome & bits.mask(count), tuple(conditions[j] for j in bits.ones(syndrome >> count))
-
-
-def _probes(differences: dict[Hashable, float], count: int) -> list[int]:
+def _probes(first: Flips, second: Flips, count: int) -> list[int]:
     """Choose products of the generators that the most unequal flips negate."""
+    differences = first.differences(second)
     largest = sorted(differences, key=lambda flip: -abs(differences[flip]))[: _PROBES // 8]
-    masks = [flip[0] for flip in largest if isinstance(flip, tuple)] + [bits.mask(count)]
+    masks = [flip.generators for flip in (*largest, first.certain ^ second.certain)]
     draw = random.Random(0).getrandbits
-    return [mask & draw(count) for mask in masks for _ in range(8)]
+    return [mask & draw(count) for mask in [*masks, bits.mask(count)] for _ in range(8)]

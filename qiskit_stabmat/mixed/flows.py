@@ -1,12 +1,13 @@
 """The stabilizers of a Choi state, read as what Stim calls *flows*.
 
-The state has ``k`` outputs, then the partners of ``k`` inputs, then copies of some outcomes. Its
+The state has the outputs, then the partners of the inputs, then copies of some outcomes. Its
 stabilizer ``Q (x) transpose(P) (x) Z_j`` says that ``P`` becomes ``Q``,
 negated if outcome ``j`` is 1.
 """
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from ..core.gates import letters_of
 from ..gf2 import bits, linalg, pauli
@@ -17,16 +18,41 @@ from .mixture import Mixture
 _SHOWN = 8  # Factors of a Pauli, or outcomes.
 
 
-class Flows:
-    """The flows that some generators have. A flow is the vector of a Pauli, with no sign."""
+class Shape(NamedTuple):
+    """How many outputs a Choi state has, and how many inputs."""
 
-    def __init__(self, rows: Sequence[int], n: int, k: int) -> None:
-        self.n, self._k, self._state = n, k, Mixture.even(rows, n)
-        # A vector has all Z below all X. These are in the order in which pivots are preferred.
-        self._order = [
-            place for qubit in (*range(k, 2 * k), *range(k)) for place in (n + qubit, qubit)
-        ] + [*range(2 * k, n), *range(n + 2 * k, 2 * n)]
-        self._inputs = sum(1 << place for place in self._order[: 2 * k])
+    outputs: int
+    inputs: int
+
+    @property
+    def is_square(self) -> bool:
+        """Whether they are as many."""
+        return self.outputs == self.inputs
+
+    @property
+    def partners(self) -> range:
+        """The qubits of the partners. Those of the copies come after them."""
+        return range(self.outputs, self.outputs + self.inputs)
+
+
+class Flows:
+    """The flows of a state, noise aside. A flow is the vector of a Pauli, with no sign."""
+
+    def __init__(self, state: Mixture, shape: Shape) -> None:
+        self.n = n = state.n
+        self._state = Mixture.even(state.rows, n)
+        self._outputs, self._partners = range(shape.outputs), shape.partners
+        copies = range(self._partners.stop, n)
+
+        def places(qubits: range) -> list[int]:
+            """List X and then Z of each qubit. A vector has all Z below all X."""
+            return [place for qubit in qubits for place in (n + qubit, qubit)]
+
+        self._input_places = places(self._partners)
+        self._inputs = sum(1 << place for place in self._input_places)
+        # Pivots are preferred in this order.
+        self._order = [*self._input_places, *places(self._outputs), *copies]
+        self._order += [n + copy for copy in copies]
 
     @cached_property
     def _by_pivot(self) -> dict[int, int]:
@@ -50,7 +76,7 @@ class Flows:
 
     def first_lost(self) -> str | None:
         """Name the first X or Z of the input that starts no flow, if there is one."""
-        singles = (1 << place for place in self._order[: 2 * self._k])
+        singles = (1 << place for place in self._input_places)
         return next((self.subject(one) for one in singles if self.starting_like(one) is None), None)
 
     def has_input(self, flow: int) -> bool:
@@ -59,20 +85,20 @@ class Flows:
 
     def outcomes(self, flow: int) -> list[int]:
         """List the outcomes on which the sign of a flow depends."""
-        return bits.ones((flow & bits.mask(self.n)) >> (2 * self._k))
+        return bits.ones((flow & bits.mask(self.n)) >> self._partners.stop)
 
-    def _pauli(self, flow: int, first: int) -> str:
-        z, x = ((flow >> (part + first)) & bits.mask(self._k) for part in (0, self.n))
+    def _pauli(self, flow: int, qubits: range) -> str:
+        z, x = ((flow >> (part + qubits.start)) & bits.mask(len(qubits)) for part in (0, self.n))
         return _listed([f"{letter.upper()}{qubit}" for letter, qubit in letters_of(x, z)], "*")
 
-    def subject(self, flow: int) -> str:
+    def subject(self, flow: int, spell: Callable[[int], str] = str) -> str:
         """Name the input of a flow, or else all that it says is constant."""
-        return self._pauli(flow, self._k) or self._end(flow, str)
+        return self._pauli(flow, self._partners) or self._end(flow, spell)
 
     def _end(self, flow: int, spell: Callable[[int], str]) -> str:
         outcomes = [f"outcome {spell(j)}" for j in self.outcomes(flow)]
-        parts = [self._pauli(flow, 0), f"the sign of {_listed(outcomes, ' xor ')}" * bool(outcomes)]
-        return " times ".join(filter(None, parts))
+        sign = f"the sign of {_listed(outcomes, ' xor ')}" if outcomes else ""
+        return " times ".join(filter(None, [self._pauli(flow, self._outputs), sign]))
 
     def predicate(self, flow: int, spell: Callable[[int], str] = str) -> str:
         """Say what one of its own flows does, such as ``becomes -X0*X1``."""
@@ -88,6 +114,16 @@ class Flows:
 
 def _listed(words: list[str], joint: str) -> str:
     return joint.join(words[:_SHOWN] + ["..."] * (len(words) > _SHOWN))
+
+
+def is_isometry(rows: Sequence[int], shape: Shape) -> bool:
+    """Tell whether a Choi state is pure, and each X and Z of the input starts a flow."""
+    outputs, inputs = shape
+    if len(rows) < outputs + inputs:
+        return False
+    partners = bits.mask(inputs) << outputs
+    remainders = eliminate(rows, outputs + inputs, qubits=partners, reduce=False).remainders
+    return len(rows) - len(remainders) == 2 * inputs
 
 
 def tableau_of(rows: Sequence[int], k: int) -> list[int] | None:

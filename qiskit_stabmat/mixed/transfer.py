@@ -1,6 +1,6 @@
-"""The three matrices of a channel on ``k`` qubits, from its Choi state.
+"""The three matrices of a channel, from its Choi state.
 
-That state has the output on the low ``k`` qubits, and the partners of the input on the high ones.
+That state has the output on the low qubits, and the partners of the input on the high ones.
 """
 
 import numpy as np
@@ -10,20 +10,21 @@ from ..gf2 import bits, pauli
 from ..gf2.spans import span
 from ..keywords import Dense
 from .density import density_matrix
+from .flows import Shape
 from .mixture import Mixture
 
 
-def choi_matrix(state: Mixture) -> Writable:
-    """Return Qiskit's ``Choi``: the state's density matrix, with trace ``2**k``."""
-    return density_matrix(state, log2_trace=state.n // 2)
+def choi_matrix(state: Mixture, shape: Shape) -> Writable:
+    """Return Qiskit's ``Choi``: the state's density matrix, with trace ``2**inputs``."""
+    return density_matrix(state, log2_trace=shape.inputs)
 
 
-def superoperator(state: Mixture) -> Writable:
+def superoperator(state: Mixture, shape: Shape) -> Writable:
     """Return Qiskit's ``SuperOp``: the same entries, with the index's bits in another order."""
-    k = state.n // 2
-    out_column, in_column, out_row, in_row = (range(j * k, (j + 1) * k) for j in range(4))
+    out_column, in_column = range(shape.outputs), shape.partners
+    out_row, in_row = ([state.n + bit for bit in column] for column in (out_column, in_column))
     # Qiskit stacks the columns of a matrix, so its row is the low half of its index.
-    return density_matrix(state, [*in_row, *in_column, *out_row, *out_column], k)
+    return density_matrix(state, [*in_row, *in_column, *out_row, *out_column], shape.inputs)
 
 
 def write_pauli_transfer(state: Mixture, zeros: Dense) -> None:

@@ -34,6 +34,10 @@ def read_file(path: Path, options: Options, use: Callable[[Any], Used]) -> Used:
         from .dem_files import read_dem
 
         return read_dem(path, use)
+    if suffix == ".qpy":
+        from .qpy_files import read_qpy
+
+        return read_qpy(path, options.drop_measurements, use)
     if suffix in (".qasm", ".qasm2", ".qasm3"):
         from .qasm_files import read_qasm
 
@@ -51,8 +55,9 @@ def load(
     r"""Read a circuit, generators or a tableau from a file, as the command line does.
 
     Args:
-        path: A ``.stim`` or ``.qasm`` circuit, a ``.dem`` error model, text with generators or a
-            tableau, or a matrix of bits as text or ``.npy``. Nothing is ever unpickled.
+        path: A ``.stim``, ``.qasm`` or ``.qpy`` circuit, a ``.dem`` error model, text with
+            generators or a tableau, or a matrix of bits as text or ``.npy``. Nothing is ever
+            unpickled. A circuit keeps its layout: that of QPY, or that in MQT's comments.
         order: Whether qubit 0 is last (``"qiskit"``) or first (``"stim"``) in a label, unless the
             file itself tells.
         layout: For rows of bits with no bar, which half comes first: ``"xz"`` or ``"zx"``.

@@ -2,22 +2,21 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import Store
 
-from ..adapters.qiskit.operations import Kind, kind_in_circuit
-from ..errors import NotCliffordError, StabmatError
+from ..errors import StabmatError
 from ..extras import import_extra
 from ..machine.stack import with_room
 from . import text as texts
-from .qasm3.output import clbits_in
+from .mqt_layouts import attach_layout
 from .qasm_census import Census
 from .qasm_source import DIRECTIVE, read_program
-from .text import DROP_HINT, FileError, Used
+from .qiskit_circuits import use_circuit
+from .text import FileError, Used
 
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d)")
 _LOCATION = re.compile(r"^<input>:(\d+),\d+: *")
@@ -34,38 +33,12 @@ LineOf = Callable[[int], int]
 
 def read_qasm(path: Path, drop_measurements: bool, use: Callable[[Any], Used]) -> Used:
     """Return what ``use`` makes of the circuit of a file."""
-    circuit, line_of = _parse(path, *read_program(path), keeps_results=not drop_measurements)
+    text, directives, head = read_program(path)
+    circuit, line_of = _parse(path, text, directives, keeps_results=not drop_measurements)
     if not circuit.num_qubits:
         raise FileError(path, 1, "The circuit has no qubits.", "Declare a register.")
-    positions: Sequence[int] = range(len(circuit.data))
-    if drop_measurements:
-        positions = sorted(set(positions) - set(_readout(circuit)))
-        circuit, whole = circuit.copy_empty_like(), circuit.data
-        for position in positions:
-            circuit._append(whole[position])
-    try:
-        return use(circuit)
-    except NotCliffordError as error:
-        line = line_of(positions[error.positions[0]]) if error.positions else None
-        is_readout = not drop_measurements and set(error.positions) & set(_readout(circuit))
-        raise texts.in_file(path, line, error, *[DROP_HINT] * bool(is_readout)) from None
-
-
-def _readout(circuit: QuantumCircuit) -> list[int]:
-    """List the measurements whose qubit and outcome nothing uses afterward."""
-    final, used = [], set[object]()
-    for position, instruction in reversed(list(enumerate(circuit.data))):
-        kind = kind_in_circuit(instruction)
-        operands = {*instruction.qubits, *instruction.clbits}
-        if kind is Kind.MEASUREMENT and not operands & used:
-            final.append(position)
-        elif kind is Kind.MEASUREMENT:
-            used.update(instruction.qubits)
-        elif kind is Kind.CONTROL and isinstance(instruction.operation, Store):
-            used.update(clbits_in(instruction.operation.rvalue))
-        elif kind is not Kind.IDLE:
-            used |= operands
-    return final
+    attach_layout(path, head, circuit)
+    return use_circuit(path, circuit, line_of, drop_measurements, use)
 
 
 def _parse(

@@ -6,8 +6,9 @@ Lines keep their numbers: an included file stands whole on the line of its ``inc
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from .. import limits
@@ -35,16 +36,21 @@ DECLARING = ("OPENQASM", "include", "reg", "bit", "let", "opaque")
 """A statement that is no operation has one of these."""
 
 
-def read_program(path: Path) -> tuple[str, list[str]]:
-    """Return the whole program and its directives, once it is known to be within the limits."""
+def read_program(path: Path) -> tuple[str, list[str], str]:
+    """Return the whole program, once it is known to be within the limits.
+
+    Also return its directives, and the start of its text with the comments.
+    """
     directives: list[str] = []
-    return _File(path, (), {}, directives).text, directives
+    file = _File(path, (), {}, directives)
+    return file.text, directives, file.head
 
 
 class _File:
     """A file with those that it includes. They are measured before any text is put together.
 
     Attributes:
+        head: Its first few megabytes, with their comments.
         length: The characters in all of them.
         statements: A lower bound on the operations that all of them write out.
     """
@@ -55,7 +61,9 @@ class _File:
         self._main = (*parents, path)[0]
         self.length = self.statements = 0
         chunks: list[str] = []
-        for chunk in _without_comments(path, directives):
+        raw = texts.read_chunks(path)
+        self.head = next(raw)
+        for chunk in _without_comments(path, directives, chain([self.head], raw)):
             declarations = 0 if chunks else sum(map(chunk.count, DECLARING))
             self._count(len(chunk), chunk.count(";") - declarations)
             chunks.append(chunk)
@@ -104,7 +112,7 @@ def _name(include: re.Match[str]) -> str:
 
 
 def _has_opaque_gates(path: Path) -> bool:
-    return any("opaque" in chunk for chunk in _without_comments(path, []))
+    return any("opaque" in chunk for chunk in _without_comments(path, [], texts.read_chunks(path)))
 
 
 def _find(name: str, folders: list[Path]) -> Path | None:
@@ -117,7 +125,7 @@ def _find(name: str, folders: list[Path]) -> Path | None:
     return None
 
 
-def _without_comments(path: Path, directives: list[str]) -> Iterator[str]:
+def _without_comments(path: Path, directives: list[str], chunks: Iterable[str]) -> Iterator[str]:
     in_block = False
 
     def blank(match: re.Match[str]) -> str:
@@ -128,7 +136,7 @@ def _without_comments(path: Path, directives: list[str]) -> Iterator[str]:
             return f" {DIRECTIVE}({len(directives) - 1});"
         return match["string"] or " " + "\n" * match[0].count("\n")
 
-    for chunk in texts.read_chunks(path):
+    for chunk in chunks:
         has_marks = any(mark in chunk for mark in ("/*", '"', "'", "#dim"))
         if in_block or has_marks or _MAYBE_DIRECTIVE.search(chunk):
             chunk = _STRING_OR_COMMENT.sub(blank, "/*" + chunk if in_block else chunk)

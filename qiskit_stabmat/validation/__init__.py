@@ -1,6 +1,6 @@
 """Cross-library validation."""
 
-from .check import cross_check
+from .check import assert_equivalent, cross_check
 from .report import Report
 
-__all__ = ["Report", "cross_check"]
+__all__ = ["Report", "assert_equivalent", "cross_check"]

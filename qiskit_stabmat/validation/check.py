@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
-from importlib.util import find_spec
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,55 +10,112 @@ from numpy.typing import NDArray
 
 from ..adapters.inputs import is_dense, read_qubits
 from ..adapters.kinds import StateLike
-from ..adapters.postselected import PostselectedInput
 from ..adapters.processes import Process, ProcessInput
-from ..adapters.qiskit.values import choi_matrix_of, is_channel, wrapper_of
+from ..adapters.qiskit.values import is_channel
 from ..adapters.wrappers import StateInput
-from ..api.dense import to_matrix, to_vector
-from ..api.processes import read_process
-from ..api.recognize import from_codewords, from_matrix, from_vector
-from ..arrays.reading import is_density_matrix, read_ket
-from ..core.reduction import matrix_generators
 from ..dense.verification import tolerance
-from ..dropin.replacement import originals
-from ..errors import NotCliffordError, NotStabilizerError, StabmatError, warn
-from ..formats import Tableau
-from ..formats.check_matrix import preparation
+from ..errors import Cure, StabmatError, TooLargeError, UndecidedError, warn
 from ..keywords import Endian, check_endian
-from . import layouts, mixed
-from .causes import explain, other_size
-from .peers import PEERS, Peer
-from .processes import against_channel, against_process, with_kept_shares
-from .report import Report, Verdict, agreement
+from . import mixed, objects, processes
+from .choi_states import bound_of
+from .equivalence import answer
+from .mistakes import mistake
+from .question import (
+    Ignorable,
+    Traits,
+    implied,
+    in_order,
+    is_state,
+    on_shared_qubits,
+    pose,
+    read_ignore,
+    traits_of,
+    without_ancillas,
+)
+from .report import Report
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Choi, Operator
+
+
+def assert_equivalent(
+    source: StateLike,
+    candidate: StateLike | NDArray[Any] | Operator | Choi,
+    *,
+    ignore: Ignorable | Iterable[Ignorable] = (),
+    endian: Endian = "little",
+    atol: float | None = None,
+) -> Report:
+    r"""Require that two circuits, Cliffords or states are the same. See :doc:`/validation`.
+
+    All that either side has counts: every input, the outputs, the outcomes, the noise, and the
+    share of shots that it keeps. A transpiled circuit goes through its layout, whose ancillas must
+    end as zeros. If one side is a state, the other is applied to zeros. The global phase does not
+    count.
+
+    Args:
+        source: Any qubit Clifford, circuit, process or state.
+        candidate: Another such object, a dense array, or one of Qiskit's channels.
+        ignore: What may differ: one name, or several.
+
+            - ``"other_inputs"``: what is done to any input but all zeros.
+            - ``"outcomes"``: the outcomes.
+            - ``"final_state"``: the state that is left, ancillas included.
+            - ``"permutation"``: the order of the outputs.
+            - ``"frame"``: a Pauli on the candidate's outputs, which may depend on its measurements.
+              If the source has no outcomes, the candidate's are not compared.
+            - ``"probability"``: the share of shots that conditions, or a code's checks, keep.
+        endian: The qubit order of a dense candidate.
+        atol: Between two circuits, how far the expectation of any Pauli in their Choi states may
+            differ; 1e-10 by default. For a dense candidate, how far an entry may be off relative to
+            the largest, as for :func:`from_vector`.
+
+    Returns:
+        The report, with the permutation and the frame that were found.
+
+    Raises:
+        AssertionError: They differ, or it cannot be decided. Its text is the report.
+
+    Example:
+        >>> teleport = stim.Circuit("H 1 \n CX 1 2 0 1 \n H 0 \n M 0 1")
+        >>> gadget = sm.as_process(teleport, [0], [2])
+        >>> sm.assert_equivalent(stim.Circuit("I 0"), gadget, ignore="frame")
+        1-qubit process: ok, ignoring frame
+          candidate  equal
+          frame: Z2 if outcome 0, X2 if outcome 1
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line.
+    if candidate is None:
+        raise TypeError("Got None as the candidate. For a check across libraries, use cross_check.")
+    ignore = () if ignore is None else ignore
+    report = cross_check(source, candidate, ignore=ignore, endian=endian, atol=atol)
+    if not report.ok:
+        raise AssertionError(str(report))
+    return report
 
 
 def cross_check(
     source: StateLike,
     candidate: StateLike | NDArray[Any] | Operator | Choi | None = None,
     *,
+    ignore: Ignorable | Iterable[Ignorable] | None = None,
     endian: Endian = "little",
     atol: float | None = None,
 ) -> Report:
-    """Compare a Clifford, a state or a process across libraries, or with a candidate.
+    """Compare a Clifford, a state or a process with a candidate, or across libraries.
+
+    With ``ignore``, even an empty one, this is :func:`assert_equivalent` without the exception.
+
+    Without it, the two sides imply what is left out, and the report's heading says what. With a
+    :class:`Process` or a channel on either side, all inputs are compared. Otherwise a circuit with
+    noise or a measurement is the state that it prepares from zeros, with a warning if other inputs
+    differ. See :doc:`/validation`.
 
     Without a candidate, this package's dense result is compared with those of Qiskit, Stim and, if
     it is installed, Cirq. Their own code runs, even while patched. At a size where one is too slow
-    it is skipped, and only the round trip through its compact object is checked.
-
-    With a candidate, the report names the cause of a mismatch where it can: reversed qubit order,
-    complex conjugate, transpose, inverse, a Pauli (sign) difference, swapped X and Z, or the
-    layout of a transpiled circuit.
-
-    With a :class:`Process` on either side, the other goes through :func:`as_process`, and all
-    inputs are compared, at any width; see :doc:`/validation`. Otherwise a circuit with noise or a
-    measurement is the state that it prepares from zeros, with a warning if other inputs differ.
-
-    A mixed state, such as that of a noisy circuit, is compared with Qiskit's ``DensityMatrix``,
-    and with Aer's and Cirq's where they are installed. If it is too large for all of them, nothing
-    is compared, and the report is not ``ok``.
+    it is skipped, and only the round trip through its compact object is checked. A mixed state is
+    compared with Qiskit's ``DensityMatrix``, and with Aer's and Cirq's where they are installed. If
+    it is too large for all of them, nothing is compared, and the report is not ``ok``.
 
     Args:
         source: Any qubit Clifford, or any qubit state that :func:`to_density_matrix` takes.
@@ -69,9 +124,14 @@ def cross_check(
             one, and else a density matrix; a ``DensityMatrix`` always is that. A column is a
             vector, and an array with fewer rows than columns is a basis of codewords. One of
             Qiskit's channels, such as a ``Choi``, is compared with the source's process.
+        ignore: What may differ, as for :func:`assert_equivalent`.
         endian: The qubit order of the dense arrays.
-        atol: The tolerance for dense entries, as for :func:`from_vector`. Between two processes it
-            bounds the difference of each Pauli's expectation, and is 1e-10 by default.
+        atol: For dense entries, how far one may be off relative to the largest, as for
+            :func:`from_vector`. Between two processes, how far the expectation of any Pauli may
+            differ; 1e-10 by default.
+
+    Returns:
+        A report, which is true if it is ``ok``, and names the cause of a mismatch.
 
     Example:
         >>> sm.cross_check(["IX", "ZI"], ["XI", "IZ"])
@@ -80,208 +140,72 @@ def cross_check(
     """
     check_endian(endian)
     tolerance(atol, np.dtype(complex))
+    given = None if ignore is None else read_ignore(ignore)
     ours = read_qubits(source)
-    if isinstance(ours, ProcessInput) or isinstance(candidate, Process) or is_channel(candidate):
-        return _of_process(read_process(ours), candidate, endian, atol)
-    matrix = False
     if candidate is None:
-        if mixed.is_mixed(ours):
-            return _report(ours, "mixed state", *mixed.against_simulators(ours, atol))
-        if isinstance(ours, PostselectedInput):  # A simulator also checks how we postselect.
-            report = _report(ours, "state", *mixed.against_simulators(ours, atol))
-            if any(row.status != "skipped" for row in report.rows):
-                return report
-        matrix, rows = ours.has_matrix(), tuple(_against_peers(ours, endian, atol))
-        by_tableaus = _is_too_large(ours, PEERS[0])
-        return replace(
-            _report(ours, "Clifford" if matrix else "state", *rows), by_tableaus=by_tableaus
-        )
-    if is_dense(candidate):
-        array = read_ket(candidate)
-        matrix = array.ndim == 2
-        if matrix and _are_codewords(candidate, array, ours):
-            return _report(ours, "code", _against_codewords(ours, array, endian, atol))
-        # A bare array is a unitary if the source has one.
-        is_stated = wrapper_of(candidate) or not ours.has_matrix()
-        if (
-            matrix
-            and is_stated
-            and is_density_matrix(candidate if wrapper_of(candidate) else array)
-        ):
-            verdict = mixed.against_matrix("candidate", ours, array, endian, atol)
-            return _report(ours, "density matrix", verdict)
-        rows = (_against_dense("candidate", ours, array, endian, atol),)
-    elif mixed.is_mixed(theirs := read_qubits(candidate)) | mixed.is_mixed(ours):
-        return _of_states(ours, theirs, mixed.against_compact(ours, theirs, atol), atol)
-    elif matrix := ours.has_matrix() and theirs.has_matrix():
-        rows = (_against_compact("candidate", ours, theirs, matrix, atol),)
+        if given is not None:
+            cure = Cure("Pass a candidate, or omit ignore.", "Give OTHER, a second file.")
+            raise StabmatError("A strict comparison needs two sides.", cure=cure)
+        if isinstance(ours, ProcessInput):
+            rows = tuple(mixed.against_simulators(ours.as_state(), atol))
+            return Report(processes.subject_of(ours.gadget), rows)
+        return objects.across_libraries(ours, endian, atol)
+
+    is_process = isinstance(ours, ProcessInput) or isinstance(candidate, Process)
+    is_process |= given is not None or is_channel(candidate)
+    theirs: Any = candidate
+    if not (is_dense(candidate) or is_channel(candidate)):
+        ours, theirs = on_shared_qubits(ours, read_qubits(candidate), given is not None)
+    if is_process:
+        return processes.compare(ours, theirs, given, endian, atol)
+    return _as_they_stand(ours, theirs, endian, atol)
+
+
+def _as_they_stand(ours: StateInput, theirs: Any, endian: Endian, atol: float | None) -> Report:
+    """Compare two unitaries or two states, with no layout. They need no Choi state."""
+    is_compact = isinstance(theirs, StateInput)
+    if is_compact:
+        kind, verdict = objects.against_object(ours, theirs, atol)
     else:
-        return _of_states(
-            ours, theirs, _against_compact("candidate", ours, theirs, False, atol), atol
-        )
-    return _report(ours, "Clifford" if matrix else "state", *rows)
+        kind, verdict = objects.against_array(ours, theirs, endian, atol)
+    sides = [traits_of(ours), traits_of(theirs) if is_compact else Traits()]
+    ignored, remark = implied(sides, as_states=kind != "Clifford"), ""
+    if is_compact:
+        if verdict.status == "different" and (cause := _mistake(ours, theirs, atol)):
+            verdict = verdict._replace(detail=cause)
+        elif verdict.status.startswith("equal") and kind != "Clifford":
+            remark = _other_inputs(ours, theirs, atol)
+    return Report(f"{ours.size}-qubit {kind}", (verdict,), False, remark, in_order(ignored))
 
 
-def _of_process(ours: ProcessInput, candidate: Any, endian: Endian, atol: float | None) -> Report:
-    if candidate is None:
-        return _report(ours, "process", *mixed.against_simulators(ours.as_state(), atol))
-    sides = {"source": ours}
-    if is_channel(candidate):
-        verdict = against_channel(ours, choi_matrix_of(candidate), endian, atol)
-    elif not is_dense(candidate):
-        sides["candidate"] = read_process(candidate)
-        verdict = against_process(ours, sides["candidate"], atol)
-    elif (array := read_ket(candidate)).ndim != 2 or wrapper_of(candidate) == "DensityMatrix":
-        raise TypeError("The candidate is a state. For a process, pass a unitary or a channel.")
-    elif ours.has_matrix():
-        verdict = _against_dense("candidate", ours, array, endian, atol)
-    else:
-        verdict = Verdict(
-            "candidate", "different", "it is one matrix, and the source is no unitary"
-        )
-    return _report(ours, "process", with_kept_shares(verdict, sides))
+def _mistake(ours: StateInput, theirs: StateInput, atol: float | None) -> str | None:
+    """Look for a mistake that is quick to rule out: in what is measured, or in the registers."""
+    own, other = list(ours.labels()), list(theirs.labels())
+    is_reordered = own != other and set(own) == set(other)
+    if not is_reordered and traits_of(ours).has_outcomes == traits_of(theirs).has_outcomes:
+        return None
+    if is_state(ours) or is_state(theirs):
+        return None
+    return mistake(processes.physical(pose(ours, theirs, None, bound_of(atol))))
 
 
-def _of_states(
-    ours: StateInput, theirs: StateInput, verdict: Verdict, atol: float | None
-) -> Report:
-    """Report on two states. If they are circuits that agree, also try all other inputs."""
-    report = _report(ours, "state", verdict)
-    if not report.ok or not (ours.takes_input() and theirs.takes_input()):
-        return report
-    as_processes = against_process(read_process(ours), read_process(theirs), atol)
-    if as_processes.status == "equal":
-        return report
-    result = "they differ" if as_processes.status == "different" else "they are undecided"
-    remark = f"As processes {result}: {as_processes.detail.rstrip('.')}."
+def _other_inputs(ours: StateInput, theirs: StateInput, atol: float | None) -> str:
+    """Warn if two circuits that agree on all zeros differ as processes, and return a remark."""
+    if not (ours.is_clifford and theirs.is_clifford):
+        return ""
+    own, other = ours.qubit_use(), theirs.qubit_use()
+    if any((own.used | other.used) <= side.reset_first for side in (own, other)):
+        return ""
+    try:
+        cause = answer(without_ancillas(pose(ours, theirs, None, bound_of(atol)))).cause
+        if cause is None:
+            return ""
+        remark = f"As processes they differ: {cause().rstrip('.')}."
+    except (UndecidedError, TooLargeError) as error:
+        remark = f"As processes they are undecided: {error.sentence().rstrip('.')}."
     warn(
         f"Only the final states for the input of all zeros were compared. {remark} To compare all "
-        "inputs and the outcomes, put one side in as_process, or give stabmat check --process."
+        "inputs and the outcomes, use assert_equivalent, put one side in as_process, or give "
+        "stabmat check --strict."
     )
-    return replace(report, remark=remark)
-
-
-def _are_codewords(candidate: object, array: NDArray[Any], ours: StateInput) -> bool:
-    """Tell whether the rows are vectors. Only a code with no generators has a square of them."""
-    if wrapper_of(candidate):
-        return False
-    if array.shape[0] != array.shape[1]:
-        return bool(array.shape[0] < array.shape[1])
-    is_whole_space = not ours.is_clifford and not ours.generators()
-    return is_whole_space and not is_density_matrix(array)
-
-
-def _against_codewords(
-    ours: StateInput, words: NDArray[Any], endian: Endian, atol: float | None
-) -> Verdict:
-    try:
-        theirs = read_qubits(from_codewords(words, endian=endian, atol=atol))
-    except NotStabilizerError as error:
-        return _unrecognized("candidate", error)
-    return mixed.against_compact(ours, theirs, atol)
-
-
-def _unrecognized(name: str, error: StabmatError) -> Verdict:
-    return Verdict(name, "different", error.sentence())
-
-
-def _report(ours: StateInput, kind: str, *rows: Verdict) -> Report:
-    return Report(f"{ours.size}-qubit {kind}", rows)
-
-
-def _difference(ours: StateInput, theirs: StateInput, matrix: bool) -> str | None:
-    n = ours.size
-    if theirs.size != n:
-        cause: str | None = other_size(theirs.size, n)
-    elif not matrix:
-        cause = explain(ours.generators(), theirs.generators(), n, matrix)
-    elif (own := list(ours.images())) == (other := list(theirs.images())):
-        cause = None
-    else:
-        cause = explain(matrix_generators(own, n), matrix_generators(other, n), 2 * n, matrix)
-    return cause and (layouts.explain(ours, theirs, matrix) or cause)
-
-
-def _against_compact(
-    name: str, ours: StateInput, theirs: StateInput, matrix: bool, atol: float | None
-) -> Verdict:
-    """Compare the objects and the phases that they hold; none is synthesized for a tableau."""
-    if cause := _difference(ours, theirs, matrix):
-        return Verdict(name, "different", cause)
-    if matrix:
-        ratio = theirs.scale() / ours.scale()
-    else:
-        ratio = theirs.reduce(matrix).scale / ours.reduce(matrix).scale
-    return agreement(name, ratio, tolerance(atol, np.dtype(complex)))
-
-
-def _against_dense(
-    name: str, ours: StateInput, array: NDArray[Any], endian: Endian, atol: float | None
-) -> Verdict:
-    matrix = array.ndim == 2
-    if matrix and not ours.has_matrix():
-        raise StabmatError(
-            "The source is a state, so the candidate must be a vector or a DensityMatrix."
-        )
-    try:
-        theirs = read_qubits(
-            (from_matrix if matrix else from_vector)(array, endian=endian, atol=atol)
-        )
-    except (NotCliffordError, NotStabilizerError) as error:
-        return _unrecognized(name, error)
-    if cause := _difference(ours, theirs, matrix):
-        return Verdict(name, "different", cause)
-    ratio = (
-        theirs.reduce(matrix, "source", endian).scale / ours.reduce(matrix, "source", endian).scale
-    )
-    return agreement(name, ratio, tolerance(atol, array.dtype))
-
-
-def _is_too_large(ours: StateInput, peer: Peer) -> bool:
-    return ours.size > peer.limits[ours.has_matrix()]
-
-
-def _against_peers(ours: StateInput, endian: Endian, atol: float | None) -> Iterator[Verdict]:
-    n, matrix = ours.size, ours.has_matrix()
-    images = ours.images() if matrix else preparation(ours.generators(), n)
-    tableau = Tableau._trusted(num_qubits=n, _rows=tuple(images), scale=1 + 0j)
-    # A circuit that only prepares a state is no input for the libraries' own conversions.
-    is_prepared = not matrix and (ours.is_clifford or isinstance(ours, PostselectedInput))
-    native = None if is_prepared else ours.source
-    expected = None
-    for peer in PEERS:
-        if find_spec(peer.name.lower()) is None:
-            yield Verdict(peer.name, "skipped", "not installed")
-        elif _is_too_large(ours, peer):
-            if cause := _difference(ours, read_qubits(peer.adopt(None, tableau)), matrix):
-                yield Verdict(peer.name, "different", cause)
-            else:
-                yield Verdict(peer.name, "skipped", "too slow at this size; its tableau agrees")
-        else:
-            if expected is None:
-                expected = (to_matrix if matrix else to_vector)(ours, endian=endian) / ours.norm
-            with originals():
-                try:
-                    array = peer.dense(peer.adopt(native, tableau), matrix, endian)
-                except Exception:  # Its library has no matrix for noise or logic that is certain.
-                    array = peer.dense(peer.adopt(None, tableau), matrix, endian)
-            yield _against_entries(peer.name, ours, expected, array, endian, atol)
-
-
-def _against_entries(
-    name: str,
-    ours: StateInput,
-    expected: NDArray[Any],
-    array: NDArray[Any],
-    endian: Endian,
-    atol: float | None,
-) -> Verdict:
-    """Compare two dense results entry for entry, and only then look for a cause."""
-    bound, first = tolerance(atol, array.dtype), int(np.flatnonzero(expected)[0])
-    ratio = complex(array.flat[first] / expected.flat[first])
-    error = float(np.abs(array - ratio * expected).max() / abs(expected.flat[first]))
-    if error <= bound:
-        return agreement(name, ratio, bound)
-    verdict = _against_dense(name, ours, array, endian, atol)
-    cause = verdict.detail if verdict.status == "different" else f"entries are off by {error:.3g}"
-    return Verdict(name, "different", cause)
+    return remark

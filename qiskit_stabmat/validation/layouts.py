@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from ..adapters.qiskit import values as qiskit_values
 from ..adapters.wrappers import StateInput
-from ..api.processes import read_process
 from ..api.subsystems import to_density_matrix
 from ..dense.verification import tolerance
 from ..gf2.elimination import eliminate
 from ..keywords import Endian
-from .processes import against_process
+from .choi_states import ATOL
+from .equivalence import agree
+from .question import pose, without_ancillas
 
 _DENSE_QUBITS = 11
 
@@ -44,10 +45,9 @@ def layout_of(source: StateInput, n: int) -> Layout | None:
 def explain(first: StateInput, second: StateInput, matrix: bool) -> str | None:
     """Name the layout, if two inputs are the same without it: as processes, or else as states."""
     are_processes = all(side.is_clifford and not side.is_adapted() for side in (first, second))
-    if are_processes and any(qiskit_values.layout_of(side.source) for side in (first, second)):
-        verdict = against_process(read_process(first), read_process(second), None)
-        if verdict.status == "equal":
-            return _AS_PROCESS
+    has_layout = any(qiskit_values.layout_of(side.source) for side in (first, second))
+    if are_processes and has_layout and agree(without_ancillas(pose(first, second, None, ATOL))):
+        return _AS_PROCESS
     for one, other in ((first, second), (second, first)):
         if not matrix and (layout := layout_of(one, other.size)) and _explains_state(layout, other):
             return layout.cause()

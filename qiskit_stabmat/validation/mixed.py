@@ -1,6 +1,6 @@
 """Comparing a mixed state with a density matrix from elsewhere, or with the libraries' own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Any
 
@@ -11,20 +11,16 @@ from ..adapters.postselected import PostselectedInput
 from ..adapters.wrappers import StateInput
 from ..api.subsystems import to_density_matrix
 from ..circuits.cases import Case
-from ..circuits.logic import Parity
-from ..circuits.program import Feedback, Gates, Measure, Noise, Program, Step
-from ..core.gates import letters_of, onto_one_z
+from ..circuits.synthesis import preparation_of_code
 from ..dense.verification import tolerance
 from ..dropin.replacement import originals
-from ..errors import NotUnitaryError, Place, RandomOutcomeError, TooLargeError
-from ..gf2 import linalg, pauli
+from ..errors import NotUnitaryError, RandomOutcomeError, TooLargeError
 from ..keywords import Endian
-from ..mixed.channels import channel
 from . import layouts, simulators
 from .causes import explain, other_size
+from .choi_states import against_state
 from .dilation import Operation, dilated
 from .peers import reversed_qubits
-from .processes import against_state
 from .report import Verdict
 
 SIMULATED_QUBITS = 10
@@ -67,7 +63,7 @@ def _against_entries(
         return float(np.max([np.abs(a - b).max() for a, b in zip(matrix, array, strict=True)]))
 
     if (error := distance(expected)) <= bound:
-        return Verdict(name, "equal", phase=1 + 0j)
+        return Verdict(name, "equal")
     for order, matrix in (("", expected), ("reversed qubit order", reversed_qubits(expected))):
         for letters, variant in (("", matrix), ("complex conjugate", matrix.T)):
             if distance(variant) <= bound:
@@ -95,7 +91,7 @@ def _against_state(ours: StateInput, theirs: StateInput, atol: float | None) -> 
             return against_state(ours.mixture(qubits), theirs.mixture(qubits), atol)
     if cause := explain(own, other, ours.size, matrix=False):
         return Verdict("candidate", "different", cause)
-    return Verdict("candidate", "equal", phase=1 + 0j)
+    return Verdict("candidate", "equal")
 
 
 def against_simulators(ours: StateInput, atol: float | None) -> Iterator[Verdict]:
@@ -132,7 +128,7 @@ def _jobs(source: StateInput) -> list[tuple[list[Operation], int, int, float]] |
     shots = source.shots()
     jobs, work = [], 0
     for case in (
-        shots.cases if shots else [Case(_preparation(source.mixture(range(n)).rows, n), ())]
+        shots.cases if shots else [Case(preparation_of_code(source.mixture(range(n)).rows, n), ())]
     ):
         kept = n + len(case.conditions)
         if kept > SIMULATED_QUBITS or (operations := dilated(case, _SIMULATED_STEPS)) is None:
@@ -143,14 +139,3 @@ def _jobs(source: StateInput) -> list[tuple[list[Operation], int, int, float]] |
             return None
         jobs.append((operations, kept, total, 2**case.readout.log2_weight))
     return jobs
-
-
-def _preparation(rows: Sequence[int], n: int) -> Program:
-    """Prepare a code: randomize every qubit, then measure each generator and mend its sign."""
-    steps: list[Step] = [Noise(channel(2, ((1, 0.5),)), range(n), (), Place)]
-    for row, partner in zip(rows, linalg.partners(rows, n), strict=True):
-        change, qubit = onto_one_z(*pauli.decode(row, n)[:2], n)
-        measure = Measure(qubit, 0, int(pauli.sign_array([row], n)[0]), Place)
-        mend = Feedback(Parity((0,)), letters_of(*pauli.decode(partner, n)[:2]))
-        steps += [Gates(change), measure, Gates(change.inverse()), mend]
-    return Program(n, steps)

@@ -1,9 +1,11 @@
 """The outcome of a cross-check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ..formats.printing import Listing, spell_phase
+
+_LISTED = 16
 
 Status = Literal["equal", "equal up to phase", "different", "skipped"]
 
@@ -35,15 +37,26 @@ class Report:
         subject: What was compared.
         rows: For each library or candidate, a named tuple of ``name``, ``status`` (``"equal"``,
             ``"equal up to phase"``, ``"different"`` or ``"skipped"``), ``detail``, and ``phase``:
-            its result over the source's, where they agree.
+            its result over the source's if they agree and both define a phase, and else None.
         by_tableaus: Whether a library that was skipped as too slow still had its tableau compared.
-        remark: What was not compared, if two circuits agree on all zeros and may differ elsewhere.
+        remark: What is known to differ but was not compared, or which names of ``ignore`` would
+            make a mismatch pass.
+        ignored: The names of what was not compared: those that were given, and those that were
+            implied for these two sides.
+        permutation: Output ``j`` of the source is output ``permutation[j]`` of the candidate. None
+            unless that was ignored and found.
+        frame: For the position of an outcome in the candidate's ``"measurements"``, the Pauli to
+            apply if it is 1, and for None the one to apply always. Each is a label such as
+            ``"X3*Z5"``, on the candidate's own qubits. None unless that was ignored and found.
     """
 
     subject: str
     rows: tuple[Verdict, ...]
     by_tableaus: bool = False
     remark: str = ""
+    ignored: tuple[str, ...] = ()
+    permutation: list[int] | None = field(default=None, hash=False)
+    frame: dict[int | None, str] | None = field(default=None, hash=False)
 
     @property
     def ok(self) -> bool:
@@ -56,20 +69,34 @@ class Report:
             return "ok" if self.ok else "MISMATCH"
         if self.ok:
             return "ok, by tableaus alone"
-        return "UNDECIDED" if self.subject.endswith("process") else "NOTHING COMPARED"
+        return "UNDECIDED" if self.rows[0].name == "candidate" else "NOTHING COMPARED"
 
     def __bool__(self) -> bool:
         return self.ok
 
     def _heading(self) -> str:
-        return f"{self.subject}: {self._result()}" + ", on the input of all zeros only" * bool(
-            self.remark
-        )
+        heading = f"{self.subject}: {self._result()}"
+        if self.ok and self.remark and "other_inputs" in self.ignored:
+            heading += ", on the input of all zeros only"
+        return f"{heading}, ignoring {', '.join(self.ignored)}" if self.ignored else heading
+
+    def _notes(self) -> list[str]:
+        """List what is said below the table."""
+        notes = []
+        if self.permutation and self.permutation != sorted(self.permutation):
+            notes.append(f"permutation: {_shortened(list(map(str, self.permutation)))}")
+        if self.frame:
+            corrections = [
+                f"{label} always" if outcome is None else f"{label} if outcome {outcome}"
+                for outcome, label in self.frame.items()
+            ]
+            notes.append(f"frame: {_shortened(corrections)}")
+        return [*notes, self.remark] if self.remark else notes
 
     def _repr_html_(self) -> str:
         rows: list[tuple[str, ...]] = [(row.name, row.status, row.detail) for row in self.rows]
         return Listing(
-            [self._heading(), *filter(None, [self.remark])],
+            [self._heading(), *self._notes()],
             ("Compared with", "Result", "Detail"),
             rows,
         ).html()
@@ -82,4 +109,8 @@ class Report:
             lines.append(
                 f"  {row.name:{width}}  {row.status}{joint + row.detail if row.detail else ''}"
             )
-        return "\n".join(lines + [f"  {self.remark}"] * bool(self.remark))
+        return "\n".join(lines + [f"  {note}" for note in self._notes()])
+
+
+def _shortened(items: list[str]) -> str:
+    return ", ".join(items if len(items) <= _LISTED else [*items[:_LISTED], "..."])

@@ -155,7 +155,6 @@ def test_a_process_does_not_follow_later_changes():
     [
         ({"inputs": [0, 0]}, "inputs: List each qubit once"),
         ({"inputs": [0], "outputs": [3]}, "outputs: The circuit has 3 qubits"),
-        ({"outputs": [2]}, "3 inputs and 1 outputs"),
         ({"code": ["ZZ"]}, "The code has 2 qubits, and the process 3"),
         ({"code": ["Z0", "Z1", "Z2"]}, "no logical qubit"),
         ({"logical_x": "XXX"}, "need a code"),
@@ -179,3 +178,83 @@ def test_what_is_no_circuit():
     ):
         with pytest.raises(TypeError):
             call()
+
+
+@pytest.mark.parametrize(("inputs", "endian"), [([2], "little"), ([2, 0], "big"), ([], "little")])
+def test_an_isometry_has_a_matrix_and_a_channel(inputs, endian):
+    circuit = random_circuit(3, 30, len(inputs))
+    process = sm.as_process(circuit, [circuit.qubits[j] for j in inputs], range(3))
+    assert (process.num_inputs, process.num_outputs) == (len(inputs), 3)
+    columns = [
+        sum(((j >> k) & 1) << q for k, q in enumerate(inputs)) for j in range(2 ** len(inputs))
+    ]
+    expected = Operator(circuit).data[:, columns]
+    first = expected.flat[np.flatnonzero(expected.round(9))[0]]
+    expected *= abs(first) / first
+    stacked = expected.T.reshape(-1)
+    for form, matrix in (
+        ("choi", np.outer(stacked, stacked.conj())),
+        ("superop", np.kron(expected.conj(), expected)),
+    ):
+        channel = sm.to_channel(process, form=form)
+        assert_close(channel.data, matrix)
+        assert channel.dim == (2 ** len(inputs), 8)
+        assert sm.assert_equivalent(process, channel)
+    assert_close(abs(np.vdot(sm.to_vector(process), expected[:, 0])), 1)
+    assert (sm.fidelity(process, process), sm.is_clifford(process)) == (1, False)
+    if endian == "big":
+        expected = expected.reshape([2] * 5).transpose(2, 1, 0, 4, 3).reshape(8, 4)
+    assert_close(sm.to_matrix(process, endian=endian), expected)
+    assert sm.assert_equivalent(process, expected, endian=endian)
+    with pytest.raises(sm.StabmatError, match="form='choi'"):
+        sm.to_channel(process, form="ptm")
+
+
+def test_the_two_ends_may_have_other_codes():
+    repetition = {"code": ["ZZ"], "logical_x": "XX", "logical_z": "IZ"}
+    after = {f"output_{name}": value for name, value in repetition.items()}
+    nothing = stim.Circuit("I 0")
+    assert sm.assert_equivalent(
+        nothing, sm.as_process(stim.Circuit("CX 0 1"), [0], [0, 1], **after)
+    )
+    decoder = sm.as_process(stim.Circuit("CX 0 1"), [0, 1], [0], output_code=[], **repetition)
+    assert sm.assert_equivalent(nothing, decoder)
+    switched = {"output_code": ["XX"], "output_logical_x": "ZZ", "output_logical_z": "IX"}
+    assert sm.assert_equivalent(
+        nothing, sm.as_process(stim.Circuit("H 0 1"), **repetition, **switched)
+    )
+    flipped = sm.as_process(
+        stim.Circuit("I 1"), **repetition, output_logical_z="-IZ", output_logical_x="XX"
+    )
+    assert sm.assert_equivalent(stim.Circuit("X 0"), flipped)
+    reading = sm.as_process(stim.Circuit("MX 0 1"), [0, 1], [], outcomes=(0, 1), **repetition)
+    assert sm.assert_equivalent(sm.as_process(stim.Circuit("MX 0"), [0], []), reading)
+    with pytest.raises(sm.StabmatError, match="output_code="):
+        sm.as_process(stim.Circuit("CX 0 1"), [0, 1], [0], **repetition)
+
+
+def test_a_code_may_move_and_be_written_on_the_circuits_own_qubits():
+    moving = stim.Circuit("SWAP 1 0 3 2\nX 1")  # The old place of qubit 1 fails the check.
+    for code in (
+        {"code": ["ZZ"], "logical_x": "XX", "logical_z": "IZ"},
+        {"code": ["ZIZI"], "logical_x": "XIXI", "logical_z": "IIZI"},
+        {"code": ["Z1*Z3"], "logical_x": "X1*X3", "logical_z": "Z1"},
+    ):
+        assert sm.assert_equivalent(
+            stim.Circuit("I 0"), sm.as_process(moving, [1, 3], [0, 2], **code)
+        )
+    with pytest.raises(sm.StabmatError, match=r"qubit 0 of the circuit.*inputs="):
+        sm.as_process(moving, [1, 3], code=["ZIIZ"])
+    swap = stim.Tableau.from_named_gate("SWAP")
+    assert sm.assert_equivalent(stim.Circuit("I 0"), sm.as_process(swap, [0], [1]))
+
+
+def test_an_empty_tuple_names_no_outcomes():
+    assert "with 0 outcomes" in repr(sm.as_process(TELEPORT, outcomes=()))
+    with pytest.raises(sm.StabmatError, match="has no qubit"):
+        sm.as_process(QuantumCircuit(1), QuantumCircuit(2).qubits[1:])
+
+
+def test_a_flow_that_starts_with_y_has_its_sign():
+    report = sm.cross_check(stim.Circuit("MY 0"), sm.as_process(stim.Circuit("MY !0")))
+    assert "Y0 becomes the sign of outcome 0 in the source, and becomes minus" in str(report)

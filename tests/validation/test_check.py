@@ -6,7 +6,7 @@ from qiskit.quantum_info import StabilizerState, random_clifford
 
 import qiskit_stabmat as sm
 from qiskit_stabmat.api import dense
-from qiskit_stabmat.validation import check
+from qiskit_stabmat.validation import objects
 
 from ..oracles import (
     as_stim,
@@ -57,7 +57,7 @@ def test_the_stated_phase_is_the_true_one():
 
 def test_slow_and_missing_libraries_are_skipped(monkeypatch):
     assert str(sm.cross_check(random_tableau(40, 1))).count("skipped: too slow") == 3
-    monkeypatch.setattr(check, "find_spec", lambda name: None if name == "cirq" else name)
+    monkeypatch.setattr(objects, "find_spec", lambda name: None if name == "cirq" else name)
     assert "Cirq    skipped: not installed" in str(sm.cross_check(CLIFFORD))
 
 

@@ -111,12 +111,9 @@ def test_what_cannot_be_decided_is_not_ok():
     circuit.measure(0, 0)
     with circuit.if_test((0, 1)):
         circuit.h(1)
-    report = sm.cross_check(circuit, sm.as_process(circuit))
-    assert (report.ok, report.rows[0].status, "UNDECIDED" in str(report)) == (
-        False,
-        "skipped",
-        True,
-    )
+    report = sm.cross_check(circuit, sm.as_process(circuit, outcomes=[]))
+    assert (report.ok, report.rows[0].status) == (False, "skipped")
+    assert "UNDECIDED" in str(report)
 
 
 @pytest.mark.parametrize("kind", [Choi, SuperOp, PTM])
@@ -143,7 +140,9 @@ def test_the_comparison_of_states_warns_if_other_inputs_differ():
         assert "all zeros only" in str(report)
     noisy = stim.Circuit("CZ 0 3\nZ_ERROR(0.01) 0")
     for other in (noisy, ["Z0", "Z1", "Z2", "Z3"], stim.Circuit("RX 0\nR 3\nH 0\nCX 0 3")):
-        assert str(sm.cross_check(noisy, other)).startswith("4-qubit state: ok\n")
+        assert str(sm.cross_check(noisy, other)).startswith(
+            "4-qubit state: ok, ignoring other_inputs\n"
+        )
 
 
 @pytest.mark.parametrize("is_measured", [False, True])
@@ -185,19 +184,19 @@ def test_noisy_states_that_are_too_wide_for_a_matrix():
 
 def test_an_agreement_says_how_many_shots_it_holds_for():
     code = {"code": ["XX"], "logical_x": "IX", "logical_z": "ZZ"}
-    leaving, nothing = (
-        sm.as_process(stim.Circuit("SQRT_X 0\nS 1"), **code),
-        stim.Circuit("SQRT_X 0"),
-    )
-    for candidate in (nothing, sm.to_matrix(nothing, phase="canonical"), sm.to_channel(nothing)):
-        report = sm.cross_check(leaving, candidate)
-        assert report.ok
-        assert report.rows[0].detail == "the source keeps 0.5 of its shots"
-    assert sm.cross_check(nothing, leaving).rows[0].detail == "the candidate keeps 0.5 of its shots"
-    assert sm.cross_check(sm.as_process(stim.Circuit("SQRT_X 0\nI 1"), **code), nothing).rows[
-        0
-    ] == ("candidate", "equal", "", 1)
-    with pytest.raises(sm.StabmatError, match="ends in the code"):
-        sm.cross_check(sm.as_process(stim.Circuit("Z 1"), **code), nothing)
+    leaking = sm.as_process(stim.Circuit("SQRT_X 0\nZ_ERROR(0.25) 1"), **code)
+    gate = stim.Circuit("SQRT_X 0")
+    for candidate in (gate, sm.to_matrix(gate, phase="canonical"), sm.to_channel(gate)):
+        report = sm.cross_check(leaking, candidate)
+        assert (report.ok, report.ignored) == (True, ("probability",))
+        assert report.rows[0].detail == "the source keeps 0.75 of its shots"
+        strict = sm.cross_check(leaking, candidate, ignore=())
+        assert (strict.ok, strict.remark) == (
+            False,
+            "It passes if ignore has 'final_state' or 'probability'.",
+        )
+    assert sm.cross_check(gate, leaking).rows[0].detail == "the candidate keeps 0.75 of its shots"
+    whole = sm.as_process(stim.Circuit("SQRT_X 0\nI 1"), **code)
+    assert sm.cross_check(whole, gate).rows[0] == ("candidate", "equal", "", None)
     with pytest.raises(TypeError, match="before as_process"):
-        sm.postselect(leaving, 0)
+        sm.postselect(leaking, 0)

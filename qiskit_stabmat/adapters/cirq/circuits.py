@@ -5,6 +5,7 @@ Qubit ``j`` is the ``j``-th in the order that ``cirq.unitary`` uses.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -73,6 +74,19 @@ class CirqCircuit(QiskitCircuit):
         if self._rewriter is None:
             self._rewriter = _Rewriter(*_qubits_and_operations(self.source))
         return self._rewriter.circuit
+
+    def labels(self) -> Sequence[Hashable]:
+        """Return its qubits, which a bare gate does not have."""
+        return () if isinstance(self.source, cirq.Gate) else _qubits_and_operations(self.source)[0]
+
+    def on_qubits(self, qubits: set[Any]) -> CirqCircuit:
+        """Return it as a circuit that also has some more qubits."""
+        source = self.source
+        circuit = (
+            source.unfreeze() if isinstance(source, cirq.AbstractCircuit) else cirq.Circuit(source)
+        )
+        circuit.append(cirq.Moment(cirq.I.on_each(qubits - circuit.all_qubits())))
+        return CirqCircuit(circuit)
 
     def name_outcomes(self) -> Names:
         """List the bits of each use of a key."""

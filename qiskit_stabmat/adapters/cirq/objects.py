@@ -54,6 +54,10 @@ class CirqState(StateInput):
         """Read the stabilizers off the CH-form."""
         return self._form().generators()
 
+    def has_phase(self) -> bool:
+        """Say yes."""
+        return True
+
     def source_anchor(self, matrix: bool) -> Anchor:
         """Find one exact amplitude."""
         index, eighths = self._form().amplitude()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import cirq
 
+from ...circuits.logic import Parity
 from ...errors import warn
 from ..outcomes import ALL, Named, Names, of_keys, quoted, warn_of_shadow
 
@@ -27,9 +28,20 @@ class CirqNames(Names):
         """Return the last use of each key."""
         return self._last_uses(self._counts)
 
+    def measurements(self) -> Named:
+        """Return the same, though a key is used again."""
+        return of_keys(bit for stored in self._last_use.values() for bit in stored)
+
     def everything(self) -> Named:
         """Return every use of every key."""
         return of_keys(bit for _, stored in self._uses for bit in stored)
+
+    def groups(self) -> dict[str, Sequence[Parity]]:
+        """Return every use of each key."""
+        members: dict[str, list[int]] = {key: [] for key in self._counts}
+        for key, stored in self._uses:
+            members[key] += stored
+        return {key: of_keys(stored).parities for key, stored in members.items()}
 
     def spell(self, index: int) -> str:
         """Add its key."""

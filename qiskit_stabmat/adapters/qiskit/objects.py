@@ -171,6 +171,14 @@ class QiskitCircuit(CircuitInput):
         self.check(matrix)
         return anchor_of(self._circuit, matrix) if self.has_matrix() else self._prepared[1]
 
+    def has_phase(self) -> bool:
+        """Say yes, unless an outcome is random."""
+        return self.has_matrix() or self._prepared[1] is not CANONICAL
+
+    def labels(self) -> Sequence[Hashable]:
+        """Return its ``Qubit`` objects."""
+        return getattr(self.source, "qubits", ())
+
     def scale(self) -> complex:
         """Carry that amplitude's phase to the matrix's first nonzero entry."""
         images = self._images

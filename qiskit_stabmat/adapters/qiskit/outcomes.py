@@ -1,9 +1,11 @@
 """Qiskit's classical bits and registers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
 
+from ...circuits.logic import Parity
 from ..outcomes import ALL, Named, Names, at_index, numbered, of_keys, quoted, warn_of_shadow
 
 
@@ -24,6 +26,11 @@ class QiskitNames(Names):
     def default(self) -> Named:
         """Return all bits."""
         return of_keys(self._key_of.values())
+
+    def groups(self) -> dict[str, Sequence[Parity]]:
+        """Return the registers."""
+        registers = self._registers.items()
+        return {name: self.resolve(register).parities for name, register in registers}
 
     def spell(self, index: int) -> str:
         """Add its place in a register."""

@@ -108,11 +108,16 @@ def is_channel(value: object) -> bool:
     return is_instance(value, f"{_MODULE}.operators.channel.quantum_channel", "QuantumChannel")
 
 
-def choi_matrix_of(channel: Any) -> Any:
-    """Return the Choi matrix of any of Qiskit's channels."""
+def choi_matrix_of(channel: Any) -> tuple[Any, tuple[int, int]]:
+    """Return the Choi matrix of a channel, and the dimensions of its output and input."""
     from qiskit.quantum_info import Choi
 
-    return Choi(channel).data
+    input_dimension, output_dimension = channel.dim
+    if input_dimension == 1 and type(channel).__name__ in ("Choi", "SuperOp"):
+        # Qiskit cannot convert these. A SuperOp is then one state, column after column.
+        square = channel.data.reshape(output_dimension, output_dimension)
+        return square if isinstance(channel, Choi) else square.T, (output_dimension, 1)
+    return Choi(channel).data, (output_dimension, input_dimension)
 
 
 def layout_of(value: object) -> tuple[list[int], list[int]] | None:
@@ -120,7 +125,9 @@ def layout_of(value: object) -> tuple[list[int], list[int]] | None:
     layout: Any = getattr(value, "layout", None)
     if not hasattr(layout, "final_index_layout"):
         return None
-    return layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
+    # The ancillas come last. Before Qiskit 2.2, filter_ancillas raises for a circuit from QPY.
+    ends = layout.final_index_layout()
+    return layout.initial_index_layout()[: len(ends)], ends
 
 
 def qargs_of(value: object) -> Any:
