@@ -234,7 +234,7 @@ def test_the_two_ends_may_have_other_codes():
 
 
 def test_a_code_may_move_and_be_written_on_the_circuits_own_qubits():
-    moving = stim.Circuit("SWAP 1 0 3 2\nX 1")  # The old place of qubit 1 fails the check.
+    moving = stim.Circuit("SWAP 1 0 3 2\nX 1 3")  # The old places would fail the check.
     for code in (
         {"code": ["ZZ"], "logical_x": "XX", "logical_z": "IZ"},
         {"code": ["ZIZI"], "logical_x": "XIXI", "logical_z": "IIZI"},
