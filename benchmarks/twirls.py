@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.quantum_info import Clifford, SparsePauliOp
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import Clifford, DensityMatrix, SparsePauliOp, SuperOp
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_ibm_runtime import fake_provider
@@ -70,6 +71,40 @@ def _relative_errors(level: int, seed: int) -> list[float]:
     return [abs(value / expected - 1) for value in found]
 
 
+def _with_feedback(seed: int) -> list[float]:
+    """Return the same for a dynamic circuit. Aer would sample it, so each record is summed here."""
+    backend = GenericBackendV2(4, control_flow=True, seed=seed)
+    model, circuit = NoiseModel.from_backend(backend, readout_error=False), QuantumCircuit(4, 1)
+    for step in range(3):
+        circuit.compose(instances.circuit(3, 8, 10 * seed + step), range(3), inplace=True)
+        circuit.h(3)
+        circuit.cz(3, step)
+        circuit.measure(3, 0)
+        with circuit.if_test((0, 1)):
+            circuit.x(3)
+            circuit.z(step)
+        circuit.delay(9000, range(4))
+    circuit = transpile(circuit, backend, initial_layout=range(4), optimization_level=1)
+
+    def evolved(block: Any, places: list[int], states: list[Any]) -> list[Any]:
+        for item in block.data:
+            on = [places[block.find_bit(qubit).index] for qubit in item.qubits]
+            if item.name == "measure":
+                states = [(states[0] + states[1]).evolve(np.diag(d), on) for d in ([1, 0], [0, 1])]
+            elif item.name == "if_else":
+                states = [states[0], *evolved(item.operation.blocks[0], on, states[1:])]
+            elif item.name != "delay":
+                states = [state.evolve(SuperOp(item.operation), on) for state in states]
+        return states
+
+    start = DensityMatrix.from_int(0, 16)
+    true = evolved(sm.with_noise(circuit, model, twirl="adapted"), [0, 1, 2, 3], [start, 0 * start])
+    vector, target = sm.to_vector(circuit), sm.to_check_matrix(circuit)
+    expected = 1 - np.vdot(vector, (true[0] + true[1]).data @ vector).real
+    found = (sm.infidelity(sm.with_noise(circuit, model, twirl=t), target) for t in _TWIRLS)
+    return [abs(value / expected - 1) for value in found]
+
+
 def run(bench: Bench) -> None:
     """Measure the error of both twirls, and time whole calls."""
     columns = [f"{name}: {what}" for name in ("Adapted", "Plain") for what in ("median", "worst")]
@@ -80,6 +115,11 @@ def run(bench: Bench) -> None:
         cells = [bench.at_most(np.median(adapted), 0.5, "%"), bench.at_most(adapted.max(), 2, "%")]
         work = f"{len(seeds)} scheduled circuits of 4 to 8 qubits, level {level}"
         bench.row(work, *cells, f"{number(np.median(plain))}%", f"{number(plain.max())}%")
+    seeds = range(0, 20, 6 if bench.quick else 1)
+    adapted, plain = 100 * np.array([_with_feedback(seed) for seed in seeds]).T
+    cells = [bench.at_most(np.median(adapted), 0.5, "%"), bench.at_most(adapted.max(), 2, "%")]
+    work = f"{len(seeds)} circuits of 4 qubits with 3 active resets or teleported gates"
+    bench.row(work, *cells, f"{number(np.median(plain))}%", f"{number(plain.max())}%")
     bench.table("Work", "Ours", "Beside", "Ratio")
     _whole_device(bench)
     _benchmarking(bench)

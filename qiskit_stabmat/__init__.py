@@ -43,7 +43,7 @@ from .errors import (
 )
 from .formats import CheckMatrix, QuadraticForm, Tableau
 from .formats.tableau_array import TableauArray
-from .readers.files import load
+from .readers.files import load, loads
 from .validation import Report, assert_equivalent, cross_check
 
 __version__ = "0.5.0"
@@ -89,6 +89,7 @@ __all__ = [
     "is_patched",
     "is_stabilizer_state",
     "load",
+    "loads",
     "logical_basis",
     "overlap",
     "patch",

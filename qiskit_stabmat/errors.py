@@ -75,6 +75,7 @@ class Place(NamedTuple):
 
 
 NOWHERE = Place()
+NEEDS_A_SIMULATOR = "Such a circuit needs a general simulator"
 _AVERAGE = Cure(
     "Use to_density_matrix for the average over all shots",
     "Use stabmat density for the average over all shots",
@@ -297,3 +298,14 @@ def blaming_item(index: int | None) -> Iterator[None]:
         if isinstance(error, StabmatError):
             raise error.within(f"Item at index {index}") from None
         raise TypeError(f"Item at index {index}: {error}") from None
+
+
+@contextmanager
+def serving(cure: str) -> Iterator[None]:
+    """Say what serves the caller's purpose, if a gate turns out to be no Clifford."""
+    try:
+        yield
+    except StabmatError as error:
+        if isinstance(error, NotUnitaryError) or error.cures[-1:] != [NEEDS_A_SIMULATOR]:
+            raise
+        raise error.changed(cures=[*error.cures, cure]) from None

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .errors import StabmatError
+from .errors import StabmatError, warn
 
 Phase = Literal["source", "canonical"]
 Twirl = bool | Literal["adapted"]
@@ -114,6 +114,11 @@ def read_digits(text: str, n: int, radix: int, may_be_shorter: bool = False) -> 
 def check_twirl(twirl: object) -> Twirl:
     """Refuse a string that names no twirl. Anything else counts by its truth."""
     if not isinstance(twirl, str):
+        if not (
+            twirl is None or (isinstance(twirl, int | np.bool_ | np.integer) and twirl in (0, 1))
+        ):
+            meaning = "the plain twirl" if twirl else "no twirl"
+            warn(f"twirl={twirl!r} is taken as {meaning}. Pass 'adapted', True or False.")
         return bool(twirl)
     if twirl != "adapted":
         raise StabmatError(f"twirl must be 'adapted', True or False, got {twirl!r}.")

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from qiskit.primitives import BaseEstimatorV2, DataBin, PrimitiveJob, PrimitiveResult, PubResult
+from qiskit.primitives import (
+    BaseEstimatorV2,
+    BindingsArray,
+    DataBin,
+    PrimitiveJob,
+    PrimitiveResult,
+    PubResult,
+)
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.providers import BackendV2
 
+from .adapters.qiskit.jobs import Job
 from .adapters.qiskit.pubs import evaluate
 from .api.noise_models import check_model, with_noise
-from .errors import StabmatError
+from .errors import StabmatError, serving
 from .extras import import_extra
 from .keywords import Twirl, check_twirl
+from .machine.progress import checkpoint
 
 if TYPE_CHECKING:
     from qiskit.primitives import EstimatorPubLike
@@ -22,6 +33,59 @@ if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel
 
 __all__ = ["EstimatorV2"]
+
+_NEAREST_CLIFFORD = (
+    "For the nearest Clifford circuit, run the pass ConvertISAToClifford of qiskit-ibm-runtime"
+)
+Runner = TypeVar("Runner")
+
+
+def _from_backend(
+    kind: Callable[..., Runner], backend: BackendV2, keywords: dict[str, Any]
+) -> Runner:
+    if not isinstance(backend, BackendV2):
+        raise TypeError(
+            f"Got {type(backend).__name__}. Pass a BackendV2, or give a NoiseModel to the "
+            "constructor."
+        )
+    keywords = {"twirl": "adapted", **keywords}
+    with warnings.catch_warnings():  # Building the model takes seconds, so try the keywords first.
+        warnings.simplefilter("ignore")
+        kind(None, **keywords)
+    import_extra("qiskit_aer.noise", "aer")
+    from .adapters.qiskit.devices import model_of
+
+    return kind(model_of(backend), **keywords)
+
+
+def _snapshot(model: Any) -> Any:
+    if model is None:
+        return None
+    import_extra("qiskit_aer.noise", "aer")
+    from .adapters.qiskit.devices import snapshot
+
+    return snapshot(model)
+
+
+def _points(pub: Any) -> BindingsArray:
+    """Copy the values of a PUB's parameters, which may be the caller's own array."""
+    values = pub.parameter_values
+    if not values.data:
+        return values
+    return BindingsArray(
+        {names: array.copy() for names, array in values.data.items()}, values.shape
+    )
+
+
+def _results(result_of: Callable[[Any], PubResult], pubs: list[Any]) -> PrimitiveResult[Any]:
+    results = []
+    for number, pub in enumerate(pubs):
+        checkpoint()
+        try:
+            results.append(result_of(pub))
+        except StabmatError as error:
+            raise error.within(f"PUB {number}") from None
+    return PrimitiveResult(results, metadata={"version": 2})
 
 
 class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
@@ -31,7 +95,7 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
     which it is no Clifford is an error.
 
     Args:
-        noise_model: What :func:`with_noise` takes, or None. It is read when a job runs.
+        noise_model: What :func:`with_noise` takes, or None. A job takes it as it is at its start.
         twirl: As for :func:`with_noise`. Each result's metadata repeats it.
         default_precision: The standard deviation of the Gaussian noise that is added to each value,
             as in ``StatevectorEstimator``. With 0 there is none.
@@ -63,12 +127,11 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
 
     @classmethod
     def from_backend(cls, backend: BackendV2, **keywords: Any) -> EstimatorV2:
-        """Return an Estimator with Aer's model of a backend, and by default the adapted twirl."""
-        if not isinstance(backend, BackendV2):
-            kind = type(backend).__name__
-            raise TypeError(f"Got {kind}. Pass a BackendV2, or give a NoiseModel to EstimatorV2().")
-        model = import_extra("qiskit_aer.noise", "aer").NoiseModel.from_backend(backend)
-        return cls(model, **{"twirl": "adapted", **keywords})
+        """Return an Estimator with the noise of a backend, and by default the adapted twirl.
+
+        That is the model that a simulator runs with, or else Aer's model of a device.
+        """
+        return _from_backend(cls, backend, keywords)
 
     @property
     def default_precision(self) -> float:
@@ -86,21 +149,16 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
         """Start a job with one result for each PUB."""
         if precision is None:
             precision = self._default_precision
-        job = PrimitiveJob(self._run, [EstimatorPub.coerce(pub, precision) for pub in pubs])
-        job._submit()
-        return job
+        coerced = [EstimatorPub.coerce(pub, precision) for pub in pubs]
+        frozen = [
+            EstimatorPub(pub.circuit.copy(), pub.observables, _points(pub), pub.precision, False)
+            for pub in coerced
+        ]
+        return Job(partial(_results, partial(self._result, _snapshot(self._noise_model)), frozen))
 
-    def _run(self, pubs: list[EstimatorPub]) -> PrimitiveResult[PubResult]:
-        results = []
-        for number, pub in enumerate(pubs):
-            try:
-                results.append(self._result(pub))
-            except StabmatError as error:
-                raise error.within(f"PUB {number}") from None
-        return PrimitiveResult(results, metadata={"version": 2})
-
-    def _result(self, pub: EstimatorPub) -> PubResult:
-        circuit, model = pub.circuit, self._noise_model
+    @serving(_NEAREST_CLIFFORD)
+    def _result(self, model: Any, pub: EstimatorPub) -> PubResult:
+        circuit = pub.circuit
         if isinstance(model, Mapping):
             circuit, model = with_noise(circuit, model, twirl=self._twirl), None
         values = evaluate(circuit, pub.observables, pub.parameter_values, model, self._twirl)

@@ -214,3 +214,25 @@ def test_graphs():
         call = re.search(r"qiskit\.circuit.*\)", advice(sm.to_vector, graph))[0]
         names = {"qiskit": qiskit, "networkx": networkx, "rustworkx": rustworkx, "it": graph}
         assert_close(sm.to_vector(eval(call, names)), [0.5, 0.5, 0.5, -0.5])
+
+
+def test_circuits_of_other_libraries_are_sent_to_openqasm():
+    for module in ("pytket._tket.circuit", "pennylane.tape", "braket.circuits", "qulacs_core"):
+        circuit = type("Circuit", (), {"__module__": module, "__iter__": lambda _: iter(())})()
+        assert re.search("OpenQASM.*loads", advice(sm.to_vector, circuit))
+    dag = qiskit.converters.circuit_to_dag(CLIFFORD.to_circuit())
+    assert "qiskit.converters.dag_to_circuit(it)" in advice(sm.to_matrix, dag)
+    assert_close(sm.to_matrix(qiskit.converters.dag_to_circuit(dag)), MATRIX)
+
+
+def test_what_is_no_stabilizer_object_is_sent_to_what_serves():
+    target, gate = Statevector([0.6, 0.8]), QuantumCircuit(1)
+    text = advice(sm.fidelity, ["Z"], target)
+    assert "state_fidelity(to_density_matrix(state), target)" in text
+    assert "from_vector" not in text
+    assert_close(qiskit.quantum_info.state_fidelity(sm.to_density_matrix(["Z"]), target), 0.36)
+    assert "from_vector" in advice(sm.fidelity, ["Z"], Statevector([0, 1]))
+    gate.t(0)
+    for call in (sm.cross_check, sm.assert_equivalent):
+        assert re.search("Operator.equiv.*MQT QCEC", advice(call, gate, gate))
+    assert "QCEC" not in advice(sm.to_matrix, gate)

@@ -1,20 +1,29 @@
+import pickle
+import threading
+from concurrent.futures import CancelledError
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from hypothesis import given
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter, ParameterVector, library
+from qiskit.circuit import Instruction, Parameter, ParameterVector, library
 from qiskit.primitives import BaseEstimatorV2, StatevectorEstimator
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import SparsePauliOp
-from qiskit_aer import noise
+from qiskit.transpiler import InstructionProperties
+from qiskit_aer import AerSimulator, noise
 from qiskit_aer.primitives import EstimatorV2 as AerEstimator
 
 import qiskit_stabmat as sm
+from qiskit_stabmat import primitives
 from qiskit_stabmat.adapters.qiskit import pubs
+from qiskit_stabmat.machine.progress import checkpoint
 from qiskit_stabmat.primitives import EstimatorV2
 
 from .channels import qiskit_records
 from .devices import device, scheduled
-from .oracles import all_labels, assert_close, kron, random_circuit, seeds
+from .oracles import all_labels, assert_close, kron, random_circuit, run_capped, seeds
 
 QUARTER = np.pi / 2
 LABELS = all_labels(3)
@@ -213,3 +222,126 @@ def test_qiskit_algorithms_runs_on_it_unchanged():
 def test_a_model_is_no_backend():
     with pytest.raises(TypeError, match=r"Got NoiseModel\. Pass a BackendV2"):
         EstimatorV2.from_backend(device("ecr")[1])
+
+
+def bell():
+    circuit = QuantumCircuit(2)
+    circuit.h(0)
+    circuit.cx(0, 1)
+    return circuit
+
+
+def test_a_simulator_brings_its_own_model():
+    model = noise.NoiseModel()
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(0.4, 2), "cx")
+    for simulator, expected in ((AerSimulator(noise_model=model), 0.6), (AerSimulator(), 1)):
+        assert_close(values(EstimatorV2.from_backend(simulator), bell(), "XX"), expected)
+
+
+def test_a_mid_circuit_measurement_has_its_calibrated_error():
+    backend, measure = GenericBackendV2(2, seed=1), Instruction("measure_2", 1, 1, [])
+    backend.target.add_instruction(measure, {(0,): InstructionProperties(1e-5, 0.125)})
+    circuit = QuantumCircuit(2, 1)
+    circuit.append(library.XGate(label="ideal"), [0])
+    circuit.append(measure, [0], [0])
+    with circuit.if_test((0, 1)):
+        circuit.append(library.XGate(label="ideal"), [1])
+    assert_close(values(EstimatorV2.from_backend(backend), circuit, ["IZ", "ZI"]), [-1, -0.75])
+
+
+def test_surprises_get_a_warning(monkeypatch):
+    with pytest.warns(sm.InputWarning, match=r"ends by measuring qubit 0.*remove_final"):
+        assert values(EstimatorV2(), bell().measure_all(inplace=False), "XX") == 0
+    backend, far = device("cx")[0], QuantumCircuit(4)
+    far.sx(0)
+    far.cx(0, 3)
+    with pytest.warns(sm.InputWarning, match=r"no 'cx' on the qubits \[0, 3\]"):
+        values(EstimatorV2.from_backend(backend), far, "ZZZZ")
+    readout = noise.NoiseModel()
+    readout.add_all_qubit_readout_error([[0.9, 0.1], [0.1, 0.9]])
+    with pytest.warns(sm.InputWarning, match="An observable gets none"):
+        values(EstimatorV2(readout), bell(), "ZZ")
+    for twirl in (["adapted"], 0.5):
+        with pytest.warns(sm.InputWarning, match="taken as the plain twirl"):
+            EstimatorV2(twirl=twirl)
+    monkeypatch.delattr(noise.NoiseModel, "from_backend")
+    with pytest.raises(TypeError, match="shots"):
+        EstimatorV2.from_backend(backend, shots=1)
+
+
+def test_a_large_angle_is_not_taken_for_a_clifford():
+    circuit = QuantumCircuit(1)
+    circuit.ry(Parameter("angle"), 0)
+    with pytest.raises(sm.NotCliffordError, match="ConvertISAToClifford"):
+        values(EstimatorV2(), circuit, "Z", [836991.0])
+    assert values(EstimatorV2(), circuit, "Z", [float(np.float32(101 * np.pi))]) == -1
+
+
+def test_a_gate_with_a_label_keeps_its_noise():
+    circuit, model = QuantumCircuit(1), noise.NoiseModel()
+    circuit.append(library.XGate(label="slow"), [0])
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(0.4, 1), "slow")
+    assert_close(values(EstimatorV2(model), circuit, "Z"), -0.6)
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """An event for which each job waits before its work."""
+    event = threading.Event()
+    monkeypatch.setattr(primitives, "checkpoint", lambda: (event.wait(10), checkpoint()))
+    return event
+
+
+def test_a_job_does_not_see_later_changes(gate):
+    circuit, model, points = QuantumCircuit(1), noise.NoiseModel(), np.array([[np.pi]])
+    circuit.rx(Parameter("angle"), 0)
+    model.add_quantum_error(noise.depolarizing_error(0.4, 1), "rx", [0])
+    job = EstimatorV2(model).run([(circuit, "Z", points)])
+    circuit.x(0)
+    points[:] = 0
+    model.add_quantum_error(noise.depolarizing_error(0.4, 1), "rx", [0], warnings=False)
+    assert job.running()
+    gate.set()
+    assert_close(job.result()[0].data.evs, [-0.6])
+    assert (job.done(), job.cancel()) == (True, False)
+    assert_close(pickle.loads(pickle.dumps(job)).result()[0].data.evs, [-0.6])
+
+
+def test_a_job_stops_at_ctrl_c(gate, monkeypatch):
+    job = EstimatorV2().run([(bell(), "ZZ")])
+    with monkeypatch.context() as patch:
+        patch.setattr(job._work._done, "wait", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            job.result()
+    gate.set()
+    with pytest.raises(CancelledError):
+        job.result()
+    assert job.cancelled()
+
+
+def test_oversize_work_is_refused_under_a_cap():
+    code = """if True:
+        import functools, numpy as np, stim, qiskit_stabmat as sm
+        from qiskit.circuit import Parameter, QuantumCircuit
+        from qiskit_aer import noise
+        from qiskit_stabmat.primitives import EstimatorV2
+        sweep, wide, model = QuantumCircuit(1), QuantumCircuit(7), noise.NoiseModel()
+        sweep.rx(Parameter("angle"), 0)
+        wide.unitary(np.eye(128), range(7), label="wide")
+        error = functools.reduce(noise.QuantumError.tensor, [noise.reset_error(0.1)] * 7)
+        model.add_all_qubit_quantum_error(error, "wide")
+        errors = stim.DetectorErrorModel("error(0.1) D9000000")
+        for call in (
+            lambda: EstimatorV2().run([(sweep, [["Z"]] * 1000, np.zeros((400_000, 1)))]).result(),
+            lambda: sm.amplitudes(stim.Tableau(1000), np.zeros(3_000_000, int)),
+            lambda: sm.fidelity(sm.with_noise(wide, model, twirl="adapted"), wide),
+            lambda: sm.to_probabilities(errors),
+            lambda: sm.to_probabilities(errors, "detectors"),
+            lambda: sm.postselect(errors, "detectors"),
+        ):
+            try:
+                call()
+            except sm.TooLargeError:
+                print("refused", end=" ")
+    """
+    assert run_capped(code, size=3 * 10**9).stdout == "refused " * 6

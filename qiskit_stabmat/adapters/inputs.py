@@ -10,6 +10,7 @@ from ..extras import is_instance
 from ..formats import CheckMatrix, QuadraticForm, Tableau
 from ..formats.labels import is_file_name
 from ..formats.packed_tableaus import PackedTableaus
+from ..formats.programs import format_of
 from ..qudit.formats import QuditFormat
 from .libraries import foreign_adapter
 from .own_formats import (
@@ -36,6 +37,15 @@ _RECOGNIZERS = {
     "Statevector": "from_vector",
     "Operator": "from_matrix",
     "DensityMatrix": "from_density_matrix",
+}
+
+_EXPORTS = {
+    "pytket": "pytket.qasm.circuit_to_qasm_str(it)",
+    "pennylane": "pennylane.to_openqasm(it, measure_all=False), whose result you call for a QNode",
+    "braket": "it.to_ir(braket.circuits.serialization.IRType.OPENQASM).source",
+    **dict.fromkeys(
+        ["qulacs", "qulacs_core"], "'\\n'.join(qulacs.converter.convert_qulacs_circuit_to_QASM(it))"
+    ),
 }
 
 _GRAPHS = (
@@ -111,6 +121,8 @@ def is_dense(source: Any) -> bool:
 
 def path_cure(source: object) -> str | None:
     """Say how to read a file, if an argument names one."""
+    if isinstance(source, str) and format_of(source) != "generators":
+        return "That is the text of a program. Read it first, with qiskit_stabmat.loads."
     if isinstance(source, os.PathLike) or (isinstance(source, str) and is_file_name(source)):
         return "Read the file first: with qiskit_stabmat.load, or dense entries with np.load."
     return None
@@ -119,6 +131,11 @@ def path_cure(source: object) -> str | None:
 def _likely_cure(source: Any, matrix: bool) -> str | None:
     if cure := path_cure(source):
         return cure
+    libraries = [str(kind.__module__).partition(".")[0] for kind in type(source).__mro__]
+    if export := next(filter(None, map(_EXPORTS.get, libraries)), None):
+        return f"Export it as OpenQASM, with {export}, and read that with qiskit_stabmat.loads."
+    if is_instance(source, "qiskit.dagcircuit", "DAGCircuit"):
+        return "Pass qiskit.converters.dag_to_circuit(it)."
     if is_pauli(source):
         if matrix:
             return "A Pauli is no tableau. Use apply_pauli, or its library's own matrix."
@@ -133,7 +150,10 @@ def _likely_cure(source: Any, matrix: bool) -> str | None:
     if isinstance(source, list | tuple) and adapter_for(source[0]) is not None:
         return "For several Cliffords or states, use to_matrices or to_vectors."
     if recognizer := _RECOGNIZERS.get(wrapper_of(source) or ""):
-        return f"It is dense already. Get its compact form with {recognizer}."
+        return (
+            f"It is dense already. If it is a stabilizer object, get its compact form with "
+            f"{recognizer}. Otherwise use Qiskit's own functions on it."
+        )
     if isinstance(source, np.ndarray) and source.dtype.kind == "U":
         return "Pass labels as a list: its tolist()."
     if is_dense(source) or hasattr(source, "toarray"):

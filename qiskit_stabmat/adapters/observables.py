@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Number
 from operator import length_hint
 from typing import Any, NamedTuple
 
@@ -147,6 +148,8 @@ def _terms(observable: Any, state: Any, n: int, kept: int) -> tuple[list[Term], 
         y_count = (x & z).bit_count()  # Each Y takes up one factor of 1j.
         size = kept if single.fits(kept) else single.size
         return [(x, z, QUARTER_TURNS[(exponent - y_count) % 4])], size
+    if isinstance(observable, Mapping) and not all(isinstance(key, str) for key in observable):
+        return _weighted_terms(observable, state, n, kept)
     if isinstance(observable, Mapping):
         observable = qiskit_values.sum_of_labels(observable)
     if cirq_values.is_sum(observable):
@@ -161,6 +164,22 @@ def _terms(observable: Any, state: Any, n: int, kept: int) -> tuple[list[Term], 
             "a sum of Paulis of Qiskit, Stim or Cirq, or a square matrix."
         )
     return list(zip(bits.pack(xs), bits.pack(zs), map(complex, weights), strict=True)), xs.shape[1]
+
+
+def _weighted_terms(
+    weights: Mapping[Any, Any], state: Any, n: int, kept: int
+) -> tuple[list[Term], int]:
+    """Read a mapping whose keys are not all labels. The text of a Pauli is no label of a sum."""
+    terms = []
+    for key, weight in weights.items():
+        if not is_pauli(key) or not isinstance(weight, Number):
+            kinds = f"{type(key).__name__} to {type(weight).__name__}"
+            raise TypeError(f"A mapping must take labels or Paulis to weights, got {kinds}.")
+        own, size = _terms({key: 1} if isinstance(key, str) else key, state, n, kept)
+        if size != kept:
+            return [], size
+        terms += [(x, z, factor * complex(weight)) for x, z, factor in own]  # type: ignore[call-overload]
+    return terms, kept
 
 
 def _terms_of_matrix(matrix: Any) -> tuple[Any, Any, Any]:

@@ -8,9 +8,12 @@ import numpy as np
 from ..circuits.logic import Parity
 from ..errors import StabmatError, warn
 from ..gf2 import bits
+from ..machine import memory
 
 ALL = "measurements"
 _LISTED_NAMES = 10
+_LISTED_KEYS = 1 << 16
+_CONDITION_BYTES = 1000  # What each takes while it is worked on.
 
 
 class Named(NamedTuple):
@@ -18,6 +21,20 @@ class Named(NamedTuple):
 
     parities: Sequence[Parity]
     is_register: bool = False
+
+
+class _Keys(Sequence[Parity]):
+    """Stored bits in a row. An error model can name millions in one line, so none is made yet."""
+
+    def __init__(self, keys: range) -> None:
+        self._keys = keys
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        keys = self._keys[index]
+        return _Keys(keys) if isinstance(keys, range) else Parity((keys,))
 
 
 class Names:
@@ -72,15 +89,20 @@ class Names:
             )
         return named
 
-    def parities(self, outcomes: object) -> list[Parity]:
+    def parities(self, outcomes: object) -> Sequence[Parity]:
         """Return the outcomes that a name, or a list of names, stands for."""
-        return [parity for name in _listed(outcomes) for parity in self.resolve(name).parities]
+        groups = [self.resolve(name).parities for name in _listed(outcomes)]
+        if len(groups) == 1:
+            return groups[0]
+        _require_room(sum(map(len, groups)))
+        return [parity for group in groups for parity in group]
 
     def conditions(self, wanted: Iterable[tuple[object, object]]) -> list[Parity]:
         """Return parities that are all 0 just if each name has its value."""
         result = []
         for name, value in wanted:
             named = self.resolve(name)
+            _require_room(len(named.parities))
             if isinstance(value, str):
                 value = self._spelled(name, len(named.parities), value)
             for parity, bit in zip(named.parities, _bits_of(name, named, value), strict=True):
@@ -101,6 +123,10 @@ class Names:
         return list(map(int, reversed(digits)))
 
 
+def _require_room(count: int) -> None:
+    memory.require(_CONDITION_BYTES * count, cure=f"That is for {count:,} outcomes. Name fewer.")
+
+
 def warn_of_shadow(what: str, spelling: str) -> None:
     """Say that the name of all outcomes hides a register or a key of the same name."""
     warn(
@@ -118,6 +144,8 @@ def pairs_of(outcomes: object) -> list[tuple[object, object]]:
 
 def of_keys(keys: Iterable[int], is_register: bool = False) -> Named:
     """Name some stored bits."""
+    if isinstance(keys, range) and len(keys) > _LISTED_KEYS:
+        return Named(_Keys(keys), is_register)
     return Named([Parity((key,)) for key in keys], is_register)
 
 

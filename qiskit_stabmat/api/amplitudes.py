@@ -19,6 +19,7 @@ from ..core.scalars import EIGHTH_TURNS, shrink
 from ..errors import StabmatError, blaming_item
 from ..gf2 import bits
 from ..keywords import read_digits
+from ..machine import memory
 
 
 class ExactValue(NamedTuple):
@@ -137,6 +138,8 @@ def _digit_rows(basis_states: Any, n: int, radix: int) -> NDArray[Any]:
     if isinstance(basis_states, str | bytes) or not np.iterable(basis_states):
         raise TypeError(f"Got {basis_states!r:.80}. Pass a list of basis states, or use amplitude.")
     items = basis_states if isinstance(basis_states, np.ndarray) else list(basis_states)
+    cure = "That is for their digits, and the work on them. Ask for fewer at a time."
+    memory.require(len(items) * (8 * n if radix > 2 else 3 * n + 256), cure=cure)
     if len(np.shape(items[:1])) > 1:
         return _checked_digits(items, n, radix)
     indices = []

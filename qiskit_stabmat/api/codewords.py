@@ -21,7 +21,7 @@ from ..formats import CheckMatrix
 from ..formats.arguments import read_bits
 from ..formats.labels import SizedPauli, generator_rows
 from ..formats.pauli_rows import read_rows
-from ..keywords import Dense
+from ..keywords import Dense, Endian, check_endian
 from ..machine import memory
 from ..qudit import codes as qudit_codes
 from ..qudit import paulis as qudit_paulis
@@ -89,17 +89,33 @@ def _logical_qudit_rows(name: str, operators: Any, n: int, prime: int) -> Residu
     return np.vstack(rows)
 
 
-def reduce_code(source: AnyInput, logical_x: Any = None, logical_z: Any = None) -> Expandable:
+def reduce_code(
+    source: AnyInput, logical_x: Any = None, logical_z: Any = None, endian: Endian = "little"
+) -> Expandable:
     """Return the array of codewords as one reduced state, whose high digits number the rows."""
     n, families = source.size, (("logical_x", logical_x), ("logical_z", logical_z))
+    state: Expandable
     if isinstance(source, StateInput):
         xs, zs = (logical_rows(name, operators, n) for name, operators in families)
-        return reduce_codewords(source.generators(), n, xs, zs)
-    shifts, clocks = (_logical_qudit_rows(name, given, n, source.radix) for name, given in families)
-    return qudit_codes.reduce_codewords(source.generators(), source.radix, shifts, clocks)
+        state = reduce_codewords(source.generators(), n, xs, zs)
+    else:
+        prime = source.radix
+        shifts, clocks = (_logical_qudit_rows(name, given, n, prime) for name, given in families)
+        state = qudit_codes.reduce_codewords(source.generators(), prime, shifts, clocks)
+    return (
+        state.relabelled([*reversed(range(n)), *range(n, state.digits)])
+        if endian == "big"
+        else state
+    )
 
 
-def logical_basis(generators: StateLike, *, logical_x: Any = None, logical_z: Any = None) -> Dense:
+def logical_basis(
+    generators: StateLike,
+    *,
+    logical_x: Any = None,
+    logical_z: Any = None,
+    endian: Endian = "little",
+) -> Dense:
     """Return the codewords of a stabilizer code, one per row, with consistent relative phases.
 
     Row 0 is stabilized by every logical Z and has the canonical phase. Row ``j`` is row 0 after the
@@ -116,16 +132,19 @@ def logical_basis(generators: StateLike, *, logical_x: Any = None, logical_z: An
         logical_x: One Pauli per logical qubit. By default, ones that fit ``logical_z``.
         logical_z: One Pauli per logical qubit. By default, ones that fit ``logical_x``, or if that
             is not given either, products of Z.
+        endian: Whether qubit 0 is the lowest bit of a column's index, or the highest, as in QuTiP
+            and Cirq. The order of the rows stays.
 
     Example:
         >>> sm.logical_basis(["ZZ"], logical_x=["XX"], logical_z=["IZ"]).real
         array([[1., 0., 0., 0.],
                [0., 0., 0., 1.]])
     """
+    check_endian(endian)
     source = read(generators)
     radix, n = source.radix, source.size
     count = n - len(source.generators())
     cure = "Describe one codeword by its generators, and ask for its amplitude."
     memory.require(16, radix, n + count, cure)
-    state = reduce_code(source, logical_x, logical_z)
+    state = reduce_code(source, logical_x, logical_z, endian)
     return materialize([state], (radix**count, radix**n), np.dtype(complex), None)

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..adapters.inputs import read_qubits, read_stabilizers
+from ..adapters.inputs import is_dense, read_qubits, read_stabilizers
 from ..adapters.kinds import PauliLike, StateLike
 from ..adapters.processes import Process, ProcessInput
+from ..adapters.qiskit.values import wrapper_of
 from ..adapters.wrappers import StateInput
-from ..errors import NotUnitaryError, RandomOutcomeError, StabmatError, warn
+from ..arrays.reading import read_ket
+from ..errors import NotStabilizerError, NotUnitaryError, RandomOutcomeError, StabmatError, warn
 from ..mixed.flows import choi_rows
 from .processes import read_process
+from .recognize import from_density_matrix, from_vector
 from .subsystems import kept_qubits
 
 
@@ -63,6 +66,11 @@ def _chance(state: Any, target: Any, qubits: Iterable[int] | None, missing: bool
             raise TypeError("A process has its qubits named already. Pass them to as_process.")
         return _of_processes(read_process(source), read_process(target), missing)
     kept = kept_qubits(source, qubits)
+    if is_dense(target) and not _is_stabilizer(target):
+        raise TypeError(
+            f"Got {type(target).__name__}, and it is no stabilizer state. Use Qiskit's "
+            "state_fidelity(to_density_matrix(state), target)."
+        )
     wanted = read_stabilizers(target, len(kept))
     if wanted.size != len(kept):
         raise StabmatError(
@@ -84,6 +92,17 @@ def _chance(state: Any, target: Any, qubits: Iterable[int] | None, missing: bool
             "different unitaries. For the process fidelity, put one side in as_process."
         )
     return chance
+
+
+def _is_stabilizer(target: Any) -> bool:
+    """Tell whether a dense target has a compact form. Any other fault is not judged here."""
+    try:
+        (from_vector if read_ket(target).ndim == 1 else from_density_matrix)(target)
+    except NotStabilizerError:
+        return wrapper_of(target) == "Operator"
+    except (StabmatError, TypeError):
+        pass
+    return True
 
 
 def _are_different_unitaries(first: StateInput, second: StateInput) -> bool:

@@ -43,6 +43,12 @@ class Case(NamedTuple):
     conditions: Sequence[Parity]
     readout: Readout = Readout()
 
+    @property
+    def choices(self) -> dict[int, int]:
+        """The keys at which it keeps a copy of each parity that split it off, with their values."""
+        singles = (condition for condition in self.conditions if len(condition.keys) == 1)
+        return {key: value for (key,), value in singles if key < steps.SWEEP_KEYS.start}
+
     def record(self, parities: Sequence[Parity]) -> backward.Given:
         """Return the true values of some parities."""
         return backward.record(

@@ -145,12 +145,14 @@ class Refusal(NamedTuple):
 class Spoil(NamedTuple):
     """Give bits values that cannot be followed. That is an error only if they are read.
 
-    If it misreads one bit, ``confusion[true][read]`` has the chances, for :mod:`.readout`.
+    If it misreads one bit, ``confusion[true][read]`` has the chances, for :mod:`.readout`. If
+    it also ``may_be_adapted``, then :mod:`.adaptation` can put an ordinary flip in its place.
     """
 
     keys: Sequence[int]
     error: NotCliffordError
     confusion: Sequence[Sequence[float]] | None = None
+    may_be_adapted: bool = False
 
 
 PlainStep = Gates | Turn | Measure | Reset | Noise | Feedback | Assign | Spoil

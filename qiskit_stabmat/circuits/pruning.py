@@ -16,16 +16,16 @@ def pruned(program: Program, needed: Iterable[Parity]) -> Program:
     return program._replace(steps=_pruned(program.steps, read))
 
 
-def without_final_measurements(sequence: Sequence[Step]) -> list[Step] | None:
-    """Drop each measurement whose qubit and outcome nothing uses afterward. None if none is."""
-    kept, busy, read = list[Step](), set[int](), set[int]()
-    for step in reversed(sequence):
+def final_measurements(sequence: Sequence[Step]) -> dict[int, int]:
+    """Map the position of each measurement that nothing uses afterward to its qubit."""
+    final, busy, read = dict[int, int](), set[int](), set[int]()
+    for position, step in reversed(list(enumerate(sequence))):
         if isinstance(step, steps.Measure) and step.qubit not in busy and step.key not in read:
-            continue
-        kept.append(step)
-        busy |= steps.qubit_use([step]).used
-        read.update(key for inner in steps.each_once([step]) for key in _keys_read(inner))
-    return kept[::-1] if len(kept) < len(sequence) else None
+            final[position] = step.qubit
+        elif not isinstance(step, steps.Noise):
+            busy |= steps.qubit_use([step]).used
+            read.update(key for inner in steps.each_once([step]) for key in keys_read(inner))
+    return final
 
 
 def pauli_between(then: Sequence[Step], otherwise: Sequence[Step]) -> Letters | None:
@@ -49,7 +49,7 @@ def _pruned(sequence: Sequence[Step], read: set[int]) -> list[Step]:
     kept: list[Step] = []
     for step in reversed(sequence):
         if isinstance(step, steps.Repeat):  # A round may read what the one before it stored.
-            read.update(key for inner in steps.each_once(step.steps) for key in _keys_read(inner))
+            read.update(key for inner in steps.each_once(step.steps) for key in keys_read(inner))
             kept.append(step._replace(steps=_pruned(step.steps, read)))
             continue
         if isinstance(step, steps.Assign | steps.Compute) and read.isdisjoint(step.keys):
@@ -58,12 +58,13 @@ def _pruned(sequence: Sequence[Step], read: set[int]) -> list[Step]:
             then, otherwise = _pruned(step.then, read), _pruned(step.otherwise, read)
             difference = pauli_between(then, otherwise)
             step = step._replace(then=then, otherwise=otherwise, difference=difference)
-        read.update(_keys_read(step))
+        read.update(keys_read(step))
         kept.append(step)
     return kept[::-1]
 
 
-def _keys_read(step: FlatStep) -> Iterable[int]:
+def keys_read(step: FlatStep) -> Iterable[int]:
+    """List the bits that a step reads, apart from the steps inside it."""
     match step:
         case steps.Gates() | steps.Measure() | steps.Reset() | steps.Noise():
             return ()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from ..machine import memory
 from . import forward
-from .adaptation import adapted
+from .adaptation import adapted, with_stand_ins
 from .cases import Case, Cases
 from .logic import Parity
 from .program import Program, is_straight
@@ -21,14 +21,16 @@ def straightened(
 ) -> Cases:
     """Return the shots that meet some conditions. Of the other bits, only ``read`` are kept."""
     program.require_readable()
-    needed = {key for parity in (*conditions, *read) for key in parity.keys}
+    asked = (*conditions, *read)
+    program = with_stand_ins(program, (k for p in asked if len(p.keys) > 1 for k in p.keys))
+    needed = {key for parity in asked for key in parity.keys}
     misread = needed & misread_keys(program) if needed else needed
     early = [condition for condition in conditions if misread.isdisjoint(condition.keys)]
     late = [condition for condition in conditions if not misread.isdisjoint(condition.keys)]
 
     cases, splits = _split(program, start, early, [*late, *read])
     if program.is_adapted:
-        cases = [case._replace(program=adapted(case.program)) for case in cases]
+        cases = [case._replace(program=adapted(case.program, case.choices)) for case in cases]
     if misread:
         cases = [Case(*with_true_bits(p, [*given, *late], misread)) for p, given, _ in cases]
     return Cases(cases, splits)

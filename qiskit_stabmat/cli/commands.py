@@ -22,8 +22,8 @@ from ..api.saving import save_matrix, save_vector
 from ..api.subsystems import kept_qubits, read_part, reduce_density
 from ..arrays.reading import is_density_matrix, read_ket
 from ..dense import npy
-from ..dense.output import Writable, materialize, reversal
-from ..errors import NotCliffordError, NotStabilizerError, StabmatError
+from ..dense.output import Writable, materialize
+from ..errors import NotCliffordError, NotStabilizerError, StabmatError, serving
 from ..formats import Tableau
 from ..keywords import Dense
 from ..mixed.damping import Reals
@@ -31,6 +31,7 @@ from ..readers import files
 from ..readers.npy_files import load_array
 from ..readers.text import FileError, Used, in_file
 from ..validation import cross_check
+from ..validation.check import OTHER_TOOLS
 from ..validation.mixed import is_mixed
 from ..validation.question import read_ignore
 from . import display
@@ -227,9 +228,7 @@ def codewords(args: Namespace) -> int:
     if not args.output:
         _require_small(n, PRINTED_CODE_QUBITS)
     target = args.output and npy.check_target(args.output, dtype.itemsize, 2, n + logical)
-    state = reduce_code(code)
-    if args.endian == "big":
-        state = state.relabelled([*reversal(n, 1), *range(n, n + logical)])
+    state = reduce_code(code, endian=args.endian)
     _emit(state, (2**logical, 2**n), dtype, target, display.codewords)
     return 0
 
@@ -263,6 +262,7 @@ def _dense_in(path: Path, args: Namespace) -> Dense | None:
     return None if args.layout and array.ndim == 2 and array.dtype.kind != "c" else array
 
 
+@serving(OTHER_TOOLS)
 def check(args: Namespace) -> int:
     """Print a cross-check."""
     if args.file.suffix.lower() == ".npy" and not args.layout:

@@ -7,7 +7,8 @@ import numpy as np
 _ROOT_HALF = math.sqrt(0.5)
 # Angles this close to a multiple of pi/4 are that multiple with round-off.
 _ANGLE_ROUND_OFF = 1e-13
-_LARGEST_ANGLE = 1e3  # Far beyond this, single precision no longer tells angles apart.
+LARGEST_SINGLE = 1e3
+"""Far beyond this, single precision no longer tells angles apart."""
 
 QUARTER_TURNS = (1 + 0j, 1j, -1 + 0j, complex(0, -1))
 EIGHTH_TURNS = tuple(
@@ -42,7 +43,7 @@ def split_angle(angle: float) -> tuple[int, float]:
 
 def meant_angle(angle: float) -> float:
     """Return the multiple of pi/2 that rounds to ``angle`` in single precision, else ``angle``."""
-    if not 0 < abs(angle) < _LARGEST_ANGLE:
+    if not 0 < abs(angle) < LARGEST_SINGLE:
         return angle
     exact = round(angle / (math.pi / 2)) * (math.pi / 2)
     return exact if exact != angle and float(np.float32(exact)) == angle else angle

@@ -119,7 +119,7 @@ def in_paulis(matrices: Sequence[NDArray[Any]] | NDArray[Any], n: int) -> NDArra
 
 def from_kraus(operators: Sequence[NDArray[Any]] | NDArray[Any], n: int) -> Channel:
     """Return the Pauli twirl of Kraus operators. It has no ``chi`` if it is what they do."""
-    memory.require(48, 4, 2 * n, "That is to judge one channel. Write it as smaller ones.")
+    memory.require(64, 4, 2 * n, "That is to judge one channel. Write it as smaller ones.")
     weights = in_paulis(operators, n)
     # A weight that is tiny beside the others of its operator is round-off.
     sizes = np.abs(weights)
@@ -131,8 +131,9 @@ def from_chi(chi: Chi, atol: float) -> Channel:
     """Return the diagonal of ``chi``, and keep ``chi`` too unless all else is within ``atol``."""
     probabilities = np.maximum(chi.diagonal().real, 0).tolist()
     twirl = channel(len(chi).bit_length() - 1, tuple(enumerate(probabilities)), is_whole=True)
-    is_diagonal = np.abs(chi - np.diag(chi.diagonal())).max() <= atol
-    return twirl if is_diagonal else replace(twirl, chi=chi)
+    sizes = np.abs(chi)
+    np.fill_diagonal(sizes, 0)
+    return twirl if sizes.max() <= atol else replace(twirl, chi=chi)
 
 
 def from_confusion(matrix: NDArray[Any]) -> Channel | None:

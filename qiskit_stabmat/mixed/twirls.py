@@ -23,11 +23,16 @@ def _pauli_matrices(n: int) -> Chi:
     return np.array([reduce(np.kron, factors) for factors in product(PAULI_MATRICES, repeat=n)])
 
 
-@cache
-def _product_phases(n: int) -> Chi:
-    """Return the table in which ``P @ Q`` is ``table[p, q]`` times the Pauli ``p ^ q``."""
-    one_qubit = np.array([[1, 1, 1, 1], [1, 1, -1j, 1j], [1, 1j, 1, -1j], [1, -1j, 1j, 1]])
-    return reduce(np.kron, [one_qubit] * n)
+# On one qubit, ``P @ Q`` is entry ``[p, q]`` times the Pauli ``p ^ q``.
+_PRODUCT_PHASES = np.array([[1, 1, 1, 1], [1, 1, -1j, 1j], [1, 1j, 1, -1j], [1, -1j, 1j, 1]])
+
+
+@lru_cache(maxsize=256)
+def _phases(pattern: int, n: int) -> Chi:
+    """For each pattern ``p``, return the phase of ``Q @ P``, where ``q`` is ``p ^ pattern``."""
+    letters = np.arange(4)
+    digits = [(pattern >> (2 * qubit)) & 3 for qubit in reversed(range(n))]
+    return np.asarray(reduce(np.kron, [_PRODUCT_PHASES[letters ^ d, letters] for d in digits]))
 
 
 def conjugated(error: Channel, unitary: Chi, atol: float) -> Channel:
@@ -56,12 +61,12 @@ def adapted(error: Channel, expectations: bytes) -> Channel:
     stabilizers = [(pattern, sign) for pattern, sign in enumerate(signs) if pattern and sign]
     if error.chi is None or not stabilizers:
         return error.twirled
-    chi, phases = error.chi, _product_phases(error.width // 2)
+    chi, n = error.chi, error.width // 2
     patterns = lowest = np.arange(len(chi))
     plain = shares = chi.diagonal().real
     for pattern, sign in stabilizers:
         partners = patterns ^ pattern
-        shares = shares + sign * (chi[patterns, partners] * phases[partners, patterns]).real
+        shares = shares + sign * (chi[patterns, partners] * _phases(pattern, n)).real
         lowest = np.minimum(lowest, partners)
     chances = np.bincount(lowest, shares)
     chances[chances < 8 * CHANCE_ROUND_OFF * np.bincount(lowest, plain)] = 0  # They have cancelled.

@@ -10,6 +10,7 @@ from pathlib import Path
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Layout, TranspileLayout
 
+from ..extras import private
 from . import text as texts
 from .text import FileError
 
@@ -42,6 +43,7 @@ def attach_layout(path: Path, head: str, circuit: QuantumCircuit) -> None:
     count, qubits = len(ends), circuit.qubits
     starts, ends = ([*listed, *sorted(set(range(n)) - set(listed))] for listed in (starts, ends))
     # Qiskit has no public way to set a layout. Its own QPY reader does it so.
+    private(circuit, "_layout")
     circuit._layout = TranspileLayout(
         Layout(dict(zip(qubits, starts, strict=True))),
         {qubit: number for number, qubit in enumerate(qubits)},

@@ -10,7 +10,7 @@ from ..formats.check_matrix import independent_generators
 from ..formats.labels import Order, SizedPauli, common_size, generator_rows, parse, tidy
 from ..formats.tableau import check_row_count, check_symplectic
 from ..machine import memory
-from . import bit_matrices, pauli_layouts
+from . import bit_matrices, matrix_market, pauli_layouts
 from . import text as texts
 from .bit_matrices import Layout
 from .npy_files import load_array
@@ -29,6 +29,9 @@ def read_paulis(path: Path, order: Order, layout: Layout | None = None) -> Check
         entries = bit_matrices.from_array(path, load_array(path), layout)
         return _from_listing(path, Listing(entries, "stim"), order)
     text = _FENCE.sub("", _read_text(path))
+    if text[:100].lstrip().lower().startswith(matrix_market.BANNER):
+        entries = bit_matrices.from_array(path, matrix_market.read_bits(path, text), layout)
+        return _from_listing(path, Listing(entries, "stim"), order)
     try:
         return _from_listing(path, pauli_layouts.recognize(path, text, layout), order)
     except FileError:

@@ -1,10 +1,11 @@
 """Text files as people save them, and errors that point into them."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -38,6 +39,19 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u2060\x1a", None)
 )
 _LONGEST_MESSAGE = 1000
+
+
+class Text(type(Path())):  # type: ignore[misc]
+    """Stands for a file whose bytes are in memory. Messages call it ``<text>``."""
+
+    data: bytes
+
+
+def in_memory(text: str | bytes) -> Path:
+    """Return what the readers take for a file that holds some text."""
+    path: Any = Text("<text>")
+    path.data = text if isinstance(text, bytes) else text.encode(errors="replace")
+    return cast(Path, path)
 
 
 class FileError(StabmatError):
@@ -126,9 +140,10 @@ def read_chunks(path: Path, keeps_tabs: bool = False) -> Iterator[str]:
 
 
 def _decoded(path: Path) -> Iterator[str]:
-    if path.stat().st_size > limits.FILE_BYTES:
+    held_bytes = path.data if isinstance(path, Text) else None
+    if (path.stat().st_size if held_bytes is None else len(held_bytes)) > limits.FILE_BYTES:
         raise too_long(path)
-    with path.open("rb") as file:
+    with path.open("rb") if held_bytes is None else io.BytesIO(held_bytes) as file:
         data = file.read(CHUNK_BYTES)
         encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
         if encoding == "utf-8" and b"\0" in data[:2]:

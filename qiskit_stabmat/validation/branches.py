@@ -65,7 +65,7 @@ def cells(source: Gadget, candidate: Gadget) -> list[Cell] | None:
 
 def _setting(gadget: Gadget, case: Case) -> list[int] | None:
     """Write the choices that lead to a case as equations in the outcomes, if they are such."""
-    choices = [c for c in case.conditions if c.keys and c.keys[0] < steps.SWEEP_KEYS.start]
+    choices = [Parity((key,), value) for key, value in case.choices.items()]
     if not choices:
         return []
     values, unknowns = defaultdict[int, int](int), count(1)

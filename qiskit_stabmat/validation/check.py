@@ -14,7 +14,7 @@ from ..adapters.processes import Process, ProcessInput
 from ..adapters.qiskit.values import is_channel
 from ..adapters.wrappers import StateInput
 from ..dense.verification import tolerance
-from ..errors import Cure, StabmatError, TooLargeError, UndecidedError, warn
+from ..errors import Cure, StabmatError, TooLargeError, UndecidedError, serving, warn
 from ..keywords import Endian, check_endian
 from . import mixed, objects, processes
 from .choi_states import bound_of
@@ -36,6 +36,8 @@ from .report import Report
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Choi, Operator
+
+OTHER_TOOLS = "To compare such circuits, use Qiskit's Operator.equiv if they are small, or MQT QCEC"
 
 
 def assert_equivalent(
@@ -151,14 +153,15 @@ def cross_check(
             return Report(processes.subject_of(ours.gadget), rows)
         return objects.across_libraries(ours, endian, atol)
 
-    is_process = isinstance(ours, ProcessInput) or isinstance(candidate, Process)
-    is_process |= given is not None or is_channel(candidate)
-    theirs: Any = candidate
-    if not (is_dense(candidate) or is_channel(candidate)):
-        ours, theirs = on_shared_qubits(ours, read_qubits(candidate), given is not None)
-    if is_process:
-        return processes.compare(ours, theirs, given, endian, atol)
-    return _as_they_stand(ours, theirs, endian, atol)
+    with serving(OTHER_TOOLS):
+        is_process = isinstance(ours, ProcessInput) or isinstance(candidate, Process)
+        is_process |= given is not None or is_channel(candidate)
+        theirs: Any = candidate
+        if not (is_dense(candidate) or is_channel(candidate)):
+            ours, theirs = on_shared_qubits(ours, read_qubits(candidate), given is not None)
+        if is_process:
+            return processes.compare(ours, theirs, given, endian, atol)
+        return _as_they_stand(ours, theirs, endian, atol)
 
 
 def _as_they_stand(ours: StateInput, theirs: Any, endian: Endian, atol: float | None) -> Report:

@@ -11,6 +11,7 @@ from __future__ import annotations
 from ..adapters.gadgets import Gadget
 from ..circuits.backward import Passes, Product
 from ..circuits.program import is_straight
+from ..circuits.readout import misread_keys
 from ..gf2 import bits
 from ..mixed.flips import flips_of
 from ..mixed.signs import Signs
@@ -26,6 +27,7 @@ def apply_to(*gadgets: Gadget) -> bool:
         and not gadget.selects
         and is_straight(gadget.program.steps)
         and not gadget.program.is_adapted
+        and not misread_keys(gadget.program)
         for gadget in gadgets
     )
 

@@ -10,7 +10,7 @@ from ..adapters.gadgets import Gadget, ProgramInput
 from ..adapters.qiskit.values import layout_of
 from ..circuits.choi import End, Ends
 from ..circuits.program import each_once, keys_written
-from ..circuits.pruning import without_final_measurements
+from ..circuits.pruning import final_measurements
 from .equivalence import agree
 from .question import Question, with_outcomes_paired
 
@@ -46,11 +46,9 @@ def _changes(name: str, side: Gadget, other: Gadget | None) -> Iterator[tuple[Ga
             f"only the {name} goes through a layout, and the two agree on the physical qubits; "
             f"pass as_process(circuit, range({n})) in its place",
         )
-    if (steps := without_final_measurements(side.program.steps)) is not None and (
-        other is None
-        or not other.outcomes
-        or without_final_measurements(other.program.steps) is None
-    ):
+    is_alone = other is None or not other.outcomes or not final_measurements(other.program.steps)
+    if is_alone and (final := final_measurements(side.program.steps)):
+        steps = [step for j, step in enumerate(side.program.steps) if j not in final]
         written = {key for step in each_once(steps) for key in keys_written(step)}
         if all(written.issuperset(condition.keys) for condition in side.conditions):
             outcomes = [bit for bit in side.outcomes if written.issuperset(bit.keys)]

@@ -2,7 +2,7 @@ import cirq
 import numpy as np
 import pytest
 import stim
-from qiskit.quantum_info import Operator, SparseObservable, random_hermitian
+from qiskit.quantum_info import Operator, Pauli, SparseObservable, random_hermitian
 
 import qiskit_stabmat as sm
 
@@ -52,3 +52,13 @@ def test_cirqs_sums():
     assert sm.expectation_value(circuit, cirq.Z(p) + 3 * cirq.Z(q)) == -2.5
     with pytest.raises(sm.StabmatError, match="qubits="):
         sm.expectation_value(NOISY, cirq.Z(p) + cirq.Z(q))
+
+
+def test_a_pauli_as_a_key_keeps_its_sign():
+    state = ["-Z"]
+    assert sm.expectation_value(state, {Pauli("-Z"): 2, "Z": 0.5, "1": 4}) == 5.5
+    assert sm.expectation_value(state, {cirq.DensePauliString("Z", coefficient=1j): 1}) == -1j
+    with pytest.raises(sm.StabmatError, match="has 1 qubits, and 2"):
+        sm.expectation_value(["ZI", "IZ"], {Pauli("-Z"): 1.0})
+    with pytest.raises(TypeError, match="got int to int"):
+        sm.expectation_value(state, {1: 1})

@@ -82,3 +82,11 @@ def code(**options):
 def test_bad_queries_say_why(call, message):
     with pytest.raises(sm.StabmatError, match=message):
         call()
+
+
+def test_the_other_order_reverses_the_qubits_of_each_codeword():
+    qutrits = sm.qudit.CheckMatrix(3, [[1, 0, 2]], [[0, 1, 0]])
+    for code, radix in ((["-IYZ"], 2), (qutrits, 3)):
+        little = sm.logical_basis(code).reshape(-1, radix, radix, radix)
+        expected = little.transpose(0, 3, 2, 1).reshape(len(little), -1)
+        assert_close(sm.logical_basis(code, endian="big"), expected)

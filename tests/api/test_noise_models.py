@@ -1,14 +1,17 @@
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Delay, Instruction, Parameter, library
+from qiskit.circuit.library import CXGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import PTM, Clifford, Pauli
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator, noise
+from qiskit_aer import noise as aer_noise
 
 import qiskit_stabmat as sm
 
@@ -325,3 +328,35 @@ def test_a_model_that_is_changed_never_gives_a_stale_result():
     assert_close(excited(), 0.25)
     model.add_quantum_error(noise.amplitude_damping_error(0.5), "x", [0], warnings=False)
     assert_close(excited(), 0.5)
+
+
+@pytest.mark.filterwarnings("ignore:.*basis gates")
+def test_open_controls_and_labelled_delays_get_just_the_errors_that_aer_gives():
+    def flips(label, chance):
+        return aer_noise.pauli_error([(label, chance), ("I" * len(label), 1 - chance)])
+
+    circuit, delay = QuantumCircuit(2), Delay(1)
+    delay.label = "idle"
+    circuit.cx(0, 1, ctrl_state=0)
+    circuit.append(delay, [0])
+    for errors in ({"cx": "ZZ"}, {"cx_o0": "XI"}, {"idle": "X", "delay": "Y"}):
+        model = aer_noise.NoiseModel()
+        for chance, (name, label) in enumerate(errors.items(), 1):
+            model.add_all_qubit_quantum_error(flips(label, chance / 10), name)
+        custom = aer_noise.LocalNoisePass(lambda *_: flips("XI", 0.2), op_types=CXGate)
+        model._custom_noise_passes.append(custom)
+        for source in (circuit, circuit.copy()):
+            found = sm.to_density_matrix(sm.with_noise(source, model)).data
+            assert_close(found, aers_matrix(source, model))
+    del model._custom_noise_passes[:]
+    assert_close(sm.to_probabilities(sm.with_noise(circuit.copy(), model)), [0, 0, 0.8, 0.2])
+    assert_close(sm.to_probabilities(sm.with_noise(circuit, model)), [0, 0, 0.9, 0.1])
+
+
+def test_the_advice_on_a_private_name_agrees_with_the_extra():
+    model = aer_noise.NoiseModel()
+    del model._local_readout_errors
+    with pytest.raises(sm.StabmatError) as caught:
+        sm.with_noise(QuantumCircuit(1), model)
+    requirement = str(caught.value).split("'")[-2]
+    assert f'aer = ["{requirement}"]' in (Path(__file__).parents[2] / "pyproject.toml").read_text()

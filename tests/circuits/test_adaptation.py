@@ -8,7 +8,10 @@ from qiskit.quantum_info import Statevector, random_quantum_channel, state_fidel
 from qiskit_aer import noise
 
 import qiskit_stabmat as sm
+from qiskit_stabmat.adapters.inputs import read_qubits
+from qiskit_stabmat.circuits.program import Noise
 
+from ..channels import qiskit_records
 from ..devices import aers_matrix, device, scheduled
 from ..oracles import assert_close, kron, random_circuit, seeds
 
@@ -54,9 +57,10 @@ def test_a_scheduled_circuit_is_within_two_percent_of_aer(gate, method, level, d
     expected = 1 - state_fidelity(aers_matrix(circuit, model), sm.to_vector(circuit), False)
     found = sm.infidelity(sm.with_noise(circuit, model, twirl="adapted"), circuit)
     assert found == pytest.approx(expected, 0.02)
-    assert sm.infidelity(sm.with_noise(circuit, model, twirl=True), circuit) == pytest.approx(
-        expected, 3
-    )
+    plain = sm.with_noise(circuit, model, twirl=True)  # Aer is exact for its mixtures of Paulis.
+    twirled = 1 - state_fidelity(aers_matrix(plain, None), sm.to_vector(circuit), False)
+    assert sm.infidelity(plain, circuit) == pytest.approx(twirled, 1e-8 if level == 1 else 1e-4)
+    assert 0.5 < twirled / expected < 4
 
 
 def test_the_state_is_known_after_measurements_feedback_and_loops():
@@ -110,3 +114,58 @@ def test_it_survives_qpy():
     circuit.x(0)
     qpy.dump(sm.with_noise(circuit, marked(noise.reset_error(0.25), "x"), twirl="adapted"), file)
     assert_close(sm.to_probabilities(qpy.load(io.BytesIO(file.getvalue()))[0]), [0.25, 0.75])
+
+
+def after_feedback(seed, gates):
+    """A random circuit that prepares one state in all shots, by measurements and corrections."""
+    circuit = QuantumCircuit(3, 2)
+    circuit.compose(random_circuit(2, 6, seed), [0, 1], inplace=True)
+    for bit, gate in enumerate(gates):
+        circuit.h(2)
+        circuit.measure(2, bit)
+        with circuit.if_test((bit, 1)):
+            circuit.id(2)
+            circuit.x(2)
+            getattr(circuit, gate)(0)
+            circuit.id(2)
+        circuit.id([0, 1, 2])
+        with circuit.if_test((bit, 1)):
+            getattr(circuit, gate)(0)
+    return circuit
+
+
+@pytest.mark.filterwarnings("ignore:.*basis gates")
+@pytest.mark.parametrize("gates", [("y", "z"), ("h", "x"), ("h", "h")])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_state_is_known_within_and_after_noisy_feedback(gates, seed):
+    circuit, model = after_feedback(seed, gates), marked(noise.amplitude_damping_error(1e-5), "id")
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(1e-9, 1), "x")
+    noisy, ideal = sm.with_noise(circuit, model, twirl="adapted"), sm.to_vector(circuit)
+    rho = sum(state.data for state in qiskit_records(noisy).values())
+    expected = 1 - np.vdot(ideal, rho @ ideal).real
+    assert sm.infidelity(noisy, sm.to_check_matrix(circuit)) == pytest.approx(expected, 1e-3)
+
+
+def test_a_long_circuit_keeps_its_stabilizers():
+    circuit, rounds = QuantumCircuit(3, 1), 400  # The ideal state is shortened several times.
+    circuit.x(0)
+    for _ in range(rounds):
+        circuit.h([1, 2])
+        circuit.cz(1, 2)
+        circuit.cx(0, 1)
+        circuit.measure(1, 0)
+        circuit.h(2)
+        with circuit.if_test((0, 0)):
+            circuit.x([1, 2])
+        circuit.id(2)  # It is 0 in all shots, and so does not decay.
+        circuit.reset([1, 2])
+    circuit.id([0, 1])
+    model = marked(noise.amplitude_damping_error(0.25), "id")
+    model.add_basis_gates(["cz"])
+    noisy = sm.with_noise(circuit, model, twirl="adapted")
+    errors = [
+        step for step in read_qubits(noisy).cases().cases[0].program.steps if type(step) is Noise
+    ]
+    assert [(list(step.qubits), step.channel.probabilities) for step in errors] == [
+        ([0], pytest.approx((0.75, 0.25)))
+    ]

@@ -55,13 +55,30 @@ def test_the_state_given_a_misread_bit_and_what_is_refused():
     circuit.measure([0, 1], [0, 1])
     model.add_all_qubit_readout_error(ReadoutError([[0.9, 0.1], [0.3, 0.7]]))
     for twirl, value in itertools.product([False, "adapted"], [0, 1]):
-        kept = sm.postselect(noisy := sm.with_noise(circuit, model, twirl=twirl), {0: value})
+        kept = sm.postselect(sm.with_noise(circuit, model, twirl=twirl), {0: value})
         expected = [[0.75, 0, 0, 0.25], [0.125, 0, 0, 0.875]][value]
         assert_close(sm.to_density_matrix(kept).data, np.diag(expected))
         assert sm.cross_check(kept).ok
     assert sm.postselect(kept, {0: 0}).probability == 0
     with pytest.raises(sm.UndecidedError, match=r"parity of several bits.*twirl=True"):
-        sm.to_probabilities(noisy, (0, 1))
+        sm.to_probabilities(sm.with_noise(circuit, model), (0, 1))
     assert_close(
         sm.to_probabilities(sm.with_noise(circuit, model, twirl=True), (0, 1)), [0.68, 0.32]
     )
+
+
+@pytest.mark.parametrize(("gate", "misread"), [("id", 0.1), ("x", 0.3), ("h", 0.2)])
+def test_the_adapted_twirl_has_a_rate_for_a_bit_that_is_read(gate, misread):
+    circuit, model = QuantumCircuit(3, 3), NoiseModel()
+    getattr(circuit, gate)(0)
+    circuit.h(2)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.x(1)
+    circuit.cx(0, 1)  # Qubit 1 now tells whether the bit was misread.
+    circuit.measure(2, 0)  # Nothing reads the bit after this, so this one is exact.
+    model.add_all_qubit_readout_error(ReadoutError([[0.9, 0.1], [0.3, 0.7]]))
+    noisy = sm.with_noise(circuit, model, twirl="adapted")
+    assert_close(sm.to_probabilities(noisy, qubits=[1]), [1 - misread, misread])
+    assert_close(sm.to_probabilities(noisy, 0), [0.6, 0.4])
+    assert_close(sm.to_probabilities(noisy, (0, 1)), [0.5, 0.5])

@@ -185,3 +185,40 @@ def test_any_text_gives_an_answer_or_one_of_our_errors(kind, head, data, drop, t
         assert message.endswith("True")
     assert message.startswith(str(path))
     assert "\n" not in message
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ('// A comment\r\nOPENQASM 2.0; include "qelib1.inc"; qreg q[2]; h q[1];', "a.qasm"),
+        ('OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[2] q;\ns q[0];', "a.qasm"),
+        ("# A comment\nX 0", "a.stim"),
+        ("repeat 2 {\nH 0\n}", "a.stim"),
+        ("MPP X0*Z1", "a.stim"),
+        ("QUBIT_COORDS(1, 2) 0\nM 0\nDETECTOR rec[-1]", "a.stim"),
+        ("repeat 2 {\n  error(0.1) D0 L0\n}", "a.dem"),
+        ("X Z\nZ X", "a.txt"),
+        ("X0*Z1", "a.txt"),
+        ("[1 0|0 1]", "a.txt"),
+    ],
+)
+def test_text_is_read_as_its_file_is(text, name, tmp_path):
+    (tmp_path / name).write_text(text)
+    assert sm.loads(text) == sm.load(tmp_path / name)
+
+
+def test_text_and_paths_are_each_sent_to_their_reader():
+    program = 'OPENQASM 2.0; include "qelib1.inc"; qreg secret[1];'
+    for call in (sm.load, sm.to_vector, sm.to_matrix):
+        with pytest.raises((sm.StabmatError, TypeError), match=r"stabmat\.loads") as caught:
+            call(program)
+        assert "secret" not in str(caught.value)
+    with pytest.raises(FileNotFoundError):
+        sm.load("H 0\nM 0")
+    with pytest.raises(sm.StabmatError, match="Pass it to load"):
+        sm.loads("circuit.stim")
+    with pytest.raises(sm.StabmatError, match="<text>, line 2"):
+        sm.loads("H 0\nFOO 1")
+    with pytest.raises(sm.StabmatError, match="format must be"):
+        sm.loads("H 0", format="quil")
+    assert sm.is_clifford(sm.loads("H 0\nM 0", format="stim", drop_measurements=True))

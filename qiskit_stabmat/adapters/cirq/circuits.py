@@ -10,12 +10,14 @@ from functools import lru_cache, reduce
 from typing import Any
 
 import cirq
+import numpy as np
 from qiskit.circuit import CircuitInstruction, ClassicalRegister, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from ... import limits
 from ...circuits.simulation import WHOLE_QUBITS
 from ...errors import Advice, Place, RefusedError, Spot, UndecidedError, too_many_operations, warn
+from ...gf2 import bits
 from ...machine import memory
 from ...qudit.field import check_dimension
 from ..outcomes import Names
@@ -121,16 +123,29 @@ class _Rewriter:
         self.uses: list[tuple[str, range]] = []
         self._channels: dict[int, tuple[Any, KrausChannel]] = {}
         self._count = 0
+        # Where the order of a confusion and an inversion matters: the key, qubits and position.
+        self._doubts: list[tuple[str, set[int], int]] = []
         bit_of = dict(zip(qubits, self.circuit.qubits, strict=True))
         for position, operation in enumerate(operations):
             if (gate := _as_common_gate(operation)) is not None:
-                bits = [bit_of[qubit] for qubit in reversed(operation.qubits)]
-                self.circuit._append(CircuitInstruction(gate, bits))
+                on = [bit_of[qubit] for qubit in reversed(operation.qubits)]
+                self.circuit._append(CircuitInstruction(gate, on))
                 self.origins.append(position)
                 continue
             self._position = position
             self._add(operation)
             self.origins += [position] * (len(self.circuit.data) - len(self.origins))
+        self._warn_if_final()
+
+    def _warn_if_final(self) -> None:
+        for key, places, position in self._doubts:
+            qubits = {self.circuit.qubits[place] for place in places}
+            if all(qubits.isdisjoint(item.qubits) for item in self.circuit.data[position:]):
+                warn(
+                    f"The measurement '{key}' has a confusion_map and an invert_mask. It is "
+                    "confused first, as by Cirq's simulate, but Cirq's run inverts a final "
+                    "measurement first. Apply X before it in place of the mask."
+                )
 
     def _refusal(self, operation: Any, cause: str, cure: Advice) -> UndecidedError:
         spot = Spot(_name(operation), self._position)
@@ -184,9 +199,15 @@ class _Rewriter:
                 "win. Give those qubits one joint matrix."
             )
         for indices, matrix in gate.confusion_map.items():
-            # Cirq confuses an outcome before it inverts it. That makes no difference to flips that
-            # do not depend on the outcome, and no others are read.
-            confusion = Instruction("roerror", 0, len(indices), list(matrix))
+            # Cirq confuses an outcome and then inverts it. Here it is inverted already.
+            inverted = bits.from_flags(gate.full_invert_mask()[j] for j in reversed(indices))
+            order = np.arange(len(matrix)) ^ inverted
+            restated = np.asarray(matrix)[np.ix_(order, order)]
+            if not np.array_equal(restated, matrix):
+                self._doubts.append(
+                    (str(gate.key), {places[j] for j in indices}, len(self.circuit))
+                )
+            confusion = Instruction("roerror", 0, len(indices), list(restated))
             self.circuit.append(confusion, [], [clbits[j] for j in reversed(indices)])
 
     def _add_channel(self, operation: Any, places: list[int]) -> None:

@@ -39,9 +39,12 @@ def as_expression(condition: Any, outcomes: Outcomes) -> Any:
     if type(condition) is cirq.BitMaskKeyCondition:
         value = _register(condition.key, condition.index, outcomes)
         if condition.bitmask is not None:
-            value = expr.bit_and(value, condition.bitmask % 2**value.type.width)
+            value = expr.bit_and(value, int(condition.bitmask) % 2**value.type.width)
         compare = expr.equal if condition.equal_target else expr.not_equal
-        return _compared(compare, value, expr.lift(condition.target_value))
+        target = int(condition.target_value)
+        if target < 0:  # No outcome is, and none is this large either.
+            target = 2**value.type.width
+        return _compared(compare, value, expr.lift(target))
     if type(condition) is cirq.SympyCondition:
         return _truth(_formula(condition.expr, outcomes))
     cause = f"has a {type(condition).__name__}"

@@ -13,6 +13,7 @@ from ...circuits.layers import Layers
 from ...circuits.program import Origin, Turn
 from ...core.circuit import Circuit
 from ...core.gates import QUARTER_TURN, onto_one_z
+from ...core.scalars import LARGEST_SINGLE
 from ...gf2 import pauli
 
 ROUND_OFF = 1e-12
@@ -89,5 +90,6 @@ def quarter_turns(angles: NDArray[np.float64]) -> tuple[QuarterTurns, NDArray[np
         counts = np.rint(angles / QUARTER_TURN)
         nearest = counts * QUARTER_TURN
         is_near = np.abs(angles - nearest) <= ROUND_OFF * np.clip(np.abs(nearest), 1, 1e3)
-        is_exact = (is_near | (nearest.astype(np.float32) == angles)) & (np.abs(angles) < 1e6)
+        is_single = (nearest.astype(np.float32) == angles) & (np.abs(angles) < LARGEST_SINGLE)
+        is_exact = is_single | (is_near & (np.abs(angles) < 1e6))
     return (np.where(is_exact, counts, 0) % 4).astype(np.uint8), ~is_exact

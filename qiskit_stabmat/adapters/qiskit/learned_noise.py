@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.quantum_info import PauliList, SparsePauliOp
 from qiskit_aer.noise import PauliLindbladError
 
 from ...errors import RefusedError, StabmatError, warn
@@ -109,9 +110,15 @@ class _Writer:
                 )
             self._terms[ref] = None
             if learned.num_terms:
-                error = PauliLindbladError(learned.generators().to_pauli_list(), learned.rates)
+                error = PauliLindbladError(_generators(learned), learned.rates)
                 self._terms[ref] = noise.labelled(error, self._twirl)
         return self._terms[ref]
+
+
+def _generators(learned: Any) -> PauliList:
+    """List a map's Paulis, in the one way that all versions of Qiskit have."""
+    terms = [(letters, qubits, 1) for letters, qubits, _ in learned.to_sparse_list()]
+    return SparsePauliOp.from_sparse_list(terms, learned.num_qubits).paulis
 
 
 def _value(choice: Any) -> str:

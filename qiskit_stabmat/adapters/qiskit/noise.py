@@ -16,14 +16,14 @@ from qiskit.quantum_info import Kraus, Pauli
 from ...circuits import synthesis
 from ...circuits.simulation import Matrix, evolve
 from ...core.circuit import Circuit
-from ...errors import Fault, NotUnitaryError, RefusedError, UndecidedError
+from ...errors import NEEDS_A_SIMULATOR, Fault, NotUnitaryError, RefusedError, UndecidedError
 from ...extras import is_instance
 from ...gf2 import bits
 from ...keywords import Twirl
 from ...machine import memory
 from ...mixed import channels
 from ...mixed.channels import Channel, channel, pattern_of
-from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD
+from .refusals import NOT_CLIFFORD
 
 PlacedChannel = tuple[Channel, Sequence[int]]
 """A channel, and on which of the instruction's qubits it acts. Its further wires are the bits."""
@@ -34,8 +34,8 @@ TWIRLED, ADAPTED = "stabmat_twirl", "stabmat_adapted"
 _MISREAD = (
     "is a readout error that flips 0 and 1 at different rates, and its bit is read by feedback, "
     "in a parity of several bits, or as the outcome of a process",
-    "Name that bit alone in to_probabilities or postselect, or pass twirl=True to with_noise, "
-    "which takes the mean of the two rates",
+    "Name that bit alone in to_probabilities or postselect, or pass twirl='adapted' or "
+    "twirl=True to with_noise, which take one rate for both",
 )
 _LETTERS = {"id": "I", "x": "X", "y": "Y", "z": "Z"}
 _known_errors: dict[int, tuple[list[float], Channel, object]] = {}  # By id, while they live.
@@ -190,7 +190,7 @@ def _parts_of(circuit: Any) -> list[tuple[tuple[str] | bytes, tuple[int, ...]]]:
             what = (name,)
         elif name == "pauli" and type(instruction.operation) is PauliGate:
             what = (instruction.params[0],)
-        elif instruction.is_standard_gate():
+        elif instruction.is_standard_gate() or name == "unitary":
             what = np.asarray(instruction.matrix, complex).tobytes()
         else:
             factors = instruction.params if name == "kraus" else Kraus(instruction.operation).data

@@ -12,11 +12,12 @@ from qiskit_aer import noise as aer
 from qiskit_aer.backends.backend_utils import BASIS_GATES
 
 from ...errors import RefusedError, warn
+from ...extras import private
 from ...gf2 import bits
 from ...keywords import Twirl
 from ...mixed import channels
 from . import noise, operations
-from .noise_passes import Pass, private
+from .noise_passes import Pass
 from .operations import Kind
 from .refusals import spot_of
 
@@ -37,6 +38,7 @@ def with_errors(circuit: QuantumCircuit, noise_model: Any, twirl: Twirl) -> Quan
     except RefusedError as refusal:
         refusal.by_parts = False
         raise refusal.public() from None
+    private(result, "_op_start_times")
     result._op_start_times = None  # They would belong to other instructions now.
     model.give_warnings()
     return result
@@ -57,12 +59,15 @@ class Model:
         self._local = private(model, "_local_quantum_errors")
         self._readout_for_all = private(model, "_default_readout_error")
         self._local_readout = private(model, "_local_readout_errors")
+        self._readout_by_name = getattr(model, "readout_by_name", {})
         self.names, self.local_names = {*self._for_all, *self._local}, set(self._local)
         self._judged: dict[int, tuple[Any, Any]] = {}  # Each operation after its error, by its id.
         self._remarks: dict[str, str] = {}  # The first of each kind.
         self._has_matched = False
 
         self._passes = list(map(Pass, private(model, "_custom_noise_passes")))
+        relaxes = any(type(p) is aer.RelaxationNoisePass for p in model._custom_noise_passes)
+        self._is_of_device = relaxes or hasattr(model, "readout_by_name")
         self.changes_gates = not all(custom.is_for_delays for custom in self._passes)
         if self.changes_gates and not _has_delay(circuit):
             self._passes, self.changes_gates = [], False
@@ -75,10 +80,12 @@ class Model:
         """Say where the circuit has got less noise than its writer may expect."""
         if not self._has_matched and not self._model.is_ideal():
             self._remarks.pop("basis", None)
+            cure = "Transpile the circuit for its backend, or to its basis_gates."
+            if self._model.noise_instructions == ["measure"]:
+                cure = "Those act only on qubits that it measures. An observable gets none."
             warn(
                 f"No error of the noise model matches any instruction: it has errors on "
-                f"{', '.join(self._model.noise_instructions) or 'delay'}. Transpile the circuit "
-                "for its backend, or to its basis_gates."
+                f"{', '.join(self._model.noise_instructions) or 'delay'}. {cure}"
             )
         if any(len(qubits) > 1 for qubits in self._local_readout):
             warn(
@@ -142,9 +149,10 @@ class Model:
         """Yield an instruction and the errors for its name, in Aer's order."""
         operation = instruction.operation
         if (parts := self._as_aer_runs_it(operation, qubits)) is not None:
-            bit_of = dict(zip(parts.qubits, instruction.qubits, strict=True))
-            for item in self.written(parts, qubits).data:
-                yield item.replace(qubits=[bit_of[qubit] for qubit in item.qubits])
+            for item in parts.data:  # The passes have had their turn.
+                places = [parts.find_bit(qubit).index for qubit in item.qubits]
+                placed = item.replace(qubits=[instruction.qubits[j] for j in places])
+                yield from self._with_errors(placed, tuple(qubits[j] for j in places))
             return
         error = self.error_after(instruction, qubits)
         errors = [CircuitInstruction(error, instruction.qubits)] if error else []
@@ -152,7 +160,8 @@ class Model:
             yield from (instruction, *errors)
             return
         yield from (*errors, instruction)
-        if (readout := self._local_readout.get(qubits, self._readout_for_all)) is not None:
+        readout = self._local_readout.get(qubits, self._readout_for_all)
+        if (readout := self._readout_by_name.get((instruction.name, qubits), readout)) is not None:
             yield CircuitInstruction(self._judge(readout), (), instruction.clbits)
 
     def _as_aer_runs_it(self, operation: Any, qubits: Qubits) -> Any:
@@ -167,7 +176,8 @@ class Model:
         closed = operation.to_mutable()
         closed.ctrl_state = all_closed
         on_controls = (self._lookup("x", (qubits[j],)) for j in opened)
-        if not (self._lookup(closed.name, qubits) or any(on_controls)):
+        # Aer never looks up a name such as cx_o0, so an error for that must not match either.
+        if not any([self._lookup(closed.name, qubits), operation.name in self.names, *on_controls]):
             return None
         parts = QuantumCircuit(len(qubits))
         parts.x(opened)
@@ -183,9 +193,17 @@ class Model:
         """Return the operation of the error that the model has for an instruction, if any."""
         if instruction.name in _NEVER_NOISY:
             return None
-        name = _name_in_the_model(instruction)
+        # Aer's passes work on a copy of the circuit, in which a delay has lost its label.
+        is_copied = instruction.name == "delay" and self._passes
+        name = "delay" if is_copied else _name_in_the_model(instruction)
         if (error := self._lookup(name, qubits)) is None:
             self._note_if_foreign(instruction)
+            if self._is_of_device and len(qubits) > 1 and name in self._local:
+                self._remarks.setdefault(
+                    "coupling",
+                    f"The device has no '{name}' on the qubits {list(qubits)}, so that gate gets "
+                    "no noise. Transpile the circuit for its backend, which routes it.",
+                )
             return None
         if error.num_qubits != len(qubits):
             raise RefusedError(
@@ -225,7 +243,9 @@ class Model:
         if self._twirl is True and channels.from_confusion(chances) is None:
             flip = (chances[0, 1] + chances[1, 0]) / 2
             error = aer.ReadoutError([[1 - flip, flip], [flip, 1 - flip]])
-        return error.to_instruction()
+        return (
+            noise.labelled(error, "adapted") if self._twirl == "adapted" else error.to_instruction()
+        )
 
     def _quantum(self, error: Any) -> Any:
         if self._twirl != "adapted" and not noise.is_lindblad(error):
@@ -256,11 +276,9 @@ def _name_in_the_model(instruction: Any) -> str:
         return str(instruction.params[0])
     if not instruction.label or name in _NEVER_LABELLED:
         return name
-    return (
-        str(instruction.label)
-        if isinstance(instruction.operation, Gate) or name == "delay"
-        else name
-    )
+    if name == "delay":  # A copy of a circuit keeps this label, but Aer reads its operation's.
+        return str(instruction.operation.label or name)
+    return str(instruction.label) if isinstance(instruction.operation, Gate) else name
 
 
 def _has_delay(circuit: Any) -> bool:

@@ -10,22 +10,11 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, Delay, Instruction, QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.utils import apply_prefix
-from qiskit_aer import __version__ as aer_version
 from qiskit_aer import noise as aer
 
 from ...circuits.simulation import Matrix
 from ...errors import RefusedError, StabmatError, UndecidedError
-
-
-def private(holder: Any, name: str) -> Any:
-    """Read what Aer offers no public way to read."""
-    if not hasattr(holder, name):
-        raise StabmatError(
-            f"In qiskit-aer {aer_version} a {type(holder).__name__} has no {name}, which is how "
-            "its errors are read.",
-            cure="Install a version that has: pip install 'qiskit-aer>=0.17,<0.19'.",
-        )
-    return getattr(holder, name)
+from ...extras import private
 
 
 class Pass:

@@ -228,8 +228,16 @@ def _is_defined_in_a_file(operation: Any) -> bool:
     return type(operation).__module__ == "qiskit.qasm2.parse"
 
 
+def _is_slow_x(gate: Any) -> bool:
+    """Tell whether it is IBM's ``XSlowGate``, which has only its name, also after QPY."""
+    is_named_so = getattr(gate, "name", None) == "xslow" and gate.num_qubits == 1
+    return is_named_so and not hasattr(gate, "__array__") and gate.definition is None
+
+
 def own_matrix(operation: Any) -> NDArray[Any] | None:
     """Return the matrix that an operation states, or None if its definition decides."""
+    if _is_slow_x(operation):
+        return library.XGate().to_matrix()  # type: ignore[no-any-return]
     method = getattr(operation, "to_matrix", None)
     inherited = getattr(method, "__func__", None) is Gate.to_matrix
     if method is None or (inherited and not hasattr(operation, "__array__")):

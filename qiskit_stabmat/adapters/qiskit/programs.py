@@ -374,7 +374,9 @@ class _Builder:
         steps: list[Step] = []
         origin = partial(self._place, self._path)
         if unreadable:
-            steps.append(Spoil(keys, blame(UndecidedError, unreadable, origin), confusion))
+            error = blame(UndecidedError, unreadable, origin)
+            may_be_adapted = confusion is not None and operation.label == noise.ADAPTED
+            steps.append(Spoil(keys, error, confusion, may_be_adapted))
             keys = []
         if isinstance(effect, Circuit):
             self._count_error(effect.error)
@@ -389,7 +391,7 @@ class _Builder:
         subject = noise.subject_of(operation)
         if (key := (id(subject), operation.label)) not in self._noise:
             self._noise[key] = subject, noise.meaning_of(operation)
-            self._is_adapted |= operation.label == noise.ADAPTED
+            self._is_adapted |= operation.label == noise.ADAPTED and not operation.num_clbits
         return self._noise[key][1]
 
     def _fresh_state(self, operation: Any) -> Circuit | None:

@@ -10,8 +10,10 @@ first of these ways that is open to it:
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -19,27 +21,34 @@ from numpy.typing import NDArray
 
 from ...circuits.expectations import BLOCK, at_point, expectations
 from ...circuits.program import Program, blame, is_straight
+from ...circuits.pruning import final_measurements
 from ...circuits.straightening import straightened
-from ...errors import NotCliffordError, StabmatError, warn
+from ...errors import NEEDS_A_SIMULATOR, NotCliffordError, StabmatError, warn
+from ...gf2 import bits, pauli
 from ...keywords import Twirl
+from ...machine import memory
 from ...machine.progress import tracked
 from ...mixed.damping import Reals
 from ..circuit_inputs import WithinTheStack, one_shot
 from ..observables import Sums, as_array, read_sums
 from .angles import Angles, quarter_turns
 from .programs import program_of
-from .refusals import NEEDS_A_SIMULATOR
 
 ROUNDING = 1e-9
 """How far all gates together may be from Cliffords, before that is no longer round-off."""
+_VALUE_BYTES = 48  # A value, its standard deviation, and the indices that sort it.
 _ENTRIES = 1 << 22  # The most angles or terms, times points, that are held at once.
 
 
 def evaluate(circuit: Any, observables: Any, bindings: Any, model: Any, twirl: Twirl) -> Reals:
     """Return the values in the shape to which the observables and the bindings broadcast."""
+    count = math.prod(np.broadcast_shapes(bindings.shape, observables.shape))
+    memory.require(_VALUE_BYTES * count, cure="That is for the values. Run several smaller PUBs.")
     entries, shape = as_array(observables)
     sums = read_sums(entries, shape, None, circuit.num_qubits, None)
     sweep = _Sweep(circuit, model, twirl, bindings)
+    if "measure" in circuit.count_ops():
+        sweep.warn_if_measured(sums)
     if not (circuit.num_parameters or bindings.shape):
         return sweep.without_parameters(sums).reshape(shape)
     # For each value, which point and which observable it has.
@@ -113,6 +122,18 @@ class _Sweep:
             self._has_warned = True
         return program
 
+    def warn_if_measured(self, sums: Sums) -> None:
+        """Say so if an observable is on a qubit whose last step is a measurement."""
+        n, both = self._program.n, reduce(or_, sums.rows, 0)
+        support = pauli.x_part(both, n) | pauli.z_part(both, n)
+        final = final_measurements(self._program.steps).values()
+        if measured := [qubit for qubit in final if bits.bit(support, qubit)]:
+            warn(
+                f"The circuit ends by measuring qubit {min(measured)}, so the values are those "
+                "after that, and any X or Y there gives 0. For those before it, pass "
+                "circuit.remove_final_measurements(inplace=False)."
+            )
+
     def without_parameters(self, sums: Sums) -> Reals:
         """Return each sum, for a circuit that has just one point."""
         return sums.values(_expectations(self._program, sums))
@@ -146,8 +167,10 @@ class _Sweep:
             cause = (
                 f"has the angle {float(angles[first])!r} at this point, so is not a Clifford gate"
             )
-            cure = f"Give it a multiple of pi/2, with all digits. {NEEDS_A_SIMULATOR} otherwise"
-            return blame(NotCliffordError, (cause, cure), self.angles.origins[first])
+            error = blame(NotCliffordError, (cause, ""), self.angles.origins[first])
+            return error.changed(
+                cures=["Give it a multiple of pi/2, with all digits", NEEDS_A_SIMULATOR]
+            )
 
         if not np.isfinite(angles).all():
             is_off = ~np.isfinite(angles)

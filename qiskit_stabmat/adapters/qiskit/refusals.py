@@ -4,9 +4,8 @@ from typing import Any
 
 from qiskit.circuit import AnnotatedOperation
 
-from ...errors import Spot
+from ...errors import NEEDS_A_SIMULATOR, Spot
 
-NEEDS_A_SIMULATOR = "Such a circuit needs a general simulator"
 NOT_CLIFFORD = "is not a Clifford gate", NEEDS_A_SIMULATOR
 OPAQUE = "is opaque: it has neither a matrix nor a definition", "Give it a definition"
 UNBOUND = "has an unbound parameter", "Give it a value, as assign_parameters does for a circuit"

@@ -64,7 +64,7 @@ def sum_of_labels(weights: Any) -> Any:
     from qiskit.quantum_info import SparseObservable
 
     try:
-        return SparseObservable.from_list([(str(label), w) for label, w in weights.items()])
+        return SparseObservable.from_list(list(weights.items()))
     except (ValueError, TypeError) as error:
         raise TypeError(f"A mapping must take labels to weights ({error}).") from None
 

@@ -11,9 +11,9 @@ from ...circuits.synthesis import GATE_ATOL
 from ...core import gates
 from ...core.circuit import Circuit
 from ...core.scalars import meant_angle
-from ...errors import RefusedError
+from ...errors import NEEDS_A_SIMULATOR, RefusedError
 from ...gf2 import bits
-from .refusals import NEEDS_A_SIMULATOR, NOT_CLIFFORD
+from .refusals import NOT_CLIFFORD
 
 
 def has_matrix_of(operation: Any, stock: type | None) -> bool:

@@ -38,6 +38,9 @@ class _Flips(Names):
         """Return the parity that is a detector or an observable."""
         raise NotImplementedError
 
+    def _group(self, letter: str) -> Named:
+        return Named([self._flip(letter, j) for j in range(self._counts[letter])])
+
     def _index(self, letter: str, number: int) -> int:
         return number if letter == "D" else self._counts["D"] + number
 
@@ -53,7 +56,7 @@ class _Flips(Names):
         if not isinstance(name, str | stim.DemTarget):
             return None
         if letter := _GROUPS.get(str(name)):
-            return Named([self._flip(letter, j) for j in range(self._counts[letter])])
+            return self._group(letter)
         match = _NUMBERED.fullmatch(str(name))
         if match and int(match[2]) < self._counts[match[1]]:
             return Named([self._flip(match[1], int(match[2]))])
@@ -73,6 +76,9 @@ class ErrorModelNames(_Flips):
 
     def _flip(self, letter: str, number: int) -> Parity:
         return Parity((self._index(letter, number),))
+
+    def _group(self, letter: str) -> Named:
+        return of_keys(range(self._index(letter, 0), self._index(letter, self._counts[letter])))
 
 
 class StimNames(_Flips):

@@ -1,3 +1,5 @@
+import warnings
+
 import cirq
 import numpy as np
 import pytest
@@ -170,3 +172,34 @@ def test_overlapping_keys_of_a_confusion_map_warn():
     measurement = cirq.measure(cirq.LineQubit.range(2), confusion_map=confusions)
     with pytest.warns(sm.InputWarning, match="keys that overlap"):
         assert_close(sm.to_probabilities(cirq.Circuit(measurement), qubits=[0]), [1, 0])
+
+
+@pytest.mark.parametrize("mask", [(True, False), (False, True), (True, True)])
+def test_an_outcome_is_confused_before_it_is_inverted(mask):
+    a, b = cirq.LineQubit.range(2)
+    always_zero, never = np.array([[1, 0], [1, 0]]), np.array([[1, 0], [0.3, 0.7]])
+    confusions = {(0,): always_zero, (1,): never}
+    measurement = cirq.measure(a, b, key="m", invert_mask=mask, confusion_map=confusions)
+    circuit = cirq.Circuit(cirq.X(a), measurement, cirq.X(a), cirq.X(b))
+    (shot,) = cirq.Simulator().run(circuit).measurements["m"].tolist()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert sm.to_probabilities(circuit, "m")[shot[0] + 2 * shot[1]] == 1
+    with pytest.warns(sm.InputWarning, match="inverts a final measurement first"):
+        assert sm.to_probabilities(circuit[:2], "m")[shot[0] + 2 * shot[1]] == 1
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"target_value": np.int64(2), "equal_target": True, "bitmask": np.uint8(2)},
+        {"target_value": -2, "equal_target": True},
+        {"target_value": -1, "equal_target": False, "bitmask": -2},
+    ],
+)
+def test_a_bit_mask_condition_takes_any_integers(fields):
+    a, b, c = cirq.LineQubit.range(3)
+    flip = cirq.X(c).with_classical_controls(cirq.BitMaskKeyCondition("m", **fields))
+    circuit = cirq.Circuit(cirq.X(a), cirq.measure(a, b, key="m"), flip, cirq.measure(c, key="c"))
+    expected = cirq.Simulator().run(circuit).measurements["c"].item()
+    assert sm.to_probabilities(circuit, "c")[expected] == 1

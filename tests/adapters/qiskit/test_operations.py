@@ -97,3 +97,11 @@ def test_small_errors_may_not_add_up(n):
         with pytest.raises(sm.NotCliffordError):
             sm.to_tableau(source)
     assert sm.to_tableau(repeated(1.5707963, 300, n)).equiv(sm.to_tableau(QuantumCircuit(n)))
+
+
+def test_ibms_slow_x_is_x():
+    circuit = QuantumCircuit(1, 1)
+    circuit.append(Gate("xslow", 1, []), [0])
+    assert sm.to_matrix(circuit).tolist() == [[0, 1], [1, 0]]
+    circuit.measure(0, 0)
+    assert sm.to_probabilities(circuit).tolist() == [0, 1]
