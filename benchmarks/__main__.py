@@ -25,6 +25,7 @@ GROUPS = [
     "devices",
     "processes",
     "estimator",
+    "sampler",
     "twirls",
     "applying",
     "simulators",

@@ -15,6 +15,7 @@ from .api.apply_pauli import apply_pauli
 from .api.channels import to_channel
 from .api.codewords import logical_basis
 from .api.compact import to_check_matrix, to_quadratic_form, to_tableau
+from .api.converting import to_qiskit_circuit, to_stim_circuit
 from .api.dask_arrays import to_dask_matrix, to_dask_vector
 from .api.dense import to_matrix, to_operator, to_statevector, to_vector
 from .api.expectations import expectation_value, expectation_values
@@ -111,10 +112,12 @@ __all__ = [
     "to_matrix",
     "to_operator",
     "to_probabilities",
+    "to_qiskit_circuit",
     "to_quadratic_form",
     "to_rows",
     "to_sparse",
     "to_statevector",
+    "to_stim_circuit",
     "to_tableau",
     "to_vector",
     "to_vectors",

@@ -229,6 +229,7 @@ class RefusedError(Exception):
         by_parts: Whether only some parts are known to be no Cliffords, so the whole may be one.
         is_drift: Whether each gate is near a Clifford, and only the sum of the distances too large.
         spots: The instructions that hold it, the outermost first.
+        is_placed: Whether those reach up to the outermost circuit.
     """
 
     def __init__(
@@ -243,6 +244,7 @@ class RefusedError(Exception):
         self.cause, self.cure, self.kind = cause, cure, kind
         self.by_parts, self.is_drift = by_parts, is_drift
         self.spots: tuple[Spot, ...] = ()
+        self.is_placed = False
 
     def within(self, spot: Spot) -> RefusedError:
         """Make it the refusal of the circuit that holds the refused instruction."""

@@ -1,95 +1,43 @@
-"""Qiskit's Estimator, exact at any width for Clifford circuits. Importing this loads Qiskit."""
+"""Qiskit's Estimator and Sampler for wide Clifford circuits. Importing this loads Qiskit."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qiskit.primitives import (
     BaseEstimatorV2,
+    BaseSamplerV2,
     BindingsArray,
+    BitArray,
     DataBin,
     PrimitiveJob,
     PrimitiveResult,
     PubResult,
+    SamplerPubResult,
 )
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import BackendV2
 
 from .adapters.qiskit.jobs import Job
-from .adapters.qiskit.pubs import evaluate
-from .api.noise_models import check_model, with_noise
-from .errors import StabmatError, serving
-from .extras import import_extra
-from .keywords import Twirl, check_twirl
-from .machine.progress import checkpoint
+from .adapters.qiskit.pubs import evaluate, sample
+from .api.running import Noise, for_each, from_backend
+from .errors import warn
+from .keywords import Twirl
 
 if TYPE_CHECKING:
-    from qiskit.primitives import EstimatorPubLike
+    from qiskit.primitives import EstimatorPubLike, SamplerPubLike
     from qiskit.quantum_info import PauliLindbladMap
     from qiskit_aer.noise import NoiseModel
 
-__all__ = ["EstimatorV2"]
-
-_NEAREST_CLIFFORD = (
-    "For the nearest Clifford circuit, run the pass ConvertISAToClifford of qiskit-ibm-runtime"
-)
-Runner = TypeVar("Runner")
-
-
-def _from_backend(
-    kind: Callable[..., Runner], backend: BackendV2, keywords: dict[str, Any]
-) -> Runner:
-    if not isinstance(backend, BackendV2):
-        raise TypeError(
-            f"Got {type(backend).__name__}. Pass a BackendV2, or give a NoiseModel to the "
-            "constructor."
-        )
-    keywords = {"twirl": "adapted", **keywords}
-    with warnings.catch_warnings():  # Building the model takes seconds, so try the keywords first.
-        warnings.simplefilter("ignore")
-        kind(None, **keywords)
-    import_extra("qiskit_aer.noise", "aer")
-    from .adapters.qiskit.devices import model_of
-
-    return kind(model_of(backend), **keywords)
-
-
-def _snapshot(model: Any) -> Any:
-    if model is None:
-        return None
-    import_extra("qiskit_aer.noise", "aer")
-    from .adapters.qiskit.devices import snapshot
-
-    return snapshot(model)
-
-
-def _points(pub: Any) -> BindingsArray:
-    """Copy the values of a PUB's parameters, which may be the caller's own array."""
-    values = pub.parameter_values
-    if not values.data:
-        return values
-    return BindingsArray(
-        {names: array.copy() for names, array in values.data.items()}, values.shape
-    )
-
-
-def _results(result_of: Callable[[Any], PubResult], pubs: list[Any]) -> PrimitiveResult[Any]:
-    results = []
-    for number, pub in enumerate(pubs):
-        checkpoint()
-        try:
-            results.append(result_of(pub))
-        except StabmatError as error:
-            raise error.within(f"PUB {number}") from None
-    return PrimitiveResult(results, metadata={"version": 2})
+__all__ = ["EstimatorV2", "SamplerV2"]
 
 
 class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
-    """Exact expectation values of Clifford circuits, with or without noise. See :doc:`/estimator`.
+    """Exact expectation values of Clifford circuits, with or without noise. See :doc:`/primitives`.
 
     Each circuit is read once, and all its observables at all its points take one pass. A point at
     which it is no Clifford is an error.
@@ -120,9 +68,7 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
         default_precision: float = 0.0,
         seed: np.random.Generator | int | None = None,
     ) -> None:
-        if noise_model is not None:
-            check_model(noise_model)
-        self._noise_model, self._twirl = noise_model, check_twirl(twirl)
+        self._noise = Noise.checked(noise_model, twirl)
         self._default_precision, self._seed = default_precision, seed
 
     @classmethod
@@ -131,7 +77,7 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
 
         That is the model that a simulator runs with, or else Aer's model of a device.
         """
-        return _from_backend(cls, backend, keywords)
+        return from_backend(cls, backend, keywords)
 
     @property
     def default_precision(self) -> float:
@@ -154,20 +100,104 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
             EstimatorPub(pub.circuit.copy(), pub.observables, _points(pub), pub.precision, False)
             for pub in coerced
         ]
-        return Job(partial(_results, partial(self._result, _snapshot(self._noise_model)), frozen))
+        return _start(partial(self._result, self._noise.frozen()), frozen)
 
-    @serving(_NEAREST_CLIFFORD)
-    def _result(self, model: Any, pub: EstimatorPub) -> PubResult:
-        circuit = pub.circuit
-        if isinstance(model, Mapping):
-            circuit, model = with_noise(circuit, model, twirl=self._twirl), None
-        values = evaluate(circuit, pub.observables, pub.parameter_values, model, self._twirl)
+    def _result(self, noise: Noise, pub: EstimatorPub) -> PubResult:
+        values = evaluate(noise.sweep(pub.circuit, pub.parameter_values), pub.observables)
         if pub.precision:
             values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
         metadata = {
             "target_precision": pub.precision,
             "circuit_metadata": pub.circuit.metadata,
-            "twirl": self._twirl if self._noise_model is not None else False,
+            "twirl": noise.twirl if noise.model is not None else False,
         }
         data = DataBin(evs=values, stds=np.zeros_like(values), shape=values.shape)
         return PubResult(data, metadata=metadata)
+
+
+class SamplerV2(BaseSamplerV2):  # type: ignore[misc]
+    """Shots of Clifford circuits at Stim's speed, with or without noise. See :doc:`/primitives`.
+
+    A circuit may have any feedback. A point at which it is no Clifford is an error.
+
+    Args:
+        noise_model: What :func:`with_noise` takes, or None. A job takes it as it is at its start.
+        twirl: As for :func:`with_noise`. With noise, each result's metadata repeats it.
+        default_shots: The shots of a PUB that states none.
+        seed: As in ``StatevectorSampler``, a number seeds each point alike, and a generator goes on
+            from one to the next.
+
+    Example:
+        >>> from qiskit import QuantumCircuit
+        >>> from qiskit_stabmat.primitives import SamplerV2
+        >>> ghz = QuantumCircuit(500)
+        >>> _ = ghz.h(0), ghz.cx(0, range(1, 500)), ghz.measure_all()
+        >>> shots = SamplerV2(seed=1).run([ghz]).result()[0].data.meas
+        >>> np.unique(shots.bitcount()).tolist()
+        [0, 500]
+    """
+
+    def __init__(
+        self,
+        noise_model: NoiseModel | Mapping[str, PauliLindbladMap] | None = None,
+        *,
+        twirl: Twirl = False,
+        default_shots: int = 1024,
+        seed: np.random.Generator | int | None = None,
+    ) -> None:
+        self._noise = Noise.checked(noise_model, twirl)
+        self._default_shots, self._seed = default_shots, seed
+
+    @classmethod
+    def from_backend(cls, backend: BackendV2, **keywords: Any) -> SamplerV2:
+        """Return a Sampler with the noise of a backend, as the Estimator's does."""
+        return from_backend(cls, backend, keywords)
+
+    @property
+    def default_shots(self) -> int:
+        """The shots of a PUB that states none."""
+        return self._default_shots
+
+    @property
+    def seed(self) -> np.random.Generator | int | None:
+        """The seed or the generator."""
+        return self._seed
+
+    def run(
+        self, pubs: Iterable[SamplerPubLike], *, shots: int | None = None
+    ) -> PrimitiveJob[PrimitiveResult[SamplerPubResult]]:
+        """Start a job with one result for each PUB."""
+        coerced = [
+            SamplerPub.coerce(pub, self._default_shots if shots is None else shots) for pub in pubs
+        ]
+        if not all(pub.circuit.cregs for pub in coerced):
+            warn("A circuit has no classical register, so its result is empty. Add measurements.")
+        frozen = [SamplerPub(pub.circuit.copy(), _points(pub), pub.shots, False) for pub in coerced]
+        return _start(partial(self._result, self._noise.frozen()), frozen)
+
+    def _result(self, noise: Noise, pub: SamplerPub) -> SamplerPubResult:
+        circuit = pub.circuit
+        number_of = {clbit: number for number, clbit in enumerate(circuit.clbits)}
+        registers = [[number_of[clbit] for clbit in register] for register in circuit.cregs]
+        arrays = sample(
+            noise.sweep(circuit, pub.parameter_values), registers, pub.shots, self._seed
+        )
+        data = {r.name: BitArray(a, r.size) for r, a in zip(circuit.cregs, arrays, strict=True)}
+        metadata = {"shots": pub.shots, "circuit_metadata": circuit.metadata}
+        if noise.model is not None:
+            metadata["twirl"] = noise.twirl
+        return SamplerPubResult(DataBin(**data, shape=pub.shape), metadata=metadata)
+
+
+def _points(pub: EstimatorPub | SamplerPub) -> BindingsArray:
+    """Copy the values of a PUB's parameters, which may be the caller's own array."""
+    values = pub.parameter_values
+    if not values.data:
+        return values
+    return BindingsArray(
+        {names: array.copy() for names, array in values.data.items()}, values.shape
+    )
+
+
+def _start(result_of: Callable[[Any], PubResult], pubs: list[Any]) -> Job:
+    return Job(lambda: PrimitiveResult(for_each("PUB", result_of, pubs), metadata={"version": 2}))

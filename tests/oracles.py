@@ -188,3 +188,11 @@ def load_checked(path, matrix=False, drop=False):
     """Read a file as the command line does, so that an error about an instruction has its line."""
     use = sm.to_tableau if matrix else sm.to_check_matrix
     return read_file(path, Options(drop_measurements=drop), use)
+
+
+def assert_sampled_from(indices, table):
+    """Require that no count is over five standard deviations off, and none is impossible."""
+    counts, table = np.bincount(indices, minlength=len(table)), np.asarray(table)
+    assert not counts[table < 1e-12].any()
+    deviations = np.sqrt(len(indices) * table * (1 - table).clip(0))
+    assert (np.abs(counts - len(indices) * table) <= 5 * deviations + 3).all()

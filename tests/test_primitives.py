@@ -1,29 +1,41 @@
 import pickle
 import threading
+import tracemalloc
 from concurrent.futures import CancelledError
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from hypothesis import given
-from qiskit import QuantumCircuit, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Instruction, Parameter, ParameterVector, library
-from qiskit.primitives import BaseEstimatorV2, StatevectorEstimator
+from qiskit.primitives import BaseEstimatorV2, StatevectorEstimator, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import InstructionProperties
+from qiskit.transpiler.passes import UnrollForLoops
 from qiskit_aer import AerSimulator, noise
 from qiskit_aer.primitives import EstimatorV2 as AerEstimator
 
 import qiskit_stabmat as sm
-from qiskit_stabmat import primitives
 from qiskit_stabmat.adapters.qiskit import pubs
+from qiskit_stabmat.api import running
+from qiskit_stabmat.circuits import sampling
 from qiskit_stabmat.machine.progress import checkpoint
-from qiskit_stabmat.primitives import EstimatorV2
+from qiskit_stabmat.primitives import EstimatorV2, SamplerV2
 
 from .channels import qiskit_records
 from .devices import device, scheduled
-from .oracles import all_labels, assert_close, kron, random_circuit, run_capped, seeds
+from .oracles import (
+    all_labels,
+    assert_close,
+    assert_sampled_from,
+    kron,
+    random_circuit,
+    run_capped,
+    seeds,
+)
+from .processes import as_circuit, random_plan
 
 QUARTER = np.pi / 2
 LABELS = all_labels(3)
@@ -288,7 +300,7 @@ def test_a_gate_with_a_label_keeps_its_noise():
 def gate(monkeypatch):
     """An event for which each job waits before its work."""
     event = threading.Event()
-    monkeypatch.setattr(primitives, "checkpoint", lambda: (event.wait(10), checkpoint()))
+    monkeypatch.setattr(running, "checkpoint", lambda: (event.wait(10), checkpoint()))
     return event
 
 
@@ -345,3 +357,120 @@ def test_oversize_work_is_refused_under_a_cap():
                 print("refused", end=" ")
     """
     assert run_capped(code, size=3 * 10**9).stdout == "refused " * 6
+
+
+def shots_of(circuit, *model, shots=20_000, **options):
+    """Each shot as a number, whose bit j is the circuit's bit j."""
+    result = SamplerV2(*model, seed=1, **options).run([circuit], shots=shots).result()[0]
+    flags = np.hstack([array.to_bool_array("little") for array in result.data.values()])
+    return flags @ (1 << np.arange(flags.shape[1]))
+
+
+def test_the_sampler_has_qiskits_contract():
+    sizes = {"one": 1, "eight": 8, "eleven": 11}
+    circuit = QuantumCircuit(
+        QuantumRegister(5), *(ClassicalRegister(s, n) for n, s in sizes.items())
+    )
+    circuit.metadata = {"name": "sweep"}
+    angles = ParameterVector("angle", 2)
+    circuit.rx(angles[0], 0)
+    circuit.ry(2 * angles[1], 3)
+    circuit.x(1)
+    circuit.cx(0, 4)
+    circuit.measure([0, 1, 2, 3, 4], [0, 2, 8, 10, 19])
+    points = [[[0, 0], [np.pi, 0], [0, QUARTER]], [[np.pi, QUARTER]] * 3]
+    pubs = [(circuit, points), (circuit, [np.pi, 0], 7)]
+    ours, theirs = (
+        kind(default_shots=5).run(pubs).result() for kind in (SamplerV2, StatevectorSampler)
+    )
+    assert ours.metadata == theirs.metadata
+    for own, other in zip(ours, theirs, strict=True):
+        assert (own.metadata, own.data.shape) == (other.metadata, other.data.shape)
+        assert dict(own.data) == dict(other.data)
+    with pytest.warns(UserWarning, match="no classical register"):
+        assert not SamplerV2().run([bell()]).result()[0].data
+    with pytest.raises(sm.NotCliffordError, match="PUB 0: point 1"):
+        SamplerV2().run([(circuit, [[0, 0], [0.3, 0]])]).result()
+
+
+def test_a_number_seeds_each_pub_alike_and_a_generator_goes_on():
+    def twice(seed):
+        results = SamplerV2(seed=seed).run([bell().measure_all(inplace=False)] * 2).result()
+        return [result.data.meas for result in results]
+
+    assert twice(1)[0] == twice(1)[1] != twice(2)[0]
+    first, second = twice(np.random.default_rng(1))
+    assert first == twice(np.random.default_rng(1))[0] != second
+
+
+@given(seeds)
+def test_shots_with_any_feedback_have_the_exact_distribution(seed):
+    rng = np.random.default_rng(seed)
+    circuit = as_circuit(random_plan(3, rng, 14), 3)
+    circuit.add_register(last := ClassicalRegister(3, "last"))
+    with circuit.for_loop(range(seed % 3)):
+        with circuit.if_test((circuit.cregs[0], seed % 4)) as otherwise:
+            circuit.y(1)
+            circuit.append(noise.depolarizing_error(0.3, 2), [0, 2])
+        with otherwise:
+            getattr(circuit, ["x", "reset", "sx"][seed // 4 % 3])(2)
+        circuit.measure(2, 1)
+    circuit.measure(range(3), last)
+    expected = np.zeros(32)
+    for record, state in qiskit_records(UnrollForLoops()(circuit)).items():
+        expected[np.dot(record, 1 << np.arange(5))] += state.trace().real
+    assert_sampled_from(shots_of(circuit, shots=sampling.BATCH + 100), expected)
+
+
+@pytest.mark.parametrize("twirl", [False, True, "adapted"])
+@pytest.mark.parametrize("gate", [None, "x", "h"])
+def test_shots_under_a_model_have_the_exact_distribution(twirl, gate):
+    circuit, model = QuantumCircuit(3, 3), noise.NoiseModel(["cx", "x", "h", "id"])
+    circuit.h(0)
+    circuit.x(2)
+    circuit.cx(0, 1)
+    circuit.measure(0, 0)
+    if gate:
+        with circuit.if_test((0, 1)):
+            getattr(circuit, gate)(1)
+    circuit.id([1, 2])
+    circuit.measure([1, 2], [1, 2])
+    error = noise.amplitude_damping_error(0.3) if twirl else noise.depolarizing_error(0.3, 1)
+    model.add_all_qubit_quantum_error(error, ["id", "x"])
+    for qubit in range(3) if twirl or not gate else (1, 2):
+        model.add_readout_error([[0.95, 0.05], [0.2, 0.8]], [qubit])
+    expected = sm.to_probabilities(sm.with_noise(circuit, model, twirl=twirl))
+    assert_sampled_from(shots_of(circuit, model, twirl=twirl), expected)
+    if not twirl:
+        counts = (
+            AerSimulator(noise_model=model).run(circuit, seed_simulator=1).result().get_counts()
+        )
+        assert_sampled_from([int(k, 2) for k, n in counts.items() for _ in range(n)], expected)
+
+
+def test_there_is_no_limit_on_cases_and_a_misread_bit_may_be_read():
+    circuit, model = QuantumCircuit(24, 24), noise.NoiseModel()
+    for j in range(12):
+        circuit.h(j)
+        circuit.measure(j, j)
+        with circuit.if_test((j, 1)):
+            circuit.h(12 + j)
+        circuit.measure(12 + j, 12 + j)
+        model.add_readout_error([[1, 0], [0.5, 0.5]], [j])
+    shots = shots_of(circuit, model, shots=500)
+    pairs = [((shots >> j) & 1) + 2 * ((shots >> (12 + j)) & 1) for j in range(12)]
+    assert_sampled_from(np.concatenate(pairs), [0.75, 0.125, 0, 0.125])
+
+
+def test_the_memory_beyond_the_shots_is_bounded():
+    circuit = QuantumCircuit(64)
+    circuit.h(range(64))
+    circuit.measure_all()
+    tracemalloc.start()
+    array = SamplerV2().run([circuit], shots=2_000_000).result()[0].data.meas.array
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < array.nbytes + 2**22
+    assert len(np.unique(array.view(np.uint64))) == len(array)  # No chunk repeats another.
+    with pytest.raises(sm.TooLargeError):
+        SamplerV2().run([circuit], shots=10**14).result()

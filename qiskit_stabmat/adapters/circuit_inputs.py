@@ -150,6 +150,10 @@ class CircuitInput(CliffordInput):
         program.require_readable()
         return program
 
+    def program_as_written(self) -> Program:
+        """Return a program that keeps the circuit's barriers and loops, where it can."""
+        return self.program(())
+
     def mixture(self, qubits: Sequence[int]) -> Mixture:
         """Keep the last result."""
         if self._last_mixture is None or self._last_mixture[0] != list(qubits):

@@ -75,11 +75,20 @@ def adapted(program: Program, choices: Mapping[int, int] = {}) -> Program:
 class Adapter:
     """Takes the steps of a program in order, and returns them with their errors adapted.
 
+    Args:
+        program: The whole of which they are steps.
+        choices: The values that these shots are known to store at some keys.
+        leaves_rest: Whether to leave all errors after a split. Otherwise they are adapted to what
+            all shots still share.
+
     Attributes:
         is_split: Whether feedback has left the shots with different stabilizers.
     """
 
-    def __init__(self, program: Program, choices: Mapping[int, int] = {}) -> None:
+    def __init__(
+        self, program: Program, choices: Mapping[int, int] = {}, leaves_rest: bool = True
+    ) -> None:
+        self._leaves_rest = leaves_rest
         self._n, self._state, self._choices = program.n, IdealState(program.n), choices
         each = list(steps.each_once(program.steps))
         self._read = {key for step in each for key in keys_read(step)}
@@ -102,7 +111,7 @@ class Adapter:
                 self._state.apply(step.basic.gates)
                 result.append(step)
             elif type(step) is steps.Noise:
-                is_left = step.channel.chi is None or self.is_split
+                is_left = step.channel.chi is None or (self.is_split and self._leaves_rest)
                 result += [step] if is_left else self._twirled(step)
             elif type(step) is steps.Spoil and step.may_be_adapted:
                 result += self._flip(step)

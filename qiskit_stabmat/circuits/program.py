@@ -35,6 +35,13 @@ class Source(Protocol):
 
 
 @final
+class Barrier:
+    """No gates. It keeps the place of a barrier, in a program that is to be written out."""
+
+    basic = Circuit(0)
+
+
+@final
 class Gates(NamedTuple):
     """Unitary gates."""
 

@@ -48,6 +48,17 @@ def build_parser() -> argparse.ArgumentParser:
         "identify", "print the generators or the tableau of a dense array", "a .npy file"
     )
     check = add("check", "compare across libraries, or with another file", state)
+    convert = add(
+        "convert", "write a circuit in another format", f"{circuit}, or a printed tableau"
+    )
+    convert.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help="a .stim, .qasm or .qpy file",
+    )
     script = add(
         "run", "run a Python script with Qiskit and Stim patched", "a script, folder or zip file"
     )
@@ -78,8 +89,9 @@ def build_parser() -> argparse.ArgumentParser:
         _choice(
             command, "--endian", ["little", "big"], "qubit 0 is the index's lowest or highest bit"
         )
+    for command in (vector, matrix, density, probabilities, codewords, identify, check, convert):
         _choice(command, "--order", ["qiskit", "stim"], "qubit 0 is last or first in a label")
-    for command in (vector, matrix, density, probabilities, codewords, check):
+    for command in (vector, matrix, density, probabilities, codewords, check, convert):
         command.add_argument(
             "--drop-measurements", action="store_true", help="ignore final measurements"
         )

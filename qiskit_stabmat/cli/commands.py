@@ -296,3 +296,17 @@ def check(args: Namespace) -> int:
         raise in_file(args.other or args.file, None, error) from None
     print(report)
     return 0 if report.ok else 1
+
+
+def convert(args: Namespace) -> int:
+    """Write a circuit in the format that the output's name asks for."""
+    from .formats import WRITERS
+
+    if (write := WRITERS.get(args.output.suffix.lower())) is None:
+        raise FileError(
+            args.output, None, "This names no format.", "End it in .stim, .qasm or .qpy."
+        )
+    data = _read(args.file, args, write)
+    with npy.replacing(npy.check_target(args.output, len(data), 2, 0)) as file:
+        file.write(data)
+    return 0

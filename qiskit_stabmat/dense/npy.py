@@ -87,7 +87,7 @@ def save(
     # The file takes one writer at a time, so more than two threads would only wait.
     count = min(2, threads.worth(size * dtype.itemsize, workers))
     shown = bar(target.name, size * dtype.itemsize, progress, unit="B", unit_divisor=1024)
-    with shown as advance, _replacing(target) as file:
+    with shown as advance, replacing(target) as file:
         threads.run([write_slabs] * count, stop=lambda: deque(starts, maxlen=0))
         # The header goes in last, so the partial file that a kill leaves is no .npy file at all.
         file.seek(0)
@@ -96,7 +96,7 @@ def save(
 
 def save_array(array: NDArray[Any], target: Path) -> None:
     """Write an array that is in memory already."""
-    with _replacing(target) as file:
+    with replacing(target) as file:
         np.save(file, array)
 
 
@@ -121,7 +121,7 @@ def _removed_at_the_end(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
+def replacing(target: Path) -> Iterator[BinaryIO]:
     """Open a file beside the target. If all goes well, sync it and rename it to the target."""
     partial = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.partial")
     with _removed_at_the_end(partial):

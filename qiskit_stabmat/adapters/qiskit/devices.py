@@ -44,8 +44,6 @@ def model_of(backend: Any) -> Any:
 
 def snapshot(model: Any) -> Any:
     """Copy a model's tables. Its errors cannot be changed, and so are shared."""
-    if isinstance(model, Mapping):
-        return {ref: copy.copy(learned) for ref, learned in model.items()}
     result = copy.copy(model)
     for name, value in vars(model).items():
         if isinstance(value, list | set | dict):

@@ -38,7 +38,6 @@ _MISREAD = (
     "twirl=True to with_noise, which take one rate for both",
 )
 _LETTERS = {"id": "I", "x": "X", "y": "Y", "z": "Z"}
-_known_errors: dict[int, tuple[list[float], Channel, object]] = {}  # By id, while they live.
 _RESET = [np.array([[1, 0], [0, 0]]), np.array([[0, 1], [0, 0]])]
 
 
@@ -105,6 +104,12 @@ def labelled(error: Any, twirl: Twirl) -> Any:
     return operation
 
 
+def as_kraus(operation: Any) -> Instruction:
+    """Return one of Aer's errors as an instruction that has all of its Kraus operators."""
+    operators = list(_kraus_of(subject_of(operation)))
+    return Instruction("kraus", operation.num_qubits, 0, operators, operation.label)
+
+
 def is_lindblad(error: Any) -> bool:
     """Tell whether an error is a product of many small channels."""
     return is_instance(error, "qiskit_aer.noise", "PauliLindbladError")
@@ -112,7 +117,9 @@ def is_lindblad(error: Any) -> bool:
 
 def is_written_as_paulis(error: Any) -> bool:
     """Tell whether one of Aer's errors states that it is a choice among Paulis."""
-    return is_instance(error, "qiskit_aer.noise", "PauliError") or bool(_stated_patterns(error))
+    if isinstance(error, Instruction):
+        return False
+    return is_instance(error, "qiskit_aer.noise", "PauliError") or _known(error).is_of_paulis
 
 
 def channel_of(error: Any) -> Channel:
@@ -124,15 +131,31 @@ def channel_of(error: Any) -> Channel:
         paulis = error.paulis
         wires = np.stack([paulis.x, paulis.z], axis=2).reshape(len(paulis), -1)
         return _mixture(bits.pack(wires), error)
-    # Such an error takes a millisecond to read. Aer has no way to change one, but its parts show.
+    return _known(error).channel
+
+
+class _Known(NamedTuple):
+    """What was read of a ``QuantumError``. ``keeper`` forgets it when the error is gone."""
+
+    contents: list[float]
+    channel: Channel
+    is_of_paulis: bool
+    keeper: object
+
+
+_known_errors: dict[int, _Known] = {}  # By id.
+
+
+def _known(error: Any) -> _Known:
+    """Read an error once, which takes a millisecond. Aer cannot change one, but its parts show."""
     contents = [*getattr(error, "probabilities", ()), *map(len, getattr(error, "circuits", ()))]
     known = _known_errors.get(key := id(error))
-    if known is None or known[0] != contents:
-        patterns = _stated_patterns(error)
+    if known is None or known.contents != contents:
+        patterns, n = _stated_patterns(error), error.num_qubits
         found = _mixture(patterns, error) if patterns else channels.from_kraus(_kraus_of(error), n)
         keeper = weakref.ref(error, lambda _: _known_errors.pop(key, None))
-        known = _known_errors[key] = contents, found, keeper
-    return known[1]
+        known = _known_errors[key] = _Known(contents, found, bool(patterns), keeper)
+    return known
 
 
 @lru_cache(maxsize=4096)

@@ -16,7 +16,7 @@ from ...errors import NotCliffordError, Place, RefusedError, Spot
 from ...formats.tableau import check_symplectic
 from ...gf2 import bits, pauli
 from ...keywords import Dense, Phase
-from ..circuit_inputs import CircuitInput
+from ..circuit_inputs import CircuitInput, WithinTheStack
 from ..outcomes import Names
 from ..own_formats import GeneratorsInput
 from ..wrappers import CliffordInput, StateInput, Tableaus, valid_or_none
@@ -143,6 +143,15 @@ class QiskitCircuit(CircuitInput):
     def read_program(self) -> Program:
         """Read its instructions."""
         return program_of(self.native(), self.locate)
+
+    def program_as_written(self) -> Program:
+        """Keep them, unless the gates are Cliffords only across them."""
+        if "_program" not in vars(self):
+            with WithinTheStack():
+                program = program_of(self.native(), self.locate, as_written=True)
+            if program.is_readable:
+                self._program = program
+        return self.program(())
 
     def name_outcomes(self) -> Names:
         """List its bits and registers."""

@@ -47,6 +47,7 @@ class Kind(Enum):
 
 
 UNITARY = (Kind.IDLE, Kind.GATE, Kind.MODIFIED)
+_MEASURE = qc.Measure()  # All that have no label are this one object.
 _NOISE_NAMES = ("kraus", "roerror")
 # The class in qiskit-ibm-runtime, and the number of bits.
 _DEVICE_ROLES = {
@@ -58,6 +59,8 @@ _DEVICE_ROLES = {
 
 def kind_of(operation: Any) -> Kind:
     """Tell what an operation does."""
+    if operation is _MEASURE:
+        return Kind.MEASUREMENT
     if isinstance(operation, qc.AnnotatedOperation):
         return Kind.MODIFIED
     if isinstance(operation, Gate) or not isinstance(operation, qc.Instruction):

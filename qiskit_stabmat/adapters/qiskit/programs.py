@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,6 +13,7 @@ from ...circuits import synthesis
 from ...circuits.layers import Layers
 from ...circuits.logic import Parity
 from ...circuits.program import (
+    Barrier,
     Branch,
     Gates,
     Measure,
@@ -45,11 +46,13 @@ from .control_flow import ControlFlow
 from .gatherer import NOISE_BETWEEN, Gatherer
 from .operations import Kind
 from .refusals import spot_of
-from .short_cut import ShortCut
+from .short_cut import Numbered, ShortCut
 
 if TYPE_CHECKING:
     from .angles import Angles
     from .noise_models import Model
+
+_KEPT_ROUNDS = 10**6  # A longer loop of gates is raised to its power, even as written.
 
 Path = tuple[tuple[Any, int, list[int]], ...]
 """Instructions, the outermost first, each with its position and its qubits in its circuit."""
@@ -60,6 +63,7 @@ def program_of(
     locate: Locate = as_they_are,
     model: Model | None = None,
     angles: Angles | None = None,
+    as_written: bool = False,
 ) -> Program:
     """Translate a circuit or one operation.
 
@@ -68,11 +72,12 @@ def program_of(
         locate: Says where its instructions came from.
         model: Errors to add on the way, as :func:`with_noise` would.
         angles: Takes the gates that have parameters, which are refused without it.
+        as_written: Whether barriers and loops of gates stay steps of their own.
     """
     circuit = operations.as_circuit(source)
-    builder = _Builder(circuit, Translator.of(source), locate, angles)
+    builder = _Builder(circuit, Translator.of(source), locate, angles, as_written=as_written)
     program = builder.program(circuit, model)
-    if program.is_readable or not builder.interruptions or angles is not None:
+    if program.is_readable or not builder.interruptions or angles is not None or as_written:
         return program
     # The gates may be readable as a whole, which noise among them has prevented.
     builder = _Builder(circuit, Translator.of(source), locate, None, defers=True)
@@ -97,6 +102,7 @@ class _Scope(NamedTuple):
     """One circuit or block while it is read.
 
     Attributes:
+        path: The instructions that hold it.
         gates: Its gates that are not steps yet.
         short_cut: Reads its easy instructions.
         place_of: The number of each of its qubits within it.
@@ -106,6 +112,7 @@ class _Scope(NamedTuple):
         deferred: Errors that wait for the end of those gates.
     """
 
+    path: Path
     gates: Gatherer
     short_cut: ShortCut
     place_of: Mapping[Any, int]
@@ -113,6 +120,22 @@ class _Scope(NamedTuple):
     clbit_of: Mapping[Any, int]
     touched: set[int]
     deferred: list[Step]
+
+
+class _At:
+    """Gives a refusal its place, unless it has one from further inside."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, refusal: object, traceback: object) -> None:
+        if isinstance(refusal, RefusedError) and not refusal.is_placed:
+            refusal.is_placed = True
+            for entry in reversed(self._path):
+                refusal.within(spot_of(*entry))
 
 
 class _Builder:
@@ -129,84 +152,97 @@ class _Builder:
         locate: Locate,
         angles: Angles | None,
         defers: bool = False,
+        as_written: bool = False,
     ) -> None:
         self._n, self._translator = circuit.num_qubits, translator
-        self._locate, self._angles, self._defers = locate, angles, defers
+        self._locate, self._angles = locate, angles
+        self._defers, self._as_written = defers, as_written
         self._has_phase = True  # Until the state is set to a tableau, which has none.
         self._is_adapted, self.interruptions = False, set[str | None]()
         self._control = ControlFlow(circuit.num_clbits)
         self._steps = Layers(self._n)
-        self._path: Path = ()
         self._sizes: dict[int, tuple[Any, blocks.Size]] = {}
         self._noise: dict[tuple[int, str], tuple[Any, noise.Meaning]] = {}
         self._operations, self._error = 0, 0.0
 
     def program(self, circuit: Any, model: Model | None) -> Program:
         """Read the outermost circuit."""
-        steps = self._body(circuit, range(self._n), range(circuit.num_clbits), model)
+        steps = self._body(circuit, (), range(self._n), range(circuit.num_clbits), model)
         return Program(self._n, steps, self._has_phase, None, self._is_adapted, self._error)
 
     def _body(
-        self, source: Any, qubits: Sequence[int], clbits: Sequence[int], model: Model | None = None
+        self,
+        source: Any,
+        path: Path,
+        qubits: Sequence[int],
+        clbits: Sequence[int],
+        model: Model | None = None,
     ) -> list[Step]:
         """Return the steps of a circuit whose bits are the given ones. A refusal ends them."""
         if source is None:
             return []
-        outer, self._steps = (self._steps, self._path), Layers(self._n)
-        steps = self._steps
+        outer, steps = self._steps, Layers(self._n)
+        self._steps = steps
         try:
-            self._circuit(source, qubits, clbits, model)
+            self._circuit(source, path, qubits, clbits, model)
         except RefusedError as refusal:
-            for entry in reversed(self._path):
-                refusal.within(spot_of(*entry))
             steps.add(Refusal(refusal.public(self._locate)))
-        self._steps, self._path = outer
+        self._steps = outer
         return steps.close()
 
     def _place(self, path: Path) -> Place:
         return self._locate(tuple(spot_of(*entry) for entry in path))
 
     def _circuit(
-        self, source: Any, qubits: Sequence[int], clbits: Sequence[int], model: Model | None = None
+        self,
+        source: Any,
+        path: Path,
+        qubits: Sequence[int],
+        clbits: Sequence[int],
+        model: Model | None = None,
     ) -> None:
-        index, gates = self._translator.index_of(source), Gatherer(source, self._translator)
-        clbit_of = dict(zip(source.clbits, clbits, strict=True))
-        qubit_of = dict(zip(source.qubits, qubits, strict=True))
-        short_cut = ShortCut(qubit_of, model, partial(self._error_after, model, index))
-        scope, outer = _Scope(gates, short_cut, index, qubits, clbit_of, set(), []), self._path
-        instructions = enumerate(source.data)
+        with _At(path):
+            index, gates = self._translator.index_of(source), Gatherer(source, self._translator)
+            clbit_of = dict(zip(source.clbits, clbits, strict=True))
+            qubit_of = dict(zip(source.qubits, qubits, strict=True))
+            error_after = partial(self._error_after, model, index)
+            short_cut = ShortCut(qubit_of, model, error_after, self._as_written)
+            scope = _Scope(path, gates, short_cut, index, qubits, clbit_of, set(), [])
+            self._instructions(scope, enumerate(source.data), model)
+            self._flush(scope)
+            self._settle(scope, None)
+            if self._angles is None and (phase := operations.global_phase(source)):
+                self._steps.add(self._phase(phase))
+
+    def _instructions(
+        self, scope: _Scope, instructions: Iterator[Numbered], model: Model | None
+    ) -> None:
+        gates = scope.gates
         has_short_cut = not (self._translator.by_objects or (model and model.changes_gates))
         while True:
             if has_short_cut and not (gates.gathered or gates.pending or scope.deferred):
-                found = short_cut.take(instructions, self._steps)
+                found = scope.short_cut.take(instructions, self._steps)
             else:
                 found = next(instructions, None)
             if found is None:
-                break
+                return
             position, instruction = found
             items = [instruction]
             if model is not None:
-                places = list(map(index.__getitem__, instruction.qubits))
-                self._path = (*outer, (instruction, position, places))
-                items = model.around(instruction, tuple(places))
-                self._path = outer
+                places = list(map(scope.place_of.__getitem__, instruction.qubits))
+                with _At((*scope.path, (instruction, position, places))):
+                    items = model.around(instruction, tuple(places))
             for item in items:
                 self._instruction(scope, position, item)
-        self._flush(scope)
-        self._settle(scope, None)
-        if self._angles is None and (phase := operations.global_phase(source)):
-            self._steps.add(self._turn(phase))
 
     def _error_after(
         self, model: Model | None, place_of: Mapping[Any, int], position: int, instruction: Any
     ) -> list[Step]:
         """Return the steps of the error that a model has for a gate of the outermost circuit."""
         qubits = list(map(place_of.__getitem__, instruction.qubits))
-        self._path = ((instruction, position, qubits),)
-        error = model and model.error_after(instruction, tuple(qubits))
-        steps = self._noise_steps(error, qubits, []) if error else []
-        self._path = ()
-        return steps
+        with _At(here := ((instruction, position, qubits),)):
+            error = model and model.error_after(instruction, tuple(qubits))
+        return self._noise_steps(error, here, qubits, []) if error else []
 
     def _flush(self, scope: _Scope) -> None:
         """Make steps of the gates that are Cliffords by now."""
@@ -223,13 +259,16 @@ class _Builder:
             self._flush(scope)
 
     def _instruction(self, scope: _Scope, position: int, instruction: Any) -> None:
-        gates, outer = scope.gates, self._path
+        gates, outer = scope.gates, scope.path
         places = list(map(scope.place_of.__getitem__, instruction.qubits))
         targets = [scope.qubits[place] for place in places] if outer else places
         kind = operations.kind_in_circuit(instruction)
         here = (*outer, (instruction, position, places))
         is_busy = bool(gates.gathered or gates.pending)
         if kind is Kind.IDLE:
+            if self._as_written and instruction.name == "barrier":
+                self._flush(scope)
+                self._steps.add(Gates(Barrier()))
             return
         if self._angles is not None and kind in (Kind.GATE, Kind.BLOCK) and _varies(instruction):
             kind = Kind.BLOCK
@@ -241,9 +280,7 @@ class _Builder:
         if is_interruption := is_busy and kind is Kind.NOISE and not keys:
             self.interruptions.add(operation.label)
         if is_interruption and self._defers:
-            self._path = here
-            scope.deferred.extend(self._noise_steps(operation, targets, keys))
-            self._path = outer
+            scope.deferred.extend(self._noise_steps(operation, here, targets, keys))
             return
         # The reset of an untouched qubit may go first, so that the gates stay a whole.
         is_plain_reset = kind is Kind.RESET and operations.sets_zero(operation)
@@ -253,38 +290,35 @@ class _Builder:
                 self._among_pending(scope, kind, here, keys)
                 return
             self._settle(scope, places)
-        self._path = here
         if kind is Kind.NOISE:
-            self._steps.extend(steps := self._noise_steps(operation, targets, keys))
+            self._steps.extend(steps := self._noise_steps(operation, here, targets, keys))
             if not keys and all(type(step) is Noise for step in steps):
                 scope.short_cut.remember(instruction, steps)
         else:
-            self._operation(kind, instruction, targets, keys, scope.clbit_of)
-        self._path = outer
+            with _At(here):
+                self._operation(kind, here, targets, keys, scope.clbit_of)
 
-    def _turn(self, phase: float) -> Gates:
-        turn = Circuit(self._n)
-        turn.turn(phase)
-        return Gates(turn)
+    def _phase(self, angle: float) -> Gates:
+        gates = Circuit(self._n)
+        gates.turn(angle)
+        return Gates(gates)
 
     def _among_pending(self, scope: _Scope, kind: Kind, here: Path, keys: list[int]) -> None:
         """Add a measurement or noise on qubits whose gates are no Clifford so far."""
         (instruction, _, places), origin = here[-1], partial(self._place, here)
         gates, qubits, operation = scope.gates, scope.qubits, instruction.operation
         if kind is Kind.MEASUREMENT:  # A rotation about Z only gives each outcome a phase.
-            if_zero, if_one = map(self._turn, gates.settle_up_to_phases(places[0]))
+            if_zero, if_one = map(self._phase, gates.settle_up_to_phases(places[0]))
             self._flush(scope)
             self._measure(operation, qubits[places[0]], keys[0], origin)
             self._steps.add(Branch(Parity((keys[0],)), [if_one], [if_zero], [], origin))
             return
-        outer, self._path = self._path, here
-        effect = self._meaning_of(operation).effect
-        self._path = outer
+        effect = self._meaning_of(operation, here).effect
         if keys or isinstance(effect, Circuit):
             self._settle(scope, places)
-            self._path = here
-            self._steps.extend(self._noise_steps(operation, [qubits[j] for j in places], keys))
-            self._path = outer
+            self._steps.extend(
+                self._noise_steps(operation, here, [qubits[j] for j in places], keys)
+            )
             return
         may_twirl = operation.label in (noise.TWIRLED, noise.ADAPTED)
         for channel, among in effect:
@@ -296,18 +330,18 @@ class _Builder:
                 steps_of(Noise(moved, [qubits[j] for j in touched], (), origin), self._n)
             )
 
-    def _is_gates(self, kind: Kind, operation: Any, path: Path) -> bool:
+    def _is_gates(self, kind: Kind, operation: Any, here: Path) -> bool:
         """Tell whether a block holds gates alone, and count it against the limit."""
         if kind is not Kind.BLOCK and kind is not Kind.CONTROL:
             return False
-        outer, self._path = self._path, path
-        size = blocks.size_of(operation, self._sizes)
-        self._path = outer
-        if not outer:  # An inner block was counted with the one that holds it.
+        with _At(here):
+            size = blocks.size_of(operation, self._sizes)
+        if len(here) == 1:  # An inner block was counted with the one that holds it.
             self._operations += size.operations
         if self._operations > limits.OPERATIONS:
             raise too_many_operations()
-        return size.is_unitary
+        is_kept = self._as_written and isinstance(operation, qc.ForLoopOp)
+        return size.is_unitary and not (is_kept and not operation.params[0][_KEPT_ROUNDS:])
 
     def _add(self, part: Circuit | None, qubits: Sequence[int]) -> None:
         if part is not None:
@@ -322,18 +356,14 @@ class _Builder:
     def _operation(
         self,
         kind: Kind,
-        instruction: Any,
+        here: Path,
         qubits: list[int],
         keys: list[int],
         clbit_of: Mapping[Any, int],
     ) -> None:
-        origin = partial(self._place, self._path)
-        is_standard = instruction.is_standard_gate()
-        if (
-            is_standard
-            and self._angles
-            and self._angles.add(instruction, qubits, self._steps, origin)
-        ):
+        instruction, origin = here[-1][0], partial(self._place, here)
+        angles = self._angles if instruction.is_standard_gate() else None
+        if angles and angles.add(instruction, qubits, self._steps, origin):
             return
         operation = instruction.operation
         if kind is Kind.MEASUREMENT:
@@ -342,44 +372,49 @@ class _Builder:
             self._steps.extend(Reset(qubit, origin) for qubit in qubits)
             self._add(self._fresh_state(operation), qubits)
         elif kind is Kind.CONTROL:
-            apart = partial(self._body, qubits=qubits, clbits=keys)
-            in_place = partial(self._circuit, qubits=qubits, clbits=keys)
+            apart = partial(self._body, path=here, qubits=qubits, clbits=keys)
+            in_place = partial(self._circuit, path=here, qubits=qubits, clbits=keys)
             self._steps.extend(self._control.steps(operation, clbit_of, origin, apart, in_place))
         else:
             if self._angles is None:
                 operations.unitary_kind(operation)
             for body, rounds in blocks.bodies_of(operation):
-                self._repeat(body, rounds, qubits, keys)
+                self._repeat(body, rounds, here, qubits, keys)
 
     def _measure(self, operation: Any, qubit: int, key: int, origin: Origin) -> None:
         self._steps.add(Measure(qubit, key, 0, origin))
         if operations.resets_afterward(operation):
             self._steps.add(Reset(qubit, origin))
 
-    def _repeat(self, body: Any, rounds: int, qubits: list[int], keys: list[int]) -> None:
+    def _repeat(
+        self, body: Any, rounds: int, here: Path, qubits: list[int], keys: list[int]
+    ) -> None:
         if rounds == 1:
-            self._circuit(body, qubits, keys)
+            self._circuit(body, here, qubits, keys)
             return
         if self._angles is not None and rounds * len(body) > limits.OPERATIONS:
             raise too_many_operations()  # Gates with parameters cannot be raised to a power.
         outer, error, self._steps = self._steps, self._error, Layers(self._n)
-        self._circuit(body, qubits, keys)
+        self._circuit(body, here, qubits, keys)
         outer.add(Repeat(self._steps.close(), rounds))
         self._steps = outer
         self._count_error((rounds - 1) * (self._error - error))
 
-    def _noise_steps(self, operation: Any, qubits: list[int], keys: list[int]) -> list[Step]:
-        """Return the steps of the noise that the path leads to."""
-        effect, unreadable, confusion = self._meaning_of(operation)
+    def _noise_steps(
+        self, operation: Any, here: Path, qubits: list[int], keys: list[int]
+    ) -> list[Step]:
+        """Return the steps of some noise."""
+        effect, unreadable, confusion = self._meaning_of(operation, here)
         steps: list[Step] = []
-        origin = partial(self._place, self._path)
+        origin = partial(self._place, here)
         if unreadable:
             error = blame(UndecidedError, unreadable, origin)
             may_be_adapted = confusion is not None and operation.label == noise.ADAPTED
             steps.append(Spoil(keys, error, confusion, may_be_adapted))
             keys = []
         if isinstance(effect, Circuit):
-            self._count_error(effect.error)
+            with _At(here):
+                self._count_error(effect.error)
             gates = Circuit(self._n)
             gates.extend(effect, qubits)
             return [*steps, Gates(gates)]
@@ -387,10 +422,11 @@ class _Builder:
             steps += steps_of(Noise(channel, [qubits[j] for j in places], keys, origin), self._n)
         return steps
 
-    def _meaning_of(self, operation: Any) -> noise.Meaning:
+    def _meaning_of(self, operation: Any, here: Path) -> noise.Meaning:
         subject = noise.subject_of(operation)
         if (key := (id(subject), operation.label)) not in self._noise:
-            self._noise[key] = subject, noise.meaning_of(operation)
+            with _At(here):
+                self._noise[key] = subject, noise.meaning_of(operation)
             self._is_adapted |= operation.label == noise.ADAPTED and not operation.num_clbits
         return self._noise[key][1]
 

@@ -1,4 +1,4 @@
-"""The values of one of the Estimator's PUBs: each observable at each point that goes with it.
+"""The results of one PUB: each observable, or the shots, at each point.
 
 The circuit is read once, with a turn for each rotation that has a parameter. A point then takes the
 first of these ways that is open to it:
@@ -11,7 +11,8 @@ first of these ways that is open to it:
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, reduce
 from operator import or_
 from typing import Any
@@ -25,6 +26,7 @@ from ...circuits.pruning import final_measurements
 from ...circuits.straightening import straightened
 from ...errors import NEEDS_A_SIMULATOR, NotCliffordError, StabmatError, warn
 from ...gf2 import bits, pauli
+from ...gf2.bits import Bits
 from ...keywords import Twirl
 from ...machine import memory
 from ...machine.progress import tracked
@@ -40,13 +42,13 @@ _VALUE_BYTES = 48  # A value, its standard deviation, and the indices that sort 
 _ENTRIES = 1 << 22  # The most angles or terms, times points, that are held at once.
 
 
-def evaluate(circuit: Any, observables: Any, bindings: Any, model: Any, twirl: Twirl) -> Reals:
+def evaluate(sweep: Sweep, observables: Any) -> Reals:
     """Return the values in the shape to which the observables and the bindings broadcast."""
+    circuit, bindings = sweep.circuit, sweep.bindings
     count = math.prod(np.broadcast_shapes(bindings.shape, observables.shape))
     memory.require(_VALUE_BYTES * count, cure="That is for the values. Run several smaller PUBs.")
     entries, shape = as_array(observables)
     sums = read_sums(entries, shape, None, circuit.num_qubits, None)
-    sweep = _Sweep(circuit, model, twirl, bindings)
     if "measure" in circuit.count_ops():
         sweep.warn_if_measured(sums)
     if not (circuit.num_parameters or bindings.shape):
@@ -75,22 +77,43 @@ def evaluate(circuit: Any, observables: Any, bindings: Any, model: Any, twirl: T
     return result
 
 
+def sample(
+    sweep: Sweep,
+    registers: Sequence[Sequence[int]],
+    shots: int,
+    seed: np.random.Generator | int | None,
+) -> list[Bits]:
+    """Return the packed shots of each register, which lists its bits, at each point."""
+    from ..stim import sampling
+
+    shape, sizes = (*sweep.bindings.shape, shots), [bits.byte_count(len(r)) for r in registers]
+    memory.require(math.prod(shape) * sum(sizes), cure="That is for the shots. Ask for fewer.")
+    arrays = [np.empty((*shape, size), np.uint8) for size in sizes]
+    for point, index in enumerate(np.ndindex(sweep.bindings.shape)):
+        with sweep.blaming(point), WithinTheStack():
+            program, rng = sweep.program_at(point), np.random.default_rng(seed)
+            sampling.sample(program, registers, [array[index] for array in arrays], rng)
+    return arrays
+
+
 def _expectations(program: Program, sums: Sums) -> Reals:
     with WithinTheStack():
         return straightened(program, one_shot).expectations(sums.rows, program.n)
 
 
-class _Sweep:
+class Sweep:
     """One circuit at many points.
 
     Attributes:
+        circuit: The circuit.
+        bindings: The points.
         is_shared: Whether points can share a pass.
     """
 
     def __init__(self, circuit: Any, model: Any, twirl: Twirl, bindings: Any) -> None:
-        self._circuit, self._model, self._twirl = circuit, model, twirl
+        self.circuit, self._model, self._twirl = circuit, model, twirl
         self._parameters, self._shape = list(circuit.parameters), bindings.shape
-        self._bindings = bindings
+        self.bindings = bindings
         self.angles, self._has_warned = Angles(), False
         self._program = program = self._read(circuit, self.angles if self._parameters else None)
         if not self._parameters:
@@ -106,8 +129,8 @@ class _Sweep:
 
     @cached_property
     def _points(self) -> Reals:
-        values: Reals = self._bindings.as_array(self._parameters)
-        return values.reshape(self._bindings.size, len(self._parameters))
+        values: Reals = self.bindings.as_array(self._parameters)
+        return values.reshape(self.bindings.size, len(self._parameters))
 
     def _read(self, circuit: Any, angles: Angles | None) -> Program:
         model = None
@@ -147,17 +170,30 @@ class _Sweep:
         if self.is_shared and is_exact.any():
             table[is_exact] = expectations(self._program, sums.rows, turns[is_exact])
         for j in np.flatnonzero(~(is_exact & self.is_shared)).tolist():
-            try:
-                if is_exact[j]:
-                    program = at_point(self._program, turns[j].tolist())
-                else:
-                    program = self._bound(points[j], angles[j], is_off[j])
-                table[j] = _expectations(program, sums)
-            except StabmatError as error:
-                index = tuple(map(int, np.unravel_index(points[j], self._shape)))
-                where = f"point {index[0] if len(index) == 1 else index or 0}"
-                raise (error.within(where) if self._parameters else error) from None
+            with self.blaming(points[j]):
+                table[j] = _expectations(self.program_at(points[j]), sums)
         return sums.values(table)
+
+    def program_at(self, point: int) -> Program:
+        """Return the program at one point."""
+        if not self._parameters:
+            return self._program
+        (angles,) = self.angles.values(self._parameters, self._points[[point]])
+        turns, is_off = quarter_turns(angles)
+        if is_off.any() or not self._program.is_readable:
+            return self._bound(point, angles, is_off)
+        return at_point(self._program, turns.tolist())
+
+    @contextmanager
+    def blaming(self, point: int) -> Iterator[None]:
+        """Make an error say which point it is about."""
+        try:
+            yield
+        except StabmatError as error:
+            if not self._parameters:
+                raise
+            index = tuple(map(int, np.unravel_index(point, self._shape)))
+            raise error.within(f"point {index[0] if len(index) == 1 else index or 0}") from None
 
     def _bound(self, point: int, angles: Reals, is_off: NDArray[np.bool_]) -> Program:
         """Read the circuit at one point. Gates that are no Cliffords may still make one."""
@@ -175,7 +211,7 @@ class _Sweep:
         if not np.isfinite(angles).all():
             is_off = ~np.isfinite(angles)
             raise refusal()
-        program = self._read(self._circuit.assign_parameters(self._points[point]), None)
+        program = self._read(self.circuit.assign_parameters(self._points[point]), None)
         if program.is_readable and program.distance <= self._program.distance + ROUNDING:
             return program
         if is_off.any() and self._program.is_readable:

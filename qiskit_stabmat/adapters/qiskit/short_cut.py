@@ -27,6 +27,7 @@ class ShortCut:
         qubit_of: The number of each qubit in the outermost circuit.
         model: The noise model, if there is one.
         error_after: Returns the steps of the model's error for a gate at a position.
+        stops_at_barriers: Whether a barrier is left to the caller.
     """
 
     def __init__(
@@ -34,11 +35,13 @@ class ShortCut:
         qubit_of: Mapping[Any, int],
         model: Model | None,
         error_after: Callable[[int, Any], Sequence[Step]],
+        stops_at_barriers: bool,
     ) -> None:
         # A register's qubit knows its index, which is quicker to read than the qubit is to hash.
         are_in_order = all(getattr(qubit, "_index", None) == j for qubit, j in qubit_of.items())
         self._number_of = attrgetter("_index") if are_in_order else qubit_of.__getitem__
         self._model, self._error_after = model, error_after
+        self._stops_at_barriers = stops_at_barriers
         self._known: dict[tuple[object, ...], Sequence[Step]] = {}
         self._on_all_qubits: dict[tuple[str, int], Noise] = {}
 
@@ -56,7 +59,7 @@ class ShortCut:
             if not instruction.is_standard_gate():
                 if (errors := known.get(_key_of(instruction))) is not None:
                     steps.extend(errors)
-                elif type(instruction.operation) is not Barrier:
+                elif type(instruction.operation) is not Barrier or self._stops_at_barriers:
                     return position, instruction
                 continue
             name, part = instruction.name, None

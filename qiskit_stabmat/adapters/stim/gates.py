@@ -1,7 +1,7 @@
 """A stretch of unitary instructions of a ``stim.Circuit``, and its basic gates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 
 import stim
@@ -13,6 +13,9 @@ from .circuits import GATES, product_of
 from .tableaus import images
 
 _DECORATIONS = re.compile(r"\[[^\]]*\]|\([^)]*\)")  # A tag, or arguments.
+# Qiskit's names for those of Stim's gates that Aer runs.
+_IN_QISKIT = {"I": "id", "SQRT_X": "sx", "SQRT_X_DAG": "sxdg", "CY": "cy"}
+_IN_QISKIT |= {"CZ": "cz", "SWAP": "swap"}
 
 
 @cache
@@ -56,6 +59,19 @@ class GateLines:
         # The arguments of these, which do nothing, may have been rounded to a sum of over 1.
         idle = ("I_ERROR", "II_ERROR")
         return stim.Circuit("\n".join([line for line in self._lines if not line.startswith(idle)]))
+
+    def for_qiskit(self) -> Iterator[Gate]:
+        """Yield gates by Qiskit's names, and ``"barrier"`` for each TICK."""
+        for line in self._lines:
+            name, *targets = _DECORATIONS.sub("", line).split()
+            if name == "TICK":
+                yield "barrier", 0, 0
+            elif name in _IN_QISKIT:
+                qubits, last = list(map(int, targets)), int(GATES[name].is_two_qubit_gate)
+                for first in range(0, len(qubits), last + 1):
+                    yield _IN_QISKIT[name], qubits[first], qubits[first + last]
+            else:
+                yield from _gates_of(line)
 
     @property
     def basic(self) -> Circuit:

@@ -15,9 +15,9 @@ from ..outcomes import Names
 from ..wrappers import CliffordInput, StateInput, Tableaus
 from . import circuits, tableaus
 from .error_models import ErrorModel
-from .one_shot import as_stim
 from .outcomes import StimNames
 from .programs import program_of
+from .spelling import gate_lines
 from .tableaus import stabilizers
 from .tags import warn_of_tags
 from .text import exact_text
@@ -76,7 +76,8 @@ class StimCircuit(CircuitInput):
 
     def adopt(self, gates: Circuit) -> None:
         """Have Stim multiply them out."""
-        self._tableau = StimTableau(circuits.multiply(as_stim(gates), self.size))
+        circuit = stim.Circuit("\n".join(gate_lines(gates.gates)))
+        self._tableau = StimTableau(circuits.multiply(circuit, self.size))
 
     def read_program(self) -> Program:
         """Read its instructions."""

@@ -9,20 +9,9 @@ import stim
 
 from ...circuits.program import Gates
 from ...circuits.shots import Kickback
-from ...core.circuit import Circuit
 from .gates import GateLines
+from .spelling import gate_lines
 from .tableaus import stabilizers
-
-_STIM_NAMES = {"sdg": "S_DAG"}
-
-
-def as_stim(circuit: Circuit) -> stim.Circuit:
-    """Write basic gates for Stim."""
-    lines = []
-    for name, a, b in circuit.gates:
-        targets = a if a == b else f"{a} {b}"
-        lines.append(f"{_STIM_NAMES.get(name, name)} {targets}")
-    return stim.Circuit("\n".join(lines))
 
 
 class StimShot:
@@ -37,7 +26,7 @@ class StimShot:
         if isinstance(gates.source, GateLines):
             self._simulator.do_circuit(gates.source.native)
         else:
-            self._simulator.do_circuit(as_stim(gates.basic))
+            self._simulator.do_circuit(stim.Circuit("\n".join(gate_lines(gates.basic.gates))))
 
     def apply_pauli(self, letter: str, qubit: int) -> None:
         """Call the method of that name."""

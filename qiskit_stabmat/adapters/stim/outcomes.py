@@ -139,9 +139,9 @@ class StimNames(_Flips):
     @cached_property
     def _annotations(self) -> list[tuple[Targets, Parity, Parity | None]]:
         """Each detector, then each observable: its targets, their parity, and its usual value."""
-        detectors, observables = _targets_in(self._circuit)
+        detectors, observables = targets_in(self._circuit)
         listed = [*detectors, *(observables[j] for j in range(self._counts["L"]))]
-        parities = list(map(_parity_of, listed))
+        parities = list(map(parity_of, listed))
         program = self._program
         # Noise that is certain is read as gates and an Assign, so it has to be taken out first.
         if any(type(step) is Assign for step in each_once(program.steps)):
@@ -149,7 +149,8 @@ class StimNames(_Flips):
         return list(zip(listed, parities, values_without_noise(program, parities), strict=True))
 
 
-def _parity_of(targets: Targets) -> Parity:
+def parity_of(targets: Targets) -> Parity:
+    """Return the parity of the measurements among some targets."""
     odd: set[int] = set()
     for key in targets:
         if key is not None and key >= 0:
@@ -157,7 +158,7 @@ def _parity_of(targets: Targets) -> Parity:
     return Parity(tuple(sorted(odd)))
 
 
-def _targets_in(block: stim.Circuit) -> tuple[list[Targets], dict[int, Targets]]:
+def targets_in(block: stim.Circuit) -> tuple[list[Targets], dict[int, Targets]]:
     """Return the targets of each detector and of each observable, from the block's own start.
 
     Stim writes a circuit's text far sooner than it builds an object for each instruction.
@@ -177,7 +178,7 @@ def _targets_in(block: stim.Circuit) -> tuple[list[Targets], dict[int, Targets]]
             body, rounds = block[position].body_copy(), block[position].repeat_count
             stride = body.num_measurements
             if body.num_detectors or body.num_observables:
-                inner, included = _targets_in(body)
+                inner, included = targets_in(body)
                 for start in (recorded + count * stride for count in range(rounds)):
                     detectors += [_moved(targets, start) for targets in inner]
                     for number, targets in included.items():
