@@ -33,6 +33,7 @@ GROUPS = [
     "lists_of_cliffords",
     "patch_speedups",
     "patch_overhead",
+    "stabilizer_states",
     "readers",
     "compact",
     "recognition",
@@ -40,7 +41,7 @@ GROUPS = [
     "beyond_memory",
     "time_per_entry",
 ]
-LAST_RELEASE = "7718bd9"
+LAST_RELEASE = "970ef7b"
 HEADLINE = [
     "matrix_peers",
     "outcomes",

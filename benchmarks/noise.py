@@ -9,13 +9,14 @@ import numpy as np
 import stim
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import depolarizing_error
+from qiskit_aer.noise import NoiseModel, depolarizing_error
 
 import qiskit_stabmat as sm
 
 from . import instances
 from .harness import MIB, Bench, Call, duration, fill, peak_memory
 from .instances import assert_close
+from .releases import release
 
 RATE = 0.001
 
@@ -77,6 +78,7 @@ def run(bench: Bench) -> None:
     cells = [bench.at_most(extra, 64, " MiB") for extra in extras]
     bench.row("13 qubits, memory beyond the result", "", *cells)
     _surface_code(bench)
+    _beside_an_earlier_release(bench)
 
 
 def _with_aers_circuit(n: int, length: int, seed: int) -> dict[str, Any]:
@@ -127,3 +129,29 @@ def _surface_code(bench: Bench) -> None:
     bench.row("11 rounds, over `detector_error_model()`", duration(times["short"]), ratio)
     ratio = bench.at_most(times["long"] / times["short"], 12)
     bench.row("110 rounds, over that", duration(times["long"]), ratio)
+
+
+def _beside_an_earlier_release(bench: Bench) -> None:
+    """Time what 0.5.0 had made slower."""
+    earlier, model = release("0.4.0"), NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(RATE, 2), ["cx", "cz"])
+    model.add_all_qubit_quantum_error(depolarizing_error(RATE, 1), ["h", "s"])
+
+    def adding(package: Any, circuit: Any) -> None:
+        package.with_noise(circuit, model)
+
+    def checking(package: Any, case: dict[str, Any]) -> None:
+        assert package.cross_check(case["Qiskit"], case["Stim"]).ok
+
+    bench.table("Work", "0.4.0", "Now, over that")
+    for work, make, call in (
+        ("`with_noise`, 10 qubits, 500 gates", partial(instances.circuit, 10, 500), adding),
+        (
+            "`cross_check` of two noisy circuits, 6 qubits",
+            partial(noisy_circuits, 6, 100),
+            checking,
+        ),
+    ):
+        calls: dict[str, Call] = {"then": partial(call, earlier), "now": partial(call, sm)}
+        then, now = bench.time(make, calls, lambda *_: None).values()
+        bench.row(work, duration(then), bench.at_most(now / then, 1))

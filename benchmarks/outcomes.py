@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -15,8 +17,11 @@ from . import instances
 from .harness import MIB, Bench, Call, duration, fill, peak_memory
 from .instances import assert_close, memory_experiment
 from .noise import RATE, noisy_circuits
+from .releases import release
 
 SURFACE, COLOUR = "surface_code:rotated_memory_z", "color_code:memory_xyz"
+# At distance 5, by the rounds. The plain sweep gives the same, in other orders.
+_RATES = {2: 2.840233901528e-12, 3: 2.763401309029e-12, 5: 2.848318722018e-12}
 _SHOTS = 1 << 14  # Stim is quickest for each shot in batches of about this many.
 
 
@@ -102,14 +107,77 @@ def _wide_codes(bench: Bench) -> None:
     peak = peak_memory(partial(_logical_error_rate, memory_experiment(COLOUR, 5, 5)))
     memory = bench.at_most(peak / MIB, 1024, " MiB")
     bench.row("Colour code, distance 5, 5 rounds", duration(time.perf_counter() - start), memory)
-    for distance in (5, 11, 25):
-        start = time.perf_counter()
+    _distance_five(bench)
+    for distance in (7, 11, 25):
+        circuit, start = memory_experiment(SURFACE, distance, distance), time.perf_counter()
         try:
-            cell = f"{_logical_error_rate(memory_experiment(SURFACE, distance, distance)):.6g}"
+            raise AssertionError(_logical_error_rate(circuit))
         except sm.TooLargeError:
-            cell = f"Refused in {bench.at_most(time.perf_counter() - start, 2, ' s')}"
-        work = f"Surface code, distance {distance}, {distance} rounds"
-        bench.row(work, duration(time.perf_counter() - start), cell)
+            cell = bench.at_most(time.perf_counter() - start, 2, " s")
+        bench.row(f"The refusal of distance {distance}, {distance} rounds", "", cell)
+    _many_values(bench)
+
+
+def _on_cpus(count: int, call: Callable[[], float]) -> tuple[float, float]:
+    """Return a call's value and its seconds, with the process held to so many CPUs."""
+    cpus, start = os.sched_getaffinity(0), time.perf_counter()
+    os.sched_setaffinity(0, sorted(cpus)[:count])
+    try:
+        return call(), time.perf_counter() - start
+    finally:
+        os.sched_setaffinity(0, cpus)
+
+
+def _distance_five(bench: Bench) -> None:
+    circuits = {rounds: memory_experiment(SURFACE, 5, rounds) for rounds in (2, 3, 5)}
+
+    def on(count: int, rounds: int, _: object) -> tuple[int, float]:
+        return rounds, _on_cpus(count, partial(_logical_error_rate, circuits[rounds]))[0]
+
+    def check(_: object, result: tuple[int, float]) -> None:
+        assert_close(result[1] / _RATES[result[0]], 1, 1e-10)
+
+    calls: dict[str, Call] = {
+        "floor": fill(2**26),
+        "one": partial(on, 1, 5),
+        "two": partial(on, 2, 5),
+    }
+    floor, one, two = bench.time(lambda seed: seed, calls, check, 1, 60, best_of=2).values()
+    work = "Surface code, distance 5, 5 rounds, over filling 1 GiB"
+    bench.row(work, duration(one), bench.at_most(one / floor, 150))
+    bench.row("The same: speed-up on two cores", duration(two), bench.at_least(one / two, 1.3))
+    peak = peak_memory(partial(_logical_error_rate, circuits[5]))
+    bench.row("The same: memory", "", bench.at_most(peak / MIB, 2048, " MiB"))
+
+    for rounds in (2, 3):
+        model = circuits[rounds].detector_error_model()
+        calls = {"circuit": partial(on, 1, rounds)}
+        calls["model"] = lambda _, m=model, r=rounds: (
+            r,
+            _on_cpus(1, partial(_logical_error_rate, m))[0],
+        )  # type: ignore[misc]
+        own, by_model = bench.time(lambda seed: seed, calls, check, 3).values()
+        work = f"Distance 5, {rounds} rounds: the circuit over its error model"
+        bench.row(work, duration(own), bench.at_most(own / by_model, 1.5))
+    earlier = release("0.5.0")
+    kept = earlier.postselect(circuits[3], "detectors")
+    _, then = _on_cpus(1, lambda: earlier.to_probabilities(kept, "L0")[1])
+    bench.row(
+        "Distance 5, 3 rounds: speed-up over 0.5.0", duration(own), bench.at_least(then / own, 100)
+    )
+
+
+def _many_values(bench: Bench) -> None:
+    def values(distance: int, _: object) -> Any:
+        kept = sm.postselect(memory_experiment("repetition_code:memory", distance, 2), "detectors")
+        return sm.expectation_values(kept, [f"Z{2 * j}" for j in range(distance)])
+
+    calls: dict[str, Call] = {str(distance): partial(values, distance) for distance in (20, 200)}
+    few, many = bench.time(
+        lambda seed: seed, calls, lambda _, z: assert_close(z, z**0, 0.01), 1
+    ).values()
+    work = "Z on each qubit of a postselected repetition code of distance 200, over 20"
+    bench.row(work, duration(many), bench.at_most(many / few, 30))
 
 
 def _checked_circuit(seed: int) -> stim.Circuit:

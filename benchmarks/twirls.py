@@ -7,11 +7,12 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
+import stim
 from qiskit import QuantumCircuit, transpile
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Clifford, DensityMatrix, SparsePauliOp, SuperOp
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel
+from qiskit_aer.noise import NoiseModel, thermal_relaxation_error
 from qiskit_ibm_runtime import fake_provider
 
 import qiskit_stabmat as sm
@@ -20,7 +21,7 @@ from qiskit_stabmat.keywords import Twirl
 from qiskit_stabmat.mixed import channels, twirls
 
 from . import instances
-from .harness import Bench, Call, duration, number
+from .harness import MIB, Bench, Call, duration, number, peak_memory
 
 _BACKENDS = ("FakeManilaV2", "FakeNairobiV2", "FakeGuadalupeV2", "FakeSherbrooke", "FakeTorino")
 _TWIRLS: tuple[Twirl, ...] = ("adapted", True)
@@ -123,6 +124,28 @@ def run(bench: Bench) -> None:
     bench.table("Work", "Ours", "Beside", "Ratio")
     _whole_device(bench)
     _benchmarking(bench)
+    _depth(bench)
+
+
+def _depth(bench: Bench) -> None:
+    model, error = NoiseModel(), thermal_relaxation_error(100, 80, 0.1)
+    model.add_all_qubit_quantum_error(error.tensor(error), "cx")
+    model.add_all_qubit_quantum_error(error, ["h", "measure", "reset"])
+
+    def noisy(rounds: int, twirl: Twirl) -> Any:
+        code = stim.Circuit.generated("surface_code:rotated_memory_z", distance=5, rounds=rounds)
+        return sm.with_noise(sm.to_qiskit_circuit(code), model, twirl=twirl)
+
+    def value(circuit: Any, _: object = None) -> None:
+        sm.expectation_value(circuit, "Z1")
+
+    calls: dict[str, Call] = {str(r): partial(value, noisy(r, "adapted")) for r in (60, 600)}
+    short, long = bench.time(lambda seed: seed, calls, lambda *_: None, 2, patience=10).values()
+    work = "The adapted twirl on 49 qubits: 600 rounds, over 60"
+    bench.row(work, duration(long), duration(short), bench.at_most(long / short, 15))
+    adapted, plain = (peak_memory(partial(value, noisy(600, twirl))) / MIB for twirl in _TWIRLS)
+    cells = f"{number(adapted)} MiB", f"{number(plain)} MiB", bench.at_most(adapted / plain, 2)
+    bench.row("Its memory, over the plain twirl's", *cells)
 
 
 def _forget() -> None:

@@ -15,5 +15,5 @@ OPERATIONS = 10**7
 EXPRESSION_OPERATORS = 10_000
 """Operators in one statement of a gate's definition; Qiskit's parser recurses on each."""
 
-SWEEP_WORK = 5 * 10**10
+SWEEP_WORK = 3 * 10**11
 """Additions in the exact sum over all errors that meet some conditions: a minute or two."""

@@ -117,10 +117,11 @@ class CircuitInput(CliffordInput):
         return self.name_outcomes()
 
     def measures(self) -> bool:
-        """Tell whether any step gives an outcome."""
+        """Tell whether any step gives an outcome. A bit with a negative key is none."""
         with WithinTheStack():
             return any(
-                isinstance(step, Measure | Noise | Spoil) and keys_written(step)
+                isinstance(step, Measure | Noise | Spoil)
+                and max(keys_written(step), default=-1) >= 0
                 for step in each_once(self._program.steps)
             )
 

@@ -88,6 +88,7 @@ class Replacement(NamedTuple):
         """Return the new attribute, or None if it would not agree with the installed one.
 
         With ``may_wait``, the probe is put off until the first call. No fast path runs before it.
+        A probe that an earlier patch has passed is not repeated, unless some class has changed.
         """
         owner, fast, label = owner_of(self), self.fast, label_of(self)
         attribute = vars(owner)[self.name]
@@ -112,8 +113,14 @@ class Replacement(NamedTuple):
             return original(*args, **kwargs)
 
         def probe() -> bool:
+            is_unchanged = may_wait and all(map(_is_as_patched, as_patched))
+            if is_unchanged and _passed.get(self) is attribute:
+                return True
             with originals(), probing():  # Any other method that it meets is an original.
-                return passes(self, lambda: self.agrees(original, attempt))
+                agrees = passes(self, lambda: self.agrees(original, attempt))
+            if agrees and is_unchanged:
+                _passed[self] = attribute
+            return agrees
 
         @functools.wraps(original)
         def method(*args: Any, **kwargs: Any) -> Any:
@@ -129,6 +136,11 @@ class Replacement(NamedTuple):
         return classmethod(method) if is_classmethod else method
 
 
+as_patched: dict[Any, dict[str, Any]] = {}
+"""The attributes of each patched class and module, right after the patch."""
+_passed: dict[Replacement, Any] = {}  # The original with which each has agreed.
+
+
 class Addition(NamedTuple):
     """A method that the class does not have."""
 
@@ -139,6 +151,11 @@ class Addition(NamedTuple):
     def build(self, may_wait: bool) -> Any:
         """Return the method, or None if the library has come to have its own."""
         return self.method if passes(self, lambda: not hasattr(self.owner, self.name)) else None
+
+
+def _is_as_patched(owner: Any) -> bool:
+    now = vars(owner)  # Python may have added a cache of its own, such as __slotnames__.
+    return all(now.get(name) is value for name, value in as_patched[owner].items())
 
 
 def passes(change: Replacement | Addition, check: Callable[[], object]) -> bool:

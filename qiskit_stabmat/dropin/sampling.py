@@ -23,19 +23,20 @@ _CHUNK_BITS = 1 << 20
 _KEY_BYTES = 120
 
 
-def _measures_as_qiskit(state: StabilizerState) -> bool:
-    """Tell whether a state has Qiskit's own methods for outcomes, as Aer's subclass does."""
-    kind = type(state)
-    return kind is StabilizerState or all(
+def require_qiskits_own(state: StabilizerState) -> None:
+    """Decline a state unless it has Qiskit's own methods for outcomes, as Aer's subclass does."""
+    kind, words = type(state), ("measure", "probabilities", "rowsum", "expectation")
+    is_own = kind is StabilizerState or all(
         getattr(kind, name) is getattr(StabilizerState, name)
         for name in dir(StabilizerState)
-        if name == "copy" or "measure" in name or "probabilities" in name or "rowsum" in name
+        if name == "copy" or any(word in name for word in words)
     )
+    if not is_own or type(state.clifford) is not Clifford:
+        raise Declined("the state is of a subclass that has its own measurement")
 
 
 def _support(state: StabilizerState, qargs: Any) -> Support:
-    if type(state.clifford) is not Clifford or not _measures_as_qiskit(state):
-        raise Declined("the state is of a subclass that has its own measurement")
+    require_qiskits_own(state)
     n = state.clifford.num_qubits
     qubits = plain_qubits(qargs, n)
     if not qubits:

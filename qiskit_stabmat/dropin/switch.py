@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .replacement import Addition, Replacement, owner_of, passes
+from .replacement import Addition, Replacement, as_patched, owner_of, passes
 
 _ABSENT = object()
 _lock = threading.RLock()
@@ -36,12 +36,13 @@ def patch() -> None:
     with _lock:
         if _saved is not None:
             return
-        from . import channels, circuits, cliffords, measures, sampling, stim_methods
+        from . import channels, circuits, cliffords, measures, sampling, states, stim_methods
 
-        modules = cliffords, circuits, channels, sampling, measures, stim_methods
+        modules = cliffords, circuits, channels, sampling, states, measures, stim_methods
         changes = [change for module in modules for change in module.CHANGES]
         changes = [change for change in changes if passes(change, partial(_exists, change))]
-        may_wait = not any(map(_is_altered, set(map(owner_of, changes))))
+        owners = set(map(owner_of, changes))
+        may_wait = not any(map(_is_altered, owners))
         # All are built before any is set, so that a warning that is turned into an error leaves
         # nothing half done.
         attributes = {}
@@ -51,6 +52,7 @@ def patch() -> None:
         _saved = {(owner, name): vars(owner).get(name, _ABSENT) for owner, name in attributes}
         for (owner, name), attribute in attributes.items():
             setattr(owner, name, attribute)
+        as_patched.update({owner: dict(vars(owner)) for owner in owners})
 
 
 def _exists(change: Replacement | Addition) -> bool:

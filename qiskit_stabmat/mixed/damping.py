@@ -87,6 +87,8 @@ class Damping(NamedTuple):
         """
         result = Basis()
         for channel, syndromes in self.hits:
+            if channel.probabilities[0] > 0.5 + CHANCE_ROUND_OFF:  # One syndrome is too likely.
+                continue
             chances = chances_of(channel, syndromes).values()
             moves = Basis(combination(syndromes, move) for move in channel.moves).vectors
             if all(abs(chance - 0.5 ** len(moves)) <= CHANCE_ROUND_OFF for chance in chances):

@@ -24,6 +24,7 @@ from ..machine import memory
 from ..machine.progress import DELAY, bar, tracked
 from . import damping as dampings
 from . import sweep as sweeps
+from .blocks import FEWER
 from .damping import Damping, Reals, transform
 from .events import Events
 from .sweep import Part
@@ -291,12 +292,12 @@ class Signs(NamedTuple):
             size = max(_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION * len(conditions))
             for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
                 if so_far > size and so_far > last_check + _BETWEEN_SAMPLES:
-                    sample = plan(events.in_time_order(size), count, set(), is_test)
+                    sample = plan(events.in_time_order(size), count, set(), is_test, most_work)
                     _require_room(sample, most_work, False)
                     last_check = so_far
         flipped = events.flipped ^ {count + condition for condition in self.violated}
         flipped ^= set(bits.ones(tested or 0))
-        trellises = plan(events.in_time_order(), count, flipped, is_test)
+        trellises = plan(events.in_time_order(), count, flipped, is_test, most_work)
         certain = [row for trellis in trellises for row in trellis.certain]
         if any(row.value and not row.element for row in certain):
             return IMPOSSIBLE
@@ -330,5 +331,5 @@ def _require_room(trellises: list[Trellis], most_work: int, is_whole: bool) -> i
         "The exact sum over the errors has width "
         f"{width}{('' if is_whole else ' or more')}: so many conditions, outcomes and kept "
         f"qubits overlap at one place. That takes {needs}.",
-        cure="Keep fewer qubits or outcomes, or estimate it with Stim's sampler.",
+        cure=FEWER,
     )

@@ -21,13 +21,17 @@ import numpy as np
 
 from ..gf2 import bits
 from ..gf2.spans import combination
+from ..machine import memory
+from . import blocks
 from .damping import Reals
 from .trellis import Row, Trellis, event_of_each_column
 
 BLOCK_BITS = 14
 """A table is updated in blocks that stay in cache."""
-TABLE_BYTES = 16
-"""The memory that a sweep takes for each entry of its widest table."""
+WIDE = 14
+"""From this width on, :mod:`.blocks` is the quicker way."""
+TABLE_BYTES = 8
+"""The least memory that a sweep takes for each entry of its widest table."""
 # The table is scaled back to 1 each time that its entries can have grown by this many bits.
 _GROWTH_BITS = 300
 _LN_2 = math.log(2)
@@ -45,11 +49,24 @@ def sweep(trellis: Trellis, advance: Callable[[int], object]) -> tuple[float, Pa
     """Return log2 of the probability of the conditions, and what is asked, given them."""
     try:
         with np.errstate(under="raise"):
+            columns = (len(event.columns) for event in trellis.events)
+            if trellis.width >= WIDE and max(columns) <= blocks.MOST_COLUMNS:
+                exponent, entries = blocks.sweep(trellis, advance)
+                asked = [row.element for row in trellis.rows if row.element]
+                return _normalized([exponent], entries, [1] if trellis.is_test else asked)
             return _sweep(trellis, _Table(trellis.width), advance)
     except FloatingPointError:
         pass  # An entry that is negligible now may be all that a later condition leaves.
     with np.errstate(under="ignore"):
         return _sweep(trellis, _Logarithms(trellis.width), advance)
+
+
+def _normalized(logarithms: list[float], entries: Reals, elements: list[int]) -> tuple[float, Part]:
+    if not (total := float(entries.sum())):
+        return -math.inf, Part(elements, entries)
+    with np.errstate(under="ignore"):
+        entries /= total
+    return math.fsum([*logarithms, math.log2(total)]), Part(elements, entries)
 
 
 def _sweep(
@@ -102,14 +119,8 @@ def _sweep(
             logarithms.append(table.rescale())
 
     logarithms.append(table.rescale())
-    entries = table.entries()
-    total = float(entries.sum())
-    if total:
-        with np.errstate(under="ignore"):
-            entries /= total
-        logarithms.append(math.log2(total))
     elements = [1] if trellis.is_test else [row.element for row in open_rows]
-    return math.fsum(logarithms), Part(elements, entries)
+    return _normalized(logarithms, table.entries(), elements)
 
 
 def _total(errors: Iterable[tuple[int, float]]) -> float:
@@ -139,6 +150,7 @@ class _Table:
     multiply: np.ufunc = np.multiply
 
     def __init__(self, width: int) -> None:
+        memory.require(2 * np.dtype(self.dtype).itemsize, 2, width, blocks.FEWER)
         self._buffer, self._spare = (np.empty(1 << width, self.dtype) for _ in range(2))
         self._counting = np.arange(1 << min(width, BLOCK_BITS))
         self._term = np.empty(len(self._counting), self.dtype)

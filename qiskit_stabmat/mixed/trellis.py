@@ -19,15 +19,19 @@ from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Iterator, Set
 from itertools import accumulate, chain
-from typing import NamedTuple
+from operator import attrgetter, neg
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..gf2 import bits
 from .events import Event, Rows
+from .ordering import WORK_OF_A_ROW, searched
 
 # Planning takes about as long for each column as the sweep takes for this many entries.
 _PLANNING_COST = 4096
+_SPARSE_ROWS = 8  # If no event flips more, the search has the last word.
+_SAVED_BY_SHORTENING = 8  # The factor of work that the minimal-span form may still save.
 
 
 class Row(NamedTuple):
@@ -81,33 +85,41 @@ class Trellis(NamedTuple):
 
 
 def plan(
-    events: list[Event], asked: int, flipped: Set[int], is_test: bool = False
+    events: list[Event], asked: int, flipped: Set[int], is_test: bool, most_work: int
 ) -> list[Trellis]:
     """Split a system into independent parts, and find a narrow trellis for each.
 
     Rows below ``asked`` are asked for, and the others are conditions. Those in ``flipped`` have the
-    value 1. Conditions are numbered from the end of the circuit.
+    value 1. Conditions are numbered from the end of the circuit. An order that takes far more than
+    ``most_work`` is not worked out.
     """
     rows_of = list(map(_rows_of, events))
     long_rows = 0 if is_test else asked
     conditions_of = [rows[bisect_left(rows, long_rows) :] for rows in rows_of]
 
-    def orders(part: list[int]) -> Iterator[list[int]]:
-        # By the earliest condition, by the latest, in time, and by spreading from one end.
-        yield sorted(part, key=lambda event: conditions_of[event][::-1], reverse=True)
-        yield sorted(part, key=conditions_of.__getitem__, reverse=True)
-        yield sorted(part)
-        yield part
+    def planned(order: list[int]) -> Trellis:
+        return _trellis([events[event] for event in order], asked, flipped, is_test)
 
-    trellises = []
-    for part in _connected(rows_of, long_rows):
-        tried = []
-        for order in orders(part):
-            tried.append(_trellis([events[event] for event in order], asked, flipped, is_test))
-            if tried[-1].work < _PLANNING_COST * len(part):
+    def best_for(part: list[int]) -> Trellis:
+        # A narrow circuit needs no search: it goes by the earliest condition of each event.
+        best = planned(sorted(part, key=lambda event: conditions_of[event][::-1], reverse=True))
+        if best.work > WORK_OF_A_ROW * len(best.rows):
+            own_events, own_rows = [events[j] for j in part], [rows_of[j] for j in part]
+            limit = _SAVED_BY_SHORTENING * min(most_work, best.work)
+            if found := searched(own_events, own_rows, long_rows, limit):
+                best = min(best, planned([part[j] for j in found]), key=attrgetter("work"))
+                if max(map(len, own_rows)) <= _SPARSE_ROWS and best.work <= most_work:
+                    return best
+        # Dense rows mislead the search. Try by the latest condition, in time, and breadth first.
+        keys: list[Any] = [conditions_of.__getitem__, neg, None]
+        for key in keys:
+            if best.work < _PLANNING_COST * len(part):
                 break
-        trellises.append(min(tried, key=lambda trellis: trellis.work))
+            order = sorted(part, key=key, reverse=True) if key else part
+            best = min(best, planned(order), key=attrgetter("work"))
+        return best
 
+    trellises = list(map(best_for, _connected(rows_of, long_rows)))
     touched = set(chain(*rows_of))
     untouched = sorted({*range(asked), *flipped} - touched)
     certain = [Row(0, 0, row in flipped, _element(row, asked)) for row in untouched]

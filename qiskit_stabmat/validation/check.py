@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..adapters.circuit_inputs import CircuitInput
 from ..adapters.inputs import is_dense, read_qubits
 from ..adapters.kinds import StateLike
 from ..adapters.processes import Process, ProcessInput
-from ..adapters.qiskit.values import is_channel
+from ..adapters.qiskit.values import is_channel, layout_of
 from ..adapters.wrappers import StateInput
+from ..circuits.program import Noise, each_once
 from ..dense.verification import tolerance
 from ..errors import Cure, StabmatError, TooLargeError, UndecidedError, serving, warn
 from ..keywords import Endian, check_endian
 from . import mixed, objects, processes
 from .choi_states import bound_of
-from .equivalence import answer
+from .equivalence import agree, answer
 from .mistakes import mistake
 from .question import (
     Ignorable,
@@ -32,7 +34,7 @@ from .question import (
     traits_of,
     without_ancillas,
 )
-from .report import Report
+from .report import Report, Verdict
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import Choi, Operator
@@ -167,18 +169,39 @@ def cross_check(
 def _as_they_stand(ours: StateInput, theirs: Any, endian: Endian, atol: float | None) -> Report:
     """Compare two unitaries or two states, with no layout. They need no Choi state."""
     is_compact = isinstance(theirs, StateInput)
-    if is_compact:
+    is_proved = is_compact and atol is None and _are_one_noisy_process(ours, theirs)
+    if is_proved:
+        kind, verdict = "state", Verdict("candidate", "equal")
+    elif is_compact:
         kind, verdict = objects.against_object(ours, theirs, atol)
     else:
         kind, verdict = objects.against_array(ours, theirs, endian, atol)
     sides = [traits_of(ours), traits_of(theirs) if is_compact else Traits()]
     ignored, remark = implied(sides, as_states=kind != "Clifford"), ""
-    if is_compact:
+    if is_compact and not is_proved:
         if verdict.status == "different" and (cause := _mistake(ours, theirs, atol)):
             verdict = verdict._replace(detail=cause)
         elif verdict.status.startswith("equal") and kind != "Clifford":
             remark = _other_inputs(ours, theirs, atol)
     return Report(f"{ours.size}-qubit {kind}", (verdict,), False, remark, in_order(ignored))
+
+
+def _are_one_noisy_process(ours: StateInput, theirs: StateInput) -> bool:
+    """Tell whether two noisy circuits do the same to every input. Then no state need be written."""
+    for side in (ours, theirs):
+        if not isinstance(side, CircuitInput) or side.has_matrix() or layout_of(side.source):
+            return False
+        if not any(type(step) is Noise for step in each_once(side.program(()).steps)):
+            return False
+    return _take_inputs(ours, theirs) and agree(pose(ours, theirs, None, bound_of(None)))
+
+
+def _take_inputs(ours: StateInput, theirs: StateInput) -> bool:
+    """Tell whether both are operations, of which neither resets every qubit that either uses."""
+    if not (ours.is_clifford and theirs.is_clifford):
+        return False
+    own, other = ours.qubit_use(), theirs.qubit_use()
+    return not any((own.used | other.used) <= side.reset_first for side in (own, other))
 
 
 def _mistake(ours: StateInput, theirs: StateInput, atol: float | None) -> str | None:
@@ -194,10 +217,7 @@ def _mistake(ours: StateInput, theirs: StateInput, atol: float | None) -> str | 
 
 def _other_inputs(ours: StateInput, theirs: StateInput, atol: float | None) -> str:
     """Warn if two circuits that agree on all zeros differ as processes, and return a remark."""
-    if not (ours.is_clifford and theirs.is_clifford):
-        return ""
-    own, other = ours.qubit_use(), theirs.qubit_use()
-    if any((own.used | other.used) <= side.reset_first for side in (own, other)):
+    if not _take_inputs(ours, theirs):
         return ""
     try:
         cause = answer(without_ancillas(pose(ours, theirs, None, bound_of(atol)))).cause

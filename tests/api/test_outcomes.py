@@ -380,7 +380,7 @@ def test_other_bad_arguments():
 def test_too_wide_or_too_long_is_refused_before_the_work(d, monkeypatch):
     monkeypatch.setattr(signs.sweeps, "sweep", None)
     wide = sm.postselect(memory_experiment("surface_code:rotated_memory_z", d, d), "detectors")
-    with pytest.raises(sm.TooLargeError, match=r"width \d\d or more.*memory.*Stim's sampler"):
+    with pytest.raises(sm.TooLargeError, match=r"width \d\d.*memory.*Stim's sampler"):
         sm.to_probabilities(wide, "L0")
     monkeypatch.setattr(limits, "SWEEP_WORK", 1000)
     long = sm.postselect(memory_experiment("surface_code:rotated_memory_z", 3, 3), "detectors")
@@ -514,3 +514,7 @@ def test_all_outcomes_of_a_long_chain_and_many_settled_branches():
             circuit.h(1)
     kept = sm.postselect(circuit, {"c": 2**41 - 1})
     assert (kept.log2_probability, sm.expectation_value(kept, "X", [1])) == (-41, 1)
+
+
+def test_a_correlated_error_is_no_outcome():
+    assert_close(sm.to_probabilities(stim.Circuit("E(0.25) X0")), [0.75, 0.25])

@@ -116,6 +116,7 @@ def test_from_matrix_takes_the_fast_path(monkeypatch):
     clifford = random_clifford(4, seed=0)
     operator = np.exp(0.3j) * clifford.to_operator()
     with sm.patched():
+        Clifford.from_operator(operator)  # The first call checks the patch against the original.
         monkeypatch.setattr(Clifford, "_unitary_matrix_to_tableau", None)
         assert Clifford.from_matrix(operator.data) == Clifford.from_operator(operator) == clifford
 

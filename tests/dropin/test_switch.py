@@ -15,6 +15,7 @@ from qiskit.quantum_info import (
 from qiskit.quantum_info.states import measures, utils
 
 import qiskit_stabmat as sm
+from qiskit_stabmat.dropin import cliffords, replacement
 
 from ..oracles import assert_close, run_python
 
@@ -124,3 +125,13 @@ def test_a_probe_that_is_put_off_still_comes_before_the_first_use(monkeypatch):
 def test_patching_loads_no_scipy():
     code = "import sys, qiskit_stabmat as sm; sm.patch(); print('scipy.linalg' in sys.modules)"
     assert run_python("-c", code).stdout == "False\n"
+
+
+def test_a_probe_is_not_repeated_in_each_block(monkeypatch):
+    probed = []
+    monkeypatch.setattr(cliffords, "_probes", lambda: probed.append(1) or [random_clifford(2, 1)])
+    monkeypatch.setattr(replacement, "_passed", {})
+    for _ in range(3):
+        with sm.patched():
+            random_clifford(2, seed=9).to_matrix()
+    assert len(probed) == 1

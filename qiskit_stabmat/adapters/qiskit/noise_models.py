@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import CircuitInstruction, ControlFlowOp, ControlledGate, Gate, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, ControlledGate, Gate, QuantumCircuit
 from qiskit.circuit.library import Initialize
 from qiskit.quantum_info import PauliList
 from qiskit_aer import noise as aer
@@ -100,36 +100,37 @@ class Model:
         """Copy a circuit whose qubits have these numbers in the outermost one, with its errors."""
         result = source.copy_empty_like()
         append, number_of = result._append, dict(zip(source.qubits, physical, strict=True))
-        placed: dict[tuple[str, Qubits], Any] = {}
+        placed: dict[tuple[str, Qubits], Any] = {}  # The error after each standard gate, or None.
+        number, keeps_gates = number_of.__getitem__, not self.changes_gates
         for position, instruction in enumerate(source.data):
-            if (name := instruction.name) == "barrier" and not self.changes_gates:
-                append(instruction)
-                continue
-            qubits = tuple(map(number_of.__getitem__, instruction.qubits))
+            qubits = tuple(map(number, instruction.qubits))
             try:
-                if self.changes_gates or not instruction.is_standard_gate():
+                if keeps_gates and instruction.is_standard_gate():
+                    append(instruction)
+                    if (key := (instruction.label or instruction.name, qubits)) not in placed:
+                        error = self.error_after(instruction, qubits)
+                        placed[key] = error and CircuitInstruction(error, instruction.qubits)
+                    if (item := placed[key]) is not None:
+                        append(item)
+                elif keeps_gates and instruction.name == "barrier":
+                    append(instruction)
+                else:
                     for item in self.around(instruction, qubits):
                         append(item)
-                    continue
-                append(instruction)
-                if (key := (instruction.label or name, qubits)) not in placed:
-                    error = self.error_after(instruction, qubits)
-                    placed[key] = error and CircuitInstruction(error, instruction.qubits)
-                if (item := placed[key]) is not None:
-                    append(item)
             except RefusedError as refusal:
                 raise refusal.within(spot_of(instruction, position, list(qubits))) from None
         return result
 
     def around(self, instruction: Any, qubits: Qubits) -> list[Any]:
         """List what stands in place of an instruction. The passes come first, as in Aer."""
-        operation, number_of = (
-            instruction.operation,
-            dict(zip(instruction.qubits, qubits, strict=True)),
-        )
-        if isinstance(operation, ControlFlowOp):
+        if instruction.is_control_flow():
+            operation = instruction.operation
             blocks = [self.written(block, qubits) for block in operation.blocks]
             return [instruction.replace(operation=operation.replace_blocks(blocks))]
+
+        if not self._passes:
+            return list(self._with_errors(instruction, qubits))
+        number_of = dict(zip(instruction.qubits, qubits, strict=True))
 
         def numbers(item: Any) -> Qubits:
             return tuple(map(number_of.__getitem__, item.qubits))

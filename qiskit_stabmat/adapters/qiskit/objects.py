@@ -43,7 +43,7 @@ def _is_valid(clifford: Any) -> bool:
     return bool(((meetings ^ meetings.T) & 1).tobytes() == _symplectic_form(n))
 
 
-def _images(clifford: Any) -> list[int]:
+def images_of(clifford: Any) -> list[int]:
     """Read a tableau, which ``validate=False`` or mutation may have left invalid."""
     n, table = clifford.num_qubits, np.asarray(clifford.tableau, bool)
     if table.shape != (2 * n, 2 * n + 1):
@@ -75,7 +75,7 @@ class QiskitClifford(CliffordInput):
 
     def images(self) -> Sequence[int]:
         """Read and validate the tableau."""
-        images = _images(self.source)
+        images = images_of(self.source)
         self._is_validated = True
         return images
 
@@ -111,7 +111,7 @@ class QiskitState(StateInput):
 
     def generators(self) -> Sequence[int]:
         """Read the stabilizers of a validated tableau."""
-        return _images(self.source.clifford)[self.size :]
+        return images_of(self.source.clifford)[self.size :]
 
     @staticmethod
     def read_many(sources: Sequence[Any], n: int, matrix: bool, phase: Phase) -> Tableaus | None:
