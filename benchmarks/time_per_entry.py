@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from functools import partial
+from statistics import median
+from timeit import timeit
 from typing import Any
 
 import qiskit_stabmat as sm
@@ -16,7 +18,8 @@ COLUMNS = ("Floor", "qiskit-stabmat", "Qiskit", "Stim")
 
 def run(bench: Bench) -> None:
     """Show that the time per entry follows the floor, and not n."""
-    bench.table("Qubits", *COLUMNS, "Ours for each entry")
+    lone = "Ours, a lone call", "Over Qiskit, in a loop", "Over Qiskit, a lone call"
+    bench.table("Qubits", *COLUMNS, *lone)
     for n in range(1, 9 if bench.quick else 15):
         calls: dict[str, Call] = {
             "Floor": fill(4**n),
@@ -27,7 +30,26 @@ def run(bench: Bench) -> None:
             calls["Stim"] = lambda pair: pair[1].to_unitary_matrix(endian="little")
         times = bench.time(partial(_both, n), calls, _check, 3)
         cells = [duration(times[name]) if name in times else "" for name in COLUMNS]
-        bench.row(n, *cells, f"{number(times['qiskit-stabmat'] * 1e9 / 4**n)} ns")
+        if n <= 10:
+            theirs, ours = _lone_calls(n, 1 if bench.quick else 7)
+            in_a_loop = times["Qiskit"] / times["qiskit-stabmat"]
+            bench.row(n, *cells, duration(ours), number(in_a_loop), number(theirs / ours))
+        else:
+            bench.row(n, *cells, "", "", "")
+
+
+def _lone_calls(n: int, count: int) -> tuple[float, float]:
+    """Time Qiskit's call and ours right after it, once for each Clifford.
+
+    Qiskit's call empties the processor's caches and hands memory back to the system. So ours runs
+    cold and on fresh pages, as one call amid other work does. In a loop it finds both warm.
+    """
+    theirs, ours = [], []
+    for seed in range(count):
+        pair = _both(n, 100 + seed)
+        theirs.append(timeit(pair[0].to_matrix, number=1))
+        ours.append(timeit(partial(_first_call, pair), number=1))
+    return median(theirs), median(ours)
 
 
 def _first_call(pair: tuple[Any, Any]) -> Any:
@@ -35,7 +57,7 @@ def _first_call(pair: tuple[Any, Any]) -> Any:
     return sm.to_matrix(pair[0], workers=1)
 
 
-def _both(n: int, seed: int) -> tuple[object, object]:
+def _both(n: int, seed: int) -> tuple[Any, Any]:
     return instances.clifford(n, seed), instances.tableau(n, seed)
 
 

@@ -16,7 +16,7 @@ from qiskit_aer.noise import NoiseModel, thermal_relaxation_error
 from qiskit_ibm_runtime import fake_provider
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.adapters.qiskit import noise, noise_passes
+from qiskit_stabmat.adapters.qiskit.noise import errors, passes
 from qiskit_stabmat.keywords import Twirl
 from qiskit_stabmat.mixed import channels, twirls
 
@@ -150,8 +150,8 @@ def _depth(bench: Bench) -> None:
 
 def _forget() -> None:
     """Empty all that an earlier call with the same model leaves."""
-    noise._known_errors.clear()
-    caches = noise._of_operators, noise._operators_of, noise_passes._relaxation
+    errors._known_errors.clear()
+    caches = errors._of_operators, errors._operators_of, passes._relaxation
     for function in (*caches, channels.channel, twirls.adapted):
         function.cache_clear()
 

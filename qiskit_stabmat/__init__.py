@@ -47,7 +47,7 @@ from .formats.tableau_array import TableauArray
 from .readers.files import load, loads
 from .validation import Report, assert_equivalent, cross_check
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 keep_former_paths()
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qiskit.primitives import (
@@ -23,15 +23,11 @@ from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import BackendV2
 
 from .adapters.qiskit.jobs import Job
-from .adapters.qiskit.pubs import evaluate, sample
+from .adapters.qiskit.programs.pubs import evaluate, sample
 from .api.running import Noise, for_each, from_backend
 from .errors import warn
 from .keywords import Twirl
-
-if TYPE_CHECKING:
-    from qiskit.primitives import EstimatorPubLike, SamplerPubLike
-    from qiskit.quantum_info import PauliLindbladMap
-    from qiskit_aer.noise import NoiseModel
+from .lazy import aer, qi, qp
 
 __all__ = ["EstimatorV2", "SamplerV2"]
 
@@ -62,7 +58,7 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
 
     def __init__(
         self,
-        noise_model: NoiseModel | Mapping[str, PauliLindbladMap] | None = None,
+        noise_model: aer.NoiseModel | Mapping[str, qi.PauliLindbladMap] | None = None,
         *,
         twirl: Twirl = False,
         default_precision: float = 0.0,
@@ -90,7 +86,7 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
         return self._seed
 
     def run(
-        self, pubs: Iterable[EstimatorPubLike], *, precision: float | None = None
+        self, pubs: Iterable[qp.EstimatorPubLike], *, precision: float | None = None
     ) -> PrimitiveJob[PrimitiveResult[PubResult]]:
         """Start a job with one result for each PUB."""
         if precision is None:
@@ -103,7 +99,7 @@ class EstimatorV2(BaseEstimatorV2):  # type: ignore[misc]
         return _start(partial(self._result, self._noise.frozen()), frozen)
 
     def _result(self, noise: Noise, pub: EstimatorPub) -> PubResult:
-        values = evaluate(noise.sweep(pub.circuit, pub.parameter_values), pub.observables)
+        values = evaluate(noise.points(pub.circuit, pub.parameter_values), pub.observables)
         if pub.precision:
             values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
         metadata = {
@@ -139,7 +135,7 @@ class SamplerV2(BaseSamplerV2):  # type: ignore[misc]
 
     def __init__(
         self,
-        noise_model: NoiseModel | Mapping[str, PauliLindbladMap] | None = None,
+        noise_model: aer.NoiseModel | Mapping[str, qi.PauliLindbladMap] | None = None,
         *,
         twirl: Twirl = False,
         default_shots: int = 1024,
@@ -164,7 +160,7 @@ class SamplerV2(BaseSamplerV2):  # type: ignore[misc]
         return self._seed
 
     def run(
-        self, pubs: Iterable[SamplerPubLike], *, shots: int | None = None
+        self, pubs: Iterable[qp.SamplerPubLike], *, shots: int | None = None
     ) -> PrimitiveJob[PrimitiveResult[SamplerPubResult]]:
         """Start a job with one result for each PUB."""
         coerced = [
@@ -180,7 +176,7 @@ class SamplerV2(BaseSamplerV2):  # type: ignore[misc]
         number_of = {clbit: number for number, clbit in enumerate(circuit.clbits)}
         registers = [[number_of[clbit] for clbit in register] for register in circuit.cregs]
         arrays = sample(
-            noise.sweep(circuit, pub.parameter_values), registers, pub.shots, self._seed
+            noise.points(circuit, pub.parameter_values), registers, pub.shots, self._seed
         )
         data = {r.name: BitArray(a, r.size) for r, a in zip(circuit.cregs, arrays, strict=True)}
         metadata = {"shots": pub.shots, "circuit_metadata": circuit.metadata}

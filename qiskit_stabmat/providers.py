@@ -6,7 +6,7 @@ import uuid
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qiskit import circuit as qc
@@ -17,16 +17,13 @@ from qiskit.result import Result
 from qiskit.transpiler import Target
 
 from . import __version__
+from .adapters.qiskit.gates.standard_gates import FIXED_CLIFFORDS
 from .adapters.qiskit.jobs import Work
-from .adapters.qiskit.pubs import sample
-from .adapters.qiskit.standard_gates import FIXED_CLIFFORDS
+from .adapters.qiskit.programs.pubs import sample
 from .api.running import Noise, for_each, from_backend
 from .errors import StabmatError
 from .keywords import Twirl, check_count
-
-if TYPE_CHECKING:
-    from qiskit.quantum_info import PauliLindbladMap
-    from qiskit_aer.noise import NoiseModel
+from .lazy import aer, qi
 
 __all__ = ["StabmatSimulator"]
 
@@ -61,7 +58,7 @@ class StabmatSimulator(BackendV2):  # type: ignore[misc]
 
     def __init__(
         self,
-        noise_model: NoiseModel | Mapping[str, PauliLindbladMap] | None = None,
+        noise_model: aer.NoiseModel | Mapping[str, qi.PauliLindbladMap] | None = None,
         *,
         twirl: Twirl = False,
     ) -> None:
@@ -152,7 +149,7 @@ def _experiment(
     noise: Noise, shots: int, has_memory: bool, rng: np.random.Generator, circuit: qc.QuantumCircuit
 ) -> dict[str, Any]:
     all_bits = range(circuit.num_clbits)
-    (rows,) = sample(noise.sweep(circuit, BindingsArray()), [all_bits], shots, rng)
+    (rows,) = sample(noise.points(circuit, BindingsArray()), [all_bits], shots, rng)
     packed = list(map(bytes, rows))
     names = {row: hex(int.from_bytes(row, "big")) for row in set(packed)}
     data: dict[str, Any] = {}

@@ -1,15 +1,20 @@
 """The shape of the package."""
 
 import ast
+import inspect
 import re
 from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.metadata import requires
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 import pytest
+import stim
+from qiskit.quantum_info import Clifford, Operator
 
 import qiskit_stabmat as sm
+from qiskit_stabmat import primitives, providers
 
 from .oracles import run_python
 
@@ -27,11 +32,41 @@ def test_importing_loads_no_other_library():
     assert result.stdout == "[]\n"
 
 
+def public_functions():
+    for module in (sm, sm.qudit, sm.reference, primitives, providers):
+        for item in (getattr(module, name) for name in module.__all__):
+            members = inspect.getmembers(item) if inspect.isclass(item) else [("", item)]
+            for name, member in members:
+                function = getattr(member, "fget", getattr(member, "__func__", member))
+                is_ours = str(getattr(function, "__module__", "")).startswith("qiskit_stabmat")
+                is_public = name == "__init__" or not name.startswith("_")
+                if inspect.isfunction(function) and is_ours and is_public:
+                    yield function
+
+
+def test_the_types_of_every_public_function_resolve():
+    hints = {function: get_type_hints(function) for function in public_functions()}
+    assert len(hints) > 100
+    assert {stim.Tableau, Clifford, sm.Process} <= set(get_args(hints[sm.to_matrix]["clifford"]))
+    assert hints[sm.to_operator]["return"] is Operator
+
+
+def test_the_types_resolve_without_the_extras():
+    result = run_python(
+        "-c",
+        "import sys, typing, qiskit_stabmat as sm\n"
+        "sys.modules.update(dict.fromkeys(['cirq', 'dask', 'qiskit_aer']))\n"
+        "typing.get_type_hints(sm.with_noise)\n"
+        "print(typing.get_type_hints(sm.to_dask_vector)['return'])",
+    )
+    assert result.stdout == "<class 'dask.array.Array'>\n"
+
+
 def imports_of(path):
     """Yield each file of the package that a file imports, within functions too."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
-            assert "qiskit_stabmat" not in ast.unparse(node), path
+            assert "qiskit_stabmat" not in ast.unparse(node) or path.name == "lazy.py", path
         elif isinstance(node, ast.ImportFrom):
             base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
             for alias in node.names:
@@ -63,7 +98,7 @@ def test_each_folder_imports_just_what_the_architecture_page_says():
     actual = {}
     for path, imported in IMPORTS.items():
         actual.setdefault(folder_of(path), set()).update(map(folder_of, imported))
-    shared = {"errors", "extras", "keywords", "limits", "__init__"}
+    shared = {"errors", "extras", "keywords", "lazy", "limits", "__init__"}
     assert allowed_imports() == {
         folder: found - shared - {folder}
         for folder, found in actual.items()

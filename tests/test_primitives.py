@@ -18,7 +18,7 @@ from qiskit_aer import AerSimulator, noise
 from qiskit_aer.primitives import EstimatorV2 as AerEstimator
 
 import qiskit_stabmat as sm
-from qiskit_stabmat.adapters.qiskit import pubs
+from qiskit_stabmat.adapters.qiskit.programs import pubs
 from qiskit_stabmat.api import running
 from qiskit_stabmat.circuits import sampling
 from qiskit_stabmat.machine.progress import checkpoint

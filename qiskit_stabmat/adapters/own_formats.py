@@ -93,7 +93,7 @@ class TableauInput(CliffordInput):
         if matrix:
             return anchor
         row = ReducedState(self.generators(), n).shift
-        return Anchor(anchor.scale * reduce_matrix(self.images(), n).turn(row << n), row)
+        return Anchor(anchor.scale * reduce_matrix(self.images(), n).relative_entry(row << n), row)
 
 
 class GeneratorsInput(StateInput):
@@ -155,7 +155,7 @@ class QuditInput(Input):
                 self.generators(), self.radix, getattr(source, "scale", 1)
             )
         if phase == "canonical":
-            state.scale, state.turn = abs(state.scale), 0
+            state.scale, state.exponent = abs(state.scale), 0
         if endian == "big":
             state = state.relabelled(reversal(state.digits, 2 if matrix else 1))
         return state

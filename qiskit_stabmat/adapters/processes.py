@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..circuits.choi import End, Ends
 from ..circuits.logic import Parity
@@ -25,7 +25,8 @@ class Process:
     """All that a circuit does to any input. Get one from :func:`as_process`."""
 
     __module__ = "qiskit_stabmat"  # A pickle names it so.
-    _gadget: Gadget
+    if TYPE_CHECKING:
+        _gadget: Gadget
 
     @classmethod
     def _of(cls, gadget: Gadget) -> Process:

@@ -98,10 +98,10 @@ def amplitude(
     index = _basis_index(basis_state, n, radix)
     if isinstance(source, StateInput):
         reduced = source.reduce(matrix=False)
-        return _number(reduced.scale * reduced.turn(index), reduced.halvings, exact)
+        return _number(reduced.scale * reduced.relative_entry(index), reduced.halvings, exact)
     qudits = source.reduce(matrix=False)
     digits = np.array([index // radix**j % radix for j in range(n)], np.int64)
-    return _number(qudits.phase() * qudits.turn_at(digits), qudits.rank, exact, radix)
+    return _number(qudits.phase() * qudits.relative_entry(digits), qudits.rank, exact, radix)
 
 
 def amplitudes(
@@ -124,13 +124,17 @@ def amplitudes(
     digits = _digit_rows(basis_states, source.size, source.radix)
     if isinstance(source, StateInput):
         reduced = source.reduce(matrix=False)
-        turns, scale, rank = reduced.turns(digits.astype(np.uint8)), reduced.scale, reduced.halvings
+        phases, scale, rank = (
+            reduced.relative_entries(digits.astype(np.uint8)),
+            reduced.scale,
+            reduced.halvings,
+        )
     else:
         qudits = source.reduce(matrix=False)
-        turns = np.array([qudits.turn_at(row) for row in digits.astype(np.int64)], complex)
+        phases = np.array([qudits.relative_entry(row) for row in digits.astype(np.int64)], complex)
         scale, rank = qudits.phase(), qudits.rank
-    first = _number(scale * bool(turns.any()), rank, False, source.radix)
-    return turns * cast(complex, first) + 0j
+    first = _number(scale * bool(phases.any()), rank, False, source.radix)
+    return phases * cast(complex, first) + 0j
 
 
 def _digit_rows(basis_states: Any, n: int, radix: int) -> NDArray[Any]:

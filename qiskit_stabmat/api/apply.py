@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -22,13 +22,11 @@ from ..core.reduction import ReducedState
 from ..dense.output import allocate
 from ..formats import Tableau
 from ..keywords import Dense, Endian, Phase, check_options, complex_dtype
+from ..lazy import spla
 from ..machine import memory
 from ..qudit import action as qudit_action
 from ..qudit import reduction as qudit_reduction
 from .dense import expand
-
-if TYPE_CHECKING:
-    import scipy.sparse.linalg
 
 WHOLE_MATRIX_QUBITS = 7
 """For one vector, up to here building the matrix is quicker than finding the factors."""
@@ -184,7 +182,7 @@ def to_linear_operator(
     phase: Phase = "source",
     endian: Endian = "little",
     dtype: DTypeLike = np.complex128,
-) -> scipy.sparse.linalg.LinearOperator:
+) -> spla.LinearOperator:
     """Return :func:`to_matrix`'s result as a SciPy ``LinearOperator`` that never builds it.
 
     The Clifford is read and factored once. Each product then costs what :func:`apply_clifford`

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -14,13 +14,11 @@ from ..adapters.processes import ProcessInput
 from ..dense.output import materialize
 from ..errors import StabmatError
 from ..keywords import Dense, check_choice, check_options
+from ..lazy import qi
 from ..machine import memory
 from ..mixed import transfer
 from .processes import as_process
 from .subsystems import kept_qubits
-
-if TYPE_CHECKING:
-    from qiskit.quantum_info import PTM, Choi, SuperOp
 
 Form = Literal["superop", "choi", "ptm"]
 _CLASSES = {"superop": "SuperOp", "choi": "Choi", "ptm": "PTM"}
@@ -32,7 +30,7 @@ def to_channel(
     *,
     form: Form = "superop",
     workers: int | None = None,
-) -> SuperOp | Choi | PTM:
+) -> qi.SuperOp | qi.Choi | qi.PTM:
     """Return a noisy Clifford circuit as one of Qiskit's channels, in O(16**len(qubits)) time.
 
     Outcomes are averaged over. A postselected one is divided by its ``probability``.
@@ -49,8 +47,6 @@ def to_channel(
         >>> sm.to_channel(stim.Circuit("X_ERROR(0.25) 0"), form="ptm").data.diagonal().real
         array([1. , 1. , 0.5, 0.5])
     """
-    import qiskit.quantum_info as qi
-
     check_choice("form", form, tuple(_CLASSES))
     check_options("source", "little", complex, workers)
     source = _process(circuit, qubits)

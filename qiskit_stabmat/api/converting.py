@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
 
 from ..adapters.circuit_inputs import CircuitInput
 from ..adapters.inputs import read_qubits
@@ -16,11 +16,8 @@ from ..circuits.program import Gates, Program
 from ..circuits.synthesis import any_phase, from_images
 from ..errors import StabmatError
 from ..extras import is_instance
+from ..lazy import qc, stim
 from .outcomes import no_outcomes
-
-if TYPE_CHECKING:
-    import stim
-    from qiskit import QuantumCircuit
 
 Outcomes = list[int | tuple[int, ...]]
 
@@ -99,14 +96,14 @@ def to_stim_circuit(
 @overload
 def to_qiskit_circuit(
     circuit: CliffordLike, *, return_outcomes: Literal[False] = ...
-) -> QuantumCircuit: ...
+) -> qc.QuantumCircuit: ...
 @overload
 def to_qiskit_circuit(
     circuit: CliffordLike, *, return_outcomes: Literal[True]
-) -> tuple[QuantumCircuit, Outcomes]: ...
+) -> tuple[qc.QuantumCircuit, Outcomes]: ...
 def to_qiskit_circuit(
     circuit: CliffordLike, *, return_outcomes: bool = False
-) -> QuantumCircuit | tuple[QuantumCircuit, Outcomes]:
+) -> qc.QuantumCircuit | tuple[qc.QuantumCircuit, Outcomes]:
     r"""Write a Clifford or a circuit for Qiskit, so that Aer can run it.
 
     Qubit ``j`` stays qubit ``j``, and spare ones come after. Stim's measurement ``j`` is bit ``j``,
@@ -126,8 +123,8 @@ def to_qiskit_circuit(
         >>> sm.to_qiskit_circuit(stim.Circuit(text)).metadata
         {'detectors': [(0, 1)], 'observables': []}
     """
-    from ..adapters.qiskit.operations import as_circuit
-    from ..adapters.qiskit.writer import circuit_of
+    from ..adapters.qiskit.gates.operations import as_circuit
+    from ..adapters.qiskit.programs.writer import circuit_of
 
     source = _read(circuit)
     wanted = [parity.keys[0] for parity in _measurements(source)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -15,10 +15,8 @@ from ..dense.lazy import LazyArray
 from ..errors import TooLargeError
 from ..extras import import_extra
 from ..keywords import Endian, Options, Phase, check_options
+from ..lazy import da
 from ..machine import memory
-
-if TYPE_CHECKING:
-    import dask.array
 
 # Dask lists the chunks along each axis, and sizes them in 64-bit integers.
 _DASK_CHUNKS_PER_AXIS = 1 << 22
@@ -34,7 +32,7 @@ def to_dask_vector(
     endian: Endian = "little",
     dtype: DTypeLike = np.complex128,
     workers: int | None = 1,
-) -> dask.array.Array:
+) -> da.Array:
     """Return :func:`to_vector`'s result as a lazy Dask array (extra ``dask``).
 
     Each task carries only the compact form and needs no other task, on any Dask scheduler.
@@ -56,7 +54,7 @@ def to_dask_matrix(
     endian: Endian = "little",
     dtype: DTypeLike = np.complex128,
     workers: int | None = 1,
-) -> dask.array.Array:
+) -> da.Array:
     """Return :func:`to_matrix`'s result as a lazy Dask array, as :func:`to_dask_vector` does.
 
     Example:
@@ -67,7 +65,7 @@ def to_dask_matrix(
     return _lazy(clifford, 2, chunks, Options(phase, endian, dtype, workers))
 
 
-def _lazy(value: object, axes: int, chunks: Any, options: Options) -> dask.array.Array:
+def _lazy(value: object, axes: int, chunks: Any, options: Options) -> da.Array:
     phase, endian, _, workers = options
     dask_array = import_extra("dask.array", "dask")
     resolved, source = check_options(*options), read(value, axes == 2)

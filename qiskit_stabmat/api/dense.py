@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -17,11 +17,9 @@ from ..core.reduction import ReducedState
 from ..dense.output import allocate, check_out, check_room, materialize, write
 from ..gf2 import pauli
 from ..keywords import Dense, Endian, Phase, check_options
+from ..lazy import qi
 from ..machine import memory
 from .subsystems import read_part
-
-if TYPE_CHECKING:
-    from qiskit.quantum_info import Operator, Statevector
 
 CACHED_QUBITS = 2
 CACHED_MATRICES = 1 << 15
@@ -176,27 +174,23 @@ def _dims(source: AnyInput) -> tuple[int, ...] | None:
 
 def to_statevector(
     state: StateLike, *, qubits: Iterable[int] | None = None, phase: Phase = "source"
-) -> Statevector:
+) -> qi.Statevector:
     """Return :func:`to_vector`'s array as a Qiskit ``Statevector``, without a copy.
 
     Example:
         >>> sm.to_statevector(["XX", "ZZ"]).dims()
         (2, 2)
     """
-    import qiskit.quantum_info as qi
-
     source = read_part(state, qubits, is_pure=True)
     return qi.Statevector(expand(source, 1, phase), _dims(source))
 
 
-def to_operator(clifford: CliffordLike, *, phase: Phase = "source") -> Operator:
+def to_operator(clifford: CliffordLike, *, phase: Phase = "source") -> qi.Operator:
     """Return :func:`to_matrix`'s array as a Qiskit ``Operator``, without a copy.
 
     Example:
         >>> sm.to_operator(stim.Tableau.random(3)).is_unitary()
         True
     """
-    import qiskit.quantum_info as qi
-
     source = read(clifford, matrix=True)
     return qi.Operator(expand(source, 2, phase), _dims(source), _dims(source))

@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from ..extras import import_extra, is_instance
 from ..keywords import Twirl, check_twirl
-
-if TYPE_CHECKING:
-    from qiskit import QuantumCircuit
-    from qiskit.quantum_info import PauliLindbladMap
-    from qiskit_aer.noise import NoiseModel
+from ..lazy import aer, qc, qi
 
 
 def with_noise(
-    circuit: QuantumCircuit,
-    noise_model: NoiseModel | Mapping[str, PauliLindbladMap],
+    circuit: qc.QuantumCircuit,
+    noise_model: aer.NoiseModel | Mapping[str, qi.PauliLindbladMap],
     *,
     twirl: Twirl = False,
-) -> QuantumCircuit:
+) -> qc.QuantumCircuit:
     """Return the circuit that ``AerSimulator(noise_model=noise_model)`` would run.
 
     The model's errors become instructions, so the result goes into :func:`to_density_matrix`,
@@ -53,10 +48,10 @@ def with_noise(
     twirl = check_twirl(twirl)
     if isinstance(noise_model, Mapping):
         import_extra("qiskit_aer", "aer")
-        from ..adapters.qiskit.learned_noise import with_learned_noise
+        from ..adapters.qiskit.noise.learned import with_learned_noise
 
         return with_learned_noise(circuit, noise_model, twirl)
-    from ..adapters.qiskit.noise_models import with_errors
+    from ..adapters.qiskit.noise.models import with_errors
 
     return with_errors(circuit, noise_model, twirl)
 

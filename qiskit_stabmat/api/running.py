@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from qiskit.providers import BackendV2
 
-from ..adapters.qiskit.pubs import Sweep
+from ..adapters.qiskit.programs.pubs import Points
 from ..errors import StabmatError, serving
 from ..extras import import_extra
 from ..keywords import Twirl, check_twirl
@@ -41,17 +41,17 @@ class Noise(NamedTuple):
             return self
         if isinstance(self.model, Mapping):
             return Noise({ref: copy.copy(each) for ref, each in self.model.items()}, self.twirl)
-        from ..adapters.qiskit.devices import snapshot
+        from ..adapters.qiskit.noise.devices import snapshot
 
         return Noise(snapshot(self.model), self.twirl)
 
-    def sweep(self, circuit: Any, bindings: Any) -> Sweep:
+    def points(self, circuit: Any, bindings: Any) -> Points:
         """Read a circuit with this noise, for some values of its parameters."""
         if isinstance(self.model, Mapping):
-            return Sweep(
+            return Points(
                 with_noise(circuit, self.model, twirl=self.twirl), None, self.twirl, bindings
             )
-        return Sweep(circuit, self.model, self.twirl, bindings)
+        return Points(circuit, self.model, self.twirl, bindings)
 
 
 def from_backend(kind: Callable[..., Made], backend: BackendV2, keywords: dict[str, Any]) -> Made:
@@ -68,7 +68,7 @@ def from_backend(kind: Callable[..., Made], backend: BackendV2, keywords: dict[s
         warnings.simplefilter("ignore")
         kind(None, **keywords)
     import_extra("qiskit_aer.noise", "aer")
-    from ..adapters.qiskit.devices import model_of
+    from ..adapters.qiskit.noise.devices import model_of
 
     return kind(model_of(backend), **keywords)
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -11,10 +9,8 @@ from ..adapters.inputs import read_qubits
 from ..adapters.kinds import CliffordLike
 from ..core import sparse
 from ..keywords import Endian, Phase, check_options
+from ..lazy import sp
 from ..machine import memory
-
-if TYPE_CHECKING:
-    import scipy.sparse
 
 
 def to_sparse(
@@ -24,7 +20,7 @@ def to_sparse(
     endian: Endian = "little",
     dtype: DTypeLike = np.complex128,
     workers: int | None = None,
-) -> scipy.sparse.csr_array:
+) -> sp.csr_array:
     """Return :func:`to_matrix`'s result as a CSR array, at a cost proportional to its nonzeros.
 
     Example:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from ..adapters.inputs import AnyInput, read
 from ..adapters.kinds import StateLike
@@ -13,12 +12,10 @@ from ..dense.output import Writable, checked_shape, materialize
 from ..errors import Cure, NotStabilizerError
 from ..formats import CheckMatrix
 from ..keywords import Endian, check_options, check_qubits
+from ..lazy import qi
 from ..mixed.density import density_matrix
 from ..qudit import subsystem as qudit_subsystem
 from ..qudit.formats import check_matrix_of
-
-if TYPE_CHECKING:
-    from qiskit.quantum_info import DensityMatrix
 
 _USE_DENSITY = Cure("Use to_density_matrix.", "Use stabmat density.")
 
@@ -68,7 +65,7 @@ def to_density_matrix(
     *,
     endian: Endian = "little",
     workers: int | None = None,
-) -> DensityMatrix:
+) -> qi.DensityMatrix:
     """Return the density matrix of some qubits, in O(4**len(qubits)) plus polynomial time.
 
     A circuit may have resets, measurements, Pauli feedback and Pauli noise. The result is then the
@@ -94,8 +91,6 @@ def to_density_matrix(
         array([[0.75, 0.  ],
                [0.  , 0.25]])
     """
-    import qiskit.quantum_info as qi
-
     dtype, source = check_options("source", endian, complex, workers), read(state)
     radix, kept = source.radix, kept_qubits(source, qubits)
     cure = "Keep fewer qubits, with qubits= of to_density_matrix."

@@ -110,13 +110,13 @@ def values_without_noise(program: Program, parities: Sequence[Parity]) -> list[P
     values: list[Parity | None] = [Parity()] * len(parities)
     alone = [Product(0, number, 1) for number in range(len(parities))]
     for observables, numbers in passes.follow([], alone, with_noise=False):
-        random, swept = observables.random(), observables.swept
-        for place in bits.ones(reduce(or_, swept.values(), observables.negated | random)):
+        random, by_sweep_bit = observables.random(), observables.by_sweep_bit
+        for place in bits.ones(reduce(or_, by_sweep_bit.values(), observables.negated | random)):
             index = passes.order[numbers[place]]
             if (value := values[index]) is None or bits.bit(random, place):
                 values[index] = None
             else:
-                keys = tuple(key for key, mask in swept.items() if bits.bit(mask, place))
+                keys = tuple(key for key, mask in by_sweep_bit.items() if bits.bit(mask, place))
                 values[index] = Parity(keys, value.constant ^ bits.bit(observables.negated, place))
     return values
 
@@ -186,7 +186,7 @@ class Passes:
         count, negated = len(generators), 0
         windows, violated, random = [], set[int](), []
         for observables, numbers in self.follow(generators, conditions, with_noise=True):
-            observables.warn_if_swept()
+            observables.warn_of_sweep_bits()
             negated ^= observables.negated & bits.mask(count)
             violated ^= {numbers[j] for j in bits.ones(observables.negated >> count)}
             for j in bits.ones(observables.random()):

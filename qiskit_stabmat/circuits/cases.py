@@ -47,7 +47,7 @@ class Case(NamedTuple):
     def choices(self) -> dict[int, int]:
         """The keys at which it keeps a copy of each parity that split it off, with their values."""
         singles = (condition for condition in self.conditions if len(condition.keys) == 1)
-        return {key: value for (key,), value in singles if key < steps.SWEEP_KEYS.start}
+        return {key: value for (key,), value in singles if key < steps.SWEEP_BITS.start}
 
     def record(self, parities: Sequence[Parity]) -> backward.Given:
         """Return the true values of some parities."""
@@ -113,7 +113,7 @@ class Cases(NamedTuple):
             # If the circuit has them all without noise, up to signs, no elimination is needed.
             observables = carried(program, target, qubits=qubits)
             if not observables.random():
-                observables.warn_if_swept()
+                observables.warn_of_sweep_bits()
                 hits = {hit: times for hit, times in observables.hits.items() if any(hit[1])}
                 signs = Signs(len(target), [Window(Damping(len(target), hits))])
                 negative = bits.from_flags(pauli.sign_array(target, len(qubits)).tolist())

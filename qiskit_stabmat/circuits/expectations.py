@@ -40,7 +40,7 @@ def expectations(program: Program, rows: Sequence[int], points: QuarterTurns = _
         block = result[some_points, some_rows]
         observables = carried(program, rows[some_rows], points[some_points])
         random = observables.random()
-        observables.warn_if_swept(ignored=random)
+        observables.warn_of_sweep_bits(ignored=random)
         is_random, is_negated = bits.unpack([random, observables.negated], block.size)
         values = np.where(is_random, 0.0, 1.0 - 2 * is_negated)
         if observables.hits and values.any():
@@ -69,7 +69,7 @@ def carried(
         observables.z[qubit], observables.x[qubit] = z, x
     if points.size:
         with_s, with_z = (bits.pack(((points.T >> j) & 1).repeat(count, axis=1)) for j in (0, 1))
-        observables.turns = list(zip(with_s, with_z, strict=True))
+        observables.rotations = list(zip(with_s, with_z, strict=True))
     observables.carry()
     return observables
 
@@ -78,7 +78,7 @@ def at_point(program: Program, quarter_turns: Sequence[int]) -> Program:
     """Return the program with gates in place of its turns."""
 
     def bound(step: FlatStep) -> FlatStep:
-        if type(step) is not steps.Turn:
+        if type(step) is not steps.Rotation:
             return step
         gates = [("s", step.qubit, step.qubit)] * quarter_turns[step.angle]
         return steps.Gates(Circuit(program.n, gates))

@@ -160,7 +160,7 @@ class _Walk:
                     self._store(family, key + offset, value)
             case steps.Noise():
                 _disturb(family, step)
-            case steps.Turn():
+            case steps.Rotation():
                 raise AssertionError("Parameters are bound before a program is followed forward.")
             case steps.Spoil():
                 family.spoiled |= dict.fromkeys(step.keys, step.error)

@@ -9,7 +9,7 @@ an X error on qubit 0 before that gate negates it, and ``z[0]`` has its bit from
 | Step | What it does to an observable, going backward |
 |---|---|
 | Gates | They conjugate it. |
-| Turn | It is S, Z, both or neither, by the values of the parameters that go with it. |
+| Rotation | It is S, Z, both or neither, by the values of the parameters that go with it. |
 | Feedback | If the two anticommute, its sign comes to depend on the bits that are read. |
 | Measurement | With X or Y there, it is a coin flip. If it reads the outcome, it gains Z. |
 | Reset, and the start | With X or Y there, it is a coin flip. Z is 1. |
@@ -40,8 +40,8 @@ class Observables:
         coins: For each measurement and reset, the mask of those that anticommute with it. A product
             is random if it has an odd number of factors in any one of these.
         hits: The noise that they have met, as in :class:`.Damping`.
-        turns: For each angle that is a parameter, the masks of those that meet S and Z there.
-        swept: At the start, for each sweep bit, the mask of those whose sign depends on it.
+        rotations: For each angle that is a parameter, the masks of those that meet S and Z there.
+        by_sweep_bit: At the start, for each sweep bit, the mask of those whose sign depends on it.
     """
 
     def __init__(self, program: Program, with_noise: bool) -> None:
@@ -53,8 +53,8 @@ class Observables:
         self.negated = 0
         self.coins: set[int] = set()
         self.hits: dict[Hit, int] = defaultdict(int)
-        self.swept: dict[int, int] = {}
-        self.turns: Sequence[tuple[int, int]] = ()
+        self.by_sweep_bit: dict[int, int] = {}
+        self.rotations: Sequence[tuple[int, int]] = ()
 
     def masks(self) -> Iterator[int]:
         """Yield all that the observables still consist of."""
@@ -89,7 +89,9 @@ class Observables:
             return
         # At the start, each qubit is reset and each bit is 0.
         self.coins.update(self.x)
-        self.swept = {key: mask for key, mask in self._reads.items() if key in steps.SWEEP_KEYS}
+        self.by_sweep_bit = {
+            key: mask for key, mask in self._reads.items() if key in steps.SWEEP_BITS
+        }
         self.x, self.z, self._reads = [0] * len(self.x), [0] * len(self.z), {}
 
     def take(self, pending: Iterable[tuple[PlainStep, int]], until: range = range(0)) -> bool:
@@ -114,8 +116,8 @@ class Observables:
             elif type(step) is steps.Reset:
                 self.coins.add(x[step.qubit])
                 x[step.qubit] = z[step.qubit] = 0
-            elif type(step) is steps.Turn:
-                self._turn(step.qubit, *self.turns[step.angle])
+            elif type(step) is steps.Rotation:
+                self._rotate(step.qubit, *self.rotations[step.angle])
             else:
                 self._classical(step, offset)
         return True
@@ -124,11 +126,11 @@ class Observables:
         """Return the mask of the observables that, each taken alone, are coin flips."""
         return reduce(or_, self.coins, 0)
 
-    def warn_if_swept(self, ignored: int = 0) -> None:
+    def warn_of_sweep_bits(self, ignored: int = 0) -> None:
         """Say so if the sign of an observable outside a mask depends on a sweep bit."""
-        if keys := [key for key, mask in self.swept.items() if mask & ~ignored]:
+        if keys := [key for key, mask in self.by_sweep_bit.items() if mask & ~ignored]:
             warn(
-                f"The result depends on sweep[{steps.SWEEP_KEYS.index(min(keys))}], which is taken "
+                f"The result depends on sweep[{steps.SWEEP_BITS.index(min(keys))}], which is taken "
                 "as 0, as in Stim's samplers. For another setting, write out the Paulis it applies."
             )
 
@@ -142,7 +144,7 @@ class Observables:
             syndromes.append(self._reads.get(key + offset, 0))
         return syndromes
 
-    def _turn(self, qubit: int, with_s: int, with_z: int) -> None:
+    def _rotate(self, qubit: int, with_s: int, with_z: int) -> None:
         """Go back through S for the observables in one mask, and through Z for those in another."""
         x, z = self.x[qubit], self.z[qubit]
         only_x = x & ~z

@@ -61,7 +61,7 @@ class Pending:
     def take(self) -> Circuit:
         """Return the gates that are done with since the last call."""
         done, self._done = self._done, Circuit(self._done.num_qubits)
-        done.turn(cmath.phase(self._phase))
+        done.add_phase(cmath.phase(self._phase))
         self._phase = 1 + 0j
         return done
 
@@ -183,8 +183,15 @@ def _kron(high: Matrix, low: Matrix) -> Matrix:
 @cache
 def _one_qubit_cliffords() -> tuple[list[list[str]], Matrix]:
     """List the gates of the 24, and the adjoints of their matrices."""
-    turns = ["", "h", "s", "h s", "s h", "h s h"]  # These permute the axes, and a Pauli signs them.
-    words = [f"{turn} {sign}".split() for turn in turns for sign in ("", "x", "y", "z")]
+    orders = [
+        "",
+        "h",
+        "s",
+        "h s",
+        "s h",
+        "h s h",
+    ]  # These permute the axes, and a Pauli signs them.
+    words = [f"{order} {sign}".split() for order in orders for sign in ("", "x", "y", "z")]
     matrices = [evolve([(BASIC_MATRICES[name], [0]) for name in word], 1) for word in words]
     return words, np.array(matrices).conj().swapaxes(1, 2)
 

@@ -17,7 +17,7 @@ from .logic import Logic, Parity
 
 # Bits that the algorithms add have keys from these up, far below those of any circuit.
 CHOICE_KEYS, READOUT_KEYS, TRUE_KEYS = -(1 << 40), -(1 << 32), -(1 << 30)
-SWEEP_KEYS = range(-(1 << 36), -(1 << 35))
+SWEEP_BITS = range(-(1 << 36), -(1 << 35))
 """Stim's sweep bits. Nothing writes them, so they are 0."""
 
 Origin = Callable[[], Place]
@@ -54,7 +54,7 @@ class Gates(NamedTuple):
 
 
 @final
-class Turn(NamedTuple):
+class Rotation(NamedTuple):
     """Rotate a qubit about Z by an angle that is a parameter. ``angle`` is its number."""
 
     qubit: int
@@ -162,7 +162,7 @@ class Spoil(NamedTuple):
     may_be_adapted: bool = False
 
 
-PlainStep = Gates | Turn | Measure | Reset | Noise | Feedback | Assign | Spoil
+PlainStep = Gates | Rotation | Measure | Reset | Noise | Feedback | Assign | Spoil
 """A step that is the same in every shot. A *straight* program has only these, and loops of them."""
 FlatStep = PlainStep | Compute | Branch | Refusal
 Step = FlatStep | Repeat
@@ -261,7 +261,7 @@ def replaced(steps: Sequence[Step], change: Callable[[FlatStep], FlatStep]) -> l
 def keys_written(step: FlatStep) -> Sequence[int]:
     """List the bits that a step may change, apart from the steps inside it."""
     match step:
-        case Gates() | Turn() | Reset() | Feedback() | Branch() | Refusal():
+        case Gates() | Rotation() | Reset() | Feedback() | Branch() | Refusal():
             return ()
         case Measure():
             return (step.key,)

@@ -68,7 +68,7 @@ def keys_read(step: FlatStep) -> Iterable[int]:
     match step:
         case steps.Gates() | steps.Measure() | steps.Reset() | steps.Noise():
             return ()
-        case steps.Turn() | steps.Spoil() | steps.Refusal():
+        case steps.Rotation() | steps.Spoil() | steps.Refusal():
             return ()
         case steps.Feedback() | steps.Branch():
             return step.parity.keys

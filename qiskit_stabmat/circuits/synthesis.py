@@ -77,7 +77,7 @@ def any_phase(images: Sequence[int], n: int) -> Circuit:
 def from_images(images: list[int], n: int, scale: complex) -> Circuit:
     """Synthesize gates for a tableau, with ``scale`` as the phase of its first nonzero entry."""
     result = any_phase(images, n)
-    result.turn(cmath.phase(scale / scale_of(result, images)))
+    result.add_phase(cmath.phase(scale / scale_of(result, images)))
     result.round_off = 0  # That of the line above is no part of any input.
     return result
 
@@ -87,7 +87,7 @@ def from_state(state: ReducedState) -> Circuit:
     n = state.digits
     result = any_phase(preparation(state.rows, n), n)
     reached = ReducedState(state.rows, n, anchor_of(result, matrix=False))
-    result.turn(cmath.phase(state.scale / reached.scale))
+    result.add_phase(cmath.phase(state.scale / reached.scale))
     return result
 
 

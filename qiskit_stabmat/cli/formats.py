@@ -7,7 +7,7 @@ from qiskit import qasm3, qpy
 from qiskit.exceptions import QiskitError
 
 from ..adapters.circuit_inputs import CircuitInput
-from ..adapters.qiskit.noise import as_kraus
+from ..adapters.qiskit.noise.errors import as_kraus
 from ..adapters.qiskit.values import layout_of
 from ..adapters.stim.text import exact_text
 from ..adapters.wrappers import StateInput

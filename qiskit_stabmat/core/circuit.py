@@ -38,7 +38,7 @@ class Circuit:
         if not distance <= GATE_ROUND_OFF:
             self.error += distance
 
-    def turn(self, angle: float) -> None:
+    def add_phase(self, angle: float) -> None:
         """Add to the global phase, keeping multiples of pi/4 exact."""
         total = self.remainder + angle
         eighths, self.remainder = split_angle(total)
@@ -58,7 +58,7 @@ class Circuit:
         self.error += other.error
         self.round_off += other.round_off
         if other.remainder:
-            self.turn(other.remainder)
+            self.add_phase(other.remainder)
 
     def inverse(self) -> Circuit:
         """Return the inverse circuit."""

@@ -3,6 +3,16 @@
 The state is carried through the gates in the CH-form of Bravyi, Browne, Calpin, Campbell, Gosset
 and Howard: a phase times ``U H(v) |s>``, where ``U`` is made of CX, CZ and S and so fixes ``|0>``.
 H costs O(n) word operations and any other gate O(1), however long the circuit is.
+
+``U`` is stored by what it makes of X and Z on each qubit, as :class:`CHForm` says. Then:
+
+- CX, CZ and S join ``U``, which changes a row or two.
+- ``X_q U = U (U^-1 X_q U)``, and that Pauli takes ``H(v) |s>`` to a phase times ``H(v) |s'>``.
+- ``H_q = (Z_q + X_q) / sqrt(2)`` so gives ``U H(v) (|t> + 1j**gap |u>) / sqrt(2)``. If ``t == u``,
+  that is a phase of an eighth of a turn. Otherwise CX gates, which join ``U`` from the right, make
+  ``t`` and ``u`` differ at one *pivot* qubit. There ``|0> + 1j**gap |1>`` is ``S**a H |b>``.
+- At the end, ``U |s>`` is a phase times one basis state, and ``<s| H(v) |s>`` has the sign
+  ``(-1)**(v . s)``. Their product is the phase of one entry. The rank gives its size.
 """
 
 from collections.abc import Iterable, Sequence
@@ -35,7 +45,7 @@ def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
     when a two-qubit gate cannot pass them.
     """
     form = CHForm(n)
-    f, g, m, turns = form.f, form.g, form.m, form.turns
+    f, g, m, exponents = form.f, form.g, form.m, form.exponents
     waits, late = [0] * n, [0] * n
 
     def add_hadamard(q: int) -> None:
@@ -45,14 +55,14 @@ def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
         elif late[q]:  # H S H is an eighth of a turn times S^-1 H S^-1.
             form.eighths += 2 - late[q]
             late[q] = 4 - late[q]
-            form.turn(q, late[q])
+            form.apply_s(q, late[q])
         else:
             waits[q] ^= 1
 
     def end_wait(q: int) -> None:
         form.hadamard(q)
         if late[q]:
-            form.turn(q, late[q])
+            form.apply_s(q, late[q])
         waits[q] = late[q] = 0
 
     for name, a, b in gates:
@@ -69,7 +79,7 @@ def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
                 control, target, as_cx = b, a, True
             if as_cx:
                 negations = (m[control] & f[target]).bit_count()
-                turns[control] = (turns[control] + turns[target] + 2 * negations) % 4
+                exponents[control] = (exponents[control] + exponents[target] + 2 * negations) % 4
                 g[target] ^= g[control]
                 f[control] ^= f[target]
                 m[control] ^= m[target]
@@ -84,19 +94,19 @@ def _one_amplitude(gates: Iterable[Gate], n: int) -> tuple[int, int]:
             if waits[a]:
                 late[a] = (late[a] + _POWERS_OF_S[name]) % 4
             else:
-                form.turn(a, _POWERS_OF_S[name])
+                form.apply_s(a, _POWERS_OF_S[name])
         elif name == "swap":
-            for rows in (f, g, m, turns, waits, late):
+            for rows in (f, g, m, exponents, waits, late):
                 rows[a], rows[b] = rows[b], rows[a]
         elif waits[a]:  # Y is 1j X Z, and X S is 1j S^-1 X, and X H is H Z.
             power = late[a] + 2 * (name == "y")
             form.eighths += 2 * (power + (name == "y"))
             late[a] = -power % 4
-            turns[a] += 2
+            exponents[a] += 2
         else:
             if name == "y":
                 form.eighths += 2
-                turns[a] += 2
+                exponents[a] += 2
             form.flip(a)
     for qubit in range(n):
         if waits[qubit]:
@@ -110,14 +120,14 @@ def scale_of(circuit: Circuit, images: Sequence[int]) -> complex:
 
 
 class CHForm:
-    """``U^-1 X_q U`` is ``1j**turns[q] X(f[q]) Z(m[q])``, and ``U^-1 Z_q U`` is ``Z(g[q])``."""
+    """``U^-1 X_q U`` is ``1j**exponents[q] X(f[q]) Z(m[q])``, and ``U^-1 Z_q U`` is ``Z(g[q])``."""
 
-    __slots__ = ("eighths", "f", "g", "m", "s", "turns", "v")
+    __slots__ = ("eighths", "exponents", "f", "g", "m", "s", "v")
 
     def __init__(self, n: int) -> None:
         self.f = [1 << q for q in range(n)]
         self.g = self.f.copy()
-        self.m, self.turns = [0] * n, [0] * n
+        self.m, self.exponents = [0] * n, [0] * n
         self.v = self.s = self.eighths = 0
 
     def after_x(self, qubit: int) -> tuple[int, int]:
@@ -127,37 +137,37 @@ class CHForm:
         negated_by_h = f & m & v
         negated_by_z = (m ^ exchanged) & self.s
         negations = (negated_by_h ^ negated_by_z).bit_count()
-        return self.s ^ f ^ exchanged, self.turns[qubit] + 2 * negations
+        return self.s ^ f ^ exchanged, self.exponents[qubit] + 2 * negations
 
     def flip(self, qubit: int) -> None:
         """Apply X."""
         self.s, exponent = self.after_x(qubit)
         self.eighths += 2 * exponent
 
-    def turn(self, qubit: int, power: int) -> None:
+    def apply_s(self, qubit: int, power: int) -> None:
         """Apply a power of S."""
         if power % 2:
             self.m[qubit] ^= self.g[qubit]
-        self.turns[qubit] -= power
+        self.exponents[qubit] -= power
 
     def hadamard(self, qubit: int) -> None:
         """Apply ``(Z + X) / sqrt(2)``, which leaves a sum of two strings to fold into one."""
         g, v = self.g[qubit], self.v
         # Z(g) flips the qubits behind a Hadamard, and gives a sign on the others.
         first = self.s ^ (g & v)
-        first_turns = 2 * (g & ~v & self.s).bit_count()
-        second, second_turns = self.after_x(qubit)
+        first_exponent = 2 * (g & ~v & self.s).bit_count()
+        second, second_exponent = self.after_x(qubit)
         differing = first ^ second
-        gap = (second_turns - first_turns) % 4
+        gap = (second_exponent - first_exponent) % 4
         if not differing:
             self.s = first
-            self.eighths += 2 * first_turns + (1 if gap == 1 else -1)
+            self.eighths += 2 * first_exponent + (1 if gap == 1 else -1)
             return
         candidates = (differing & ~v) or differing
         pivot = candidates & -candidates  # The lowest of them.
         if first & pivot:
-            first, first_turns, gap = second, second_turns, -gap % 4
-        self.eighths += 2 * first_turns
+            first, first_exponent, gap = second, second_exponent, -gap % 4
+        self.eighths += 2 * first_exponent
         self._absorb(pivot, differing ^ pivot, gap & 1)
         # The strings now differ at the pivot alone, where the state is |0> + 1j**gap |1>.
         one = gap >> 1
@@ -174,7 +184,7 @@ class CHForm:
         """Extend ``U`` by gates that act on ``s`` as CX from the pivot to the others, then by S."""
         if not others and not with_s:
             return
-        f, g, m, turns = self.f, self.g, self.m, self.turns
+        f, g, m, exponents = self.f, self.g, self.m, self.exponents
         if self.v & pivot:  # Between Hadamards, those gates are CX in the other direction.
             for q, row in enumerate(f):
                 if (row & others).bit_count() & 1:
@@ -185,7 +195,7 @@ class CHForm:
                     g[q] ^= others
                 if with_s and row & pivot:
                     m[q] ^= pivot
-                    turns[q] -= 1
+                    exponents[q] -= 1
             return
         cz = others & self.v  # Toward a qubit with a Hadamard, the gate is CZ.
         cx = others ^ cz
@@ -199,12 +209,12 @@ class CHForm:
             if row & pivot:
                 f[q] = row ^ cx
                 m[q] ^= gained
-                turns[q] += 2 * (row & cz).bit_count() - with_s
+                exponents[q] += 2 * (row & cz).bit_count() - with_s
 
     def generators(self) -> list[int]:
         """Return the stabilizers: ``U Z_q U^-1`` or, behind a Hadamard, ``U X_q U^-1``, signed."""
         n = len(self.f)
-        preimages = [pauli.encode(self.f[q], self.m[q], self.turns[q], n) for q in range(n)]
+        preimages = [pauli.encode(self.f[q], self.m[q], self.exponents[q], n) for q in range(n)]
         preimages += [pauli.encode(0, g, 0, n) for g in self.g]
         images = linalg.inverse(preimages, n)
         rows = [images[q if bits.bit(self.v, q) else n + q] for q in range(n)]
@@ -216,7 +226,7 @@ class CHForm:
         for q, g in enumerate(self.g):
             if (g & self.s).bit_count() & 1:
                 index |= 1 << q
-                exponent += self.turns[q] + 2 * (z & self.f[q]).bit_count()
+                exponent += self.exponents[q] + 2 * (z & self.f[q]).bit_count()
                 z ^= self.m[q]
         negations = ((z ^ self.v) & self.s).bit_count()
         return index, self.eighths + 2 * exponent + 4 * negations

@@ -78,9 +78,9 @@ def _read_projector(basis: Dense, n: int) -> list[int]:
 
     origin, *reached = Entries(basis @ basis[first].conj()).support(2)
     for x in (point ^ origin for point in reached):
-        turns = quarter_turns(x, first)
-        z = combination(duals, bits.from_flags(quarter_turns(x, i) != turns for i in neighbours))
-        rows.append(pauli.encode(x, z, turns + 2 * bits.parity(z & first), n))
+        at_first = quarter_turns(x, first)
+        z = combination(duals, bits.from_flags(quarter_turns(x, i) != at_first for i in neighbours))
+        rows.append(pauli.encode(x, z, at_first + 2 * bits.parity(z & first), n))
     return rows
 
 

@@ -54,7 +54,7 @@ def rotation(x: int, z: int, angle: float, n: int) -> Circuit:
     """Return the Clifford nearest to ``exp(-1j * angle / 2 * P)``, with its distance as error."""
     result = Circuit(n)
     if not (x or z):
-        result.turn(-angle / 2)
+        result.add_phase(-angle / 2)
         return result
     quarters = round(angle / QUARTER_TURN)
     there, qubit = onto_one_z(x, z, n)

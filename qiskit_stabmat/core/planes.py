@@ -72,19 +72,19 @@ def _follow(planes: int, gates: Iterable[Gate], masks: list[_Masks], size: int) 
     """Return the planes after some gates, and the eighths of a turn that the factor gains."""
     eighths, to_negative, one_plane = 0, 2 * size, bits.mask(size)
     for name, a, b in gates:
-        distance, zero, one, nonzero_one, turning_one = masks[b]
+        distance, zero, one, nonzero_one, low_planes_one = masks[b]
         if name == "cx":  # Two bits are swapped by adding their difference to both.
             differences = ((planes >> distance) ^ planes) & zero & masks[a][_ONE]
             planes ^= differences | (differences << distance)
         elif name == "s":
-            planes ^= (planes & turning_one) << size
+            planes ^= (planes & low_planes_one) << size
         elif name == "h":
             low_half, high_half = planes & zero, (planes >> distance) & zero
-            if_zero, if_one, turn = _hadamard(low_half, high_half, size, one_plane)
+            if_zero, if_one, gained = _hadamard(low_half, high_half, size, one_plane)
             planes = if_zero | (if_one << distance)
-            eighths += turn
+            eighths += gained
         elif name == "sdg":
-            planes ^= ((planes & turning_one) << size) ^ ((planes & nonzero_one) << to_negative)
+            planes ^= ((planes & low_planes_one) << size) ^ ((planes & nonzero_one) << to_negative)
         elif name == "cz":
             planes ^= (planes & nonzero_one & masks[a][_ONE]) << to_negative
         elif name == "swap":

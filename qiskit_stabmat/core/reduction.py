@@ -72,11 +72,11 @@ class ReducedState:
         self.halvings = free.bit_count() - log_weight
         self.scale = anchor.scale
         if anchor.at is not None:
-            turn = self.turn(anchor.at)
-            assert turn, "An anchor lies in the support."
-            self.scale *= turn.conjugate()
+            entry = self.relative_entry(anchor.at)
+            assert entry, "An anchor lies in the support."
+            self.scale *= entry.conjugate()
 
-    def turn(self, index: int) -> complex:
+    def relative_entry(self, index: int) -> complex:
         """Return an entry over the first nonzero one: a power of ``1j``, or 0."""
         n, product = self.digits, 0
         for qubit in bits.ones(index & self.free):
@@ -84,8 +84,8 @@ class ReducedState:
         x, _, exponent = pauli.decode(product, n)
         return QUARTER_TURNS[exponent] if (self.shift ^ x) == index else 0j
 
-    def turns(self, digits: bits.Bits) -> NDArray[np.complex128]:
-        """Return :meth:`turn` for each row of bits, in which column ``j`` is qubit ``j``.
+    def relative_entries(self, digits: bits.Bits) -> NDArray[np.complex128]:
+        """Return :meth:`relative_entry` for each row of bits, in which column ``j`` is qubit ``j``.
 
         The free bits ``c`` choose rows ``1j**e * X**x * Z**z``. Their product has the X part
         ``c @ x``, and the exponent ``c @ e + 2 * (the sum over i < j of c[i] * c[j] * z[j][i])``.

@@ -2,6 +2,15 @@
 
 :mod:`.planes` follows the first column through the gates. Any other column is a Pauli times that
 one: the paper's Algorithm 4, whose slow twin is :func:`qiskit_stabmat.reference.clifford_matrix`.
+
+Column ``c`` is ``U X(c) |0> = P U |0>``, where ``P`` is the product of the images of X on the
+qubits that are 1 in ``c``. Write ``P`` as ``phase * Z(z) X(x)``. Then::
+
+    U[row, c] = phase * (-1)**(z . row) * U[row ^ x, 0]
+
+So each entry is a copy of one in the first column, times one of four phases. With those four
+multiples in a table, the copy is one ``take``, at the index that :func:`_copies` computes. The
+formula also takes the first 8 columns to any later 8, so the last ``take`` moves 8 entries at once.
 """
 
 from collections.abc import Sequence

@@ -19,11 +19,11 @@ from qiskit.circuit.library import (
 )
 from qiskit.quantum_info import Clifford
 
-from ..adapters.qiskit import operations, standard_gates
-from ..adapters.qiskit.circuits import Translator
+from ..adapters.qiskit.gates import operations, standard_gates
+from ..adapters.qiskit.gates.circuits import Translator
+from ..adapters.qiskit.gates.operations import Kind
+from ..adapters.qiskit.gates.wide_gates import has_matrix_of
 from ..adapters.qiskit.objects import TranslatedCircuit
-from ..adapters.qiskit.operations import Kind
-from ..adapters.qiskit.wide_gates import has_matrix_of
 from ..core.circuit import Circuit
 from ..errors import RefusedError
 from .replacement import Declined, is_probing
@@ -143,7 +143,7 @@ def cut(source: Any, index_bits: int, starts_fresh: bool) -> list[Any]:
                 circuit, islice(numbered, run.start - done, run.stop - done)
             )
             if run is chosen[0]:
-                gates.turn(operations.global_phase(circuit))
+                gates.add_phase(operations.global_phase(circuit))
         except RefusedError as refusal:
             raise refusal.public() from None
         parts.append(_stretch(gates, whole=run.start == 0 and starts_fresh))

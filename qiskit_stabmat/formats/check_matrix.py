@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from ..errors import Cure, NotStabilizerError, StabmatError
 from ..gf2 import bits, linalg, pauli
 from ..gf2.elimination import eliminate
 from ..keywords import check_choice, check_count
+from ..lazy import qi, stim
 from . import listings
 from .arguments import halves, read_bits
 from .immutable import refuse_comparison, same_norm
@@ -27,10 +28,6 @@ from .labels import (
 )
 from .pauli_rows import PauliRows, read_rows
 from .printing import Listing
-
-if TYPE_CHECKING:
-    import stim
-    from qiskit.quantum_info import StabilizerState
 
 
 class StabilizerGroup:
@@ -151,7 +148,7 @@ class CheckMatrix(PauliRows, StabilizerGroup):
         check_choice("order", order, ORDERS)
         return spell(self._rows, self.num_qubits, order)
 
-    def to_qiskit(self) -> StabilizerState:
+    def to_qiskit(self) -> qi.StabilizerState:
         """Return the ``StabilizerState`` with these stabilizers; there must be one per qubit."""
         from ..adapters import export
 

@@ -86,10 +86,10 @@ def spell_scale(scale: complex) -> str:
 def spell_phase(phase: complex, digits: int = 6) -> str:
     """Write a phase exactly if it is an eighth root of unity, to single precision."""
     angle = cmath.phase(phase)
-    turn = Fraction(round(angle / math.pi * 4), 4)
-    if abs(angle - turn * math.pi) > 1e-6:
+    half_turns = Fraction(round(angle / math.pi * 4), 4)
+    if abs(angle - half_turns * math.pi) > 1e-6:
         return f"exp({angle:.{digits}g}i)"
-    if turn.denominator < 4:
-        return ("1", "i", "-1", "-i")[int(2 * turn) % 4]
-    factor = {1: "", -1: "-"}.get(turn.numerator, turn.numerator)
+    if half_turns.denominator < 4:
+        return ("1", "i", "-1", "-i")[int(2 * half_turns) % 4]
+    factor = {1: "", -1: "-"}.get(half_turns.numerator, half_turns.numerator)
     return f"exp({factor}i pi/4)"

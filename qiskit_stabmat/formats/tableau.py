@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import NotCliffordError, StabmatError
 from ..gf2 import bits, linalg, pauli
+from ..lazy import qi, stim
 from . import listings
 from .arguments import halves, read_bits, read_scale
 from .immutable import refuse_comparison, same_norm
 from .pauli_rows import PauliRows, read_rows
 from .printing import Listing
-
-if TYPE_CHECKING:
-    import stim
-    from qiskit.quantum_info import Clifford
 
 # Up to here a plain loop over the pairs of rows is quicker than a matrix product.
 _LOOPED_QUBITS = 8
@@ -98,7 +95,7 @@ class Tableau(PauliRows):
             refuse_comparison(other, "to_tableau")
         return self._rows == other._rows and same_norm(self.scale, other.scale)
 
-    def to_qiskit(self) -> Clifford:
+    def to_qiskit(self) -> qi.Clifford:
         """Return Qiskit's ``Clifford``, which has no place for ``scale``."""
         from ..adapters import export
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,16 +14,13 @@ from ..errors import blaming_item
 from ..gf2 import bits, pauli, words
 from ..gf2.bits import Bits
 from ..gf2.words import Words
+from ..lazy import qi, stim
 from ..machine import memory
 from . import listings, printing
 from .arguments import read_bits
 from .immutable import frozen
 from .packed_tableaus import PackedTableaus, first_invalid
 from .tableau import Tableau, check_row_count, check_symplectic
-
-if TYPE_CHECKING:
-    import stim
-    from qiskit.quantum_info import Clifford
 
 
 class TableauArray(PackedTableaus):
@@ -145,7 +142,7 @@ class TableauArray(PackedTableaus):
         cliffords = printing.counted(len(self), "Clifford")
         return f"<TableauArray of {cliffords} on {printing.counted(self.num_qubits, 'qubit')}>"
 
-    def to_qiskit(self) -> list[Clifford]:
+    def to_qiskit(self) -> list[qi.Clifford]:
         """Return a list of Qiskit's ``Clifford``."""
         from ..adapters import export
 

@@ -118,18 +118,18 @@ class _Walk:
 
 
 class Expansion:
-    """Writes slabs of the state ``scale * prime**(-rank / 2) * zeta**(turn + phase)``."""
+    """Writes slabs of the state ``scale * prime**(-rank / 2) * zeta**(exponent + phase)``."""
 
     def __init__(
         self,
         polynomial: Polynomial,
         scale: complex,
         rank: int,
-        turn: int,
+        exponent: int,
         dtype: np.dtype[Any],
         size: int,
     ) -> None:
-        self._polynomial, self._turn = polynomial, turn
+        self._polynomial, self._exponent = polynomial, exponent
         prime, n = polynomial.prime, len(polynomial.free)
         self._first = np.clongdouble(scale) / np.sqrt(np.longdouble(prime) ** rank)
         check_magnitude(float(abs(self._first)), dtype)
@@ -175,5 +175,5 @@ class Expansion:
         """Return the entry of each phase exponent, and zero from ``prime`` on."""
         prime = self._polynomial.prime
         # Extended precision, and angles within half a turn, keep the rounding to the last step.
-        centred = (codes + (self._turn + prime // 2)) % prime - prime // 2
+        centred = (codes + (self._exponent + prime // 2)) % prime - prime // 2
         return np.where(codes < prime, self._first * np.exp(1j * _TURN * centred / prime), 0)

@@ -21,7 +21,7 @@ class ReducedState:
     """A qudit stabilizer state with fully reduced generators, laid out like the qubit one.
 
     The entry at ``shift``, the first of the support, is
-    ``scale * radix**(-rank / 2) * zeta**turn``.
+    ``scale * radix**(-rank / 2) * zeta**exponent``.
     """
 
     def __init__(
@@ -30,10 +30,10 @@ class ReducedState:
         prime: int,
         scale: complex = 1,
         at: Residues | None = None,
-        turn: int = 0,
+        exponent: int = 0,
         log_weight: int = 0,
     ) -> None:
-        """Reduce valid generators; the phase of ``scale * zeta**turn`` is that of entry ``at``."""
+        """Reduce valid generators. Entry ``at`` gets the phase of ``scale * zeta**exponent``."""
         self.radix, self.digits = prime, generators.shape[1] // 2
         n = self.digits
         if len(generators) < n:
@@ -51,13 +51,19 @@ class ReducedState:
         self.rank = int(free.sum()) - log_weight
         self.polynomial = Polynomial(prime, free, central * free, z * free[:, None], x, self.shift)
         self.scale = scale
-        self.turn = 0 if at is None else (turn - int(self.polynomial.phases(at[None])[0])) % prime
+        self.exponent = (
+            0 if at is None else (exponent - int(self.polynomial.phases(at[None])[0])) % prime
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open a pickle. Up to 0.5.0, the exponent had the name ``turn``."""
+        vars(self).update({"exponent" if key == "turn" else key: state[key] for key in state})
 
     def relabelled(self, order: Sequence[int]) -> ReducedState:
         """Return the same entries, with qudit ``order[j]`` moved to place ``j``."""
         rows = paulis.relabel(self.rows, order)
         at, log_weight = self.shift[list(order)], int(self.free.sum()) - self.rank
-        return ReducedState(rows, self.radix, self.scale, at, self.turn, log_weight)
+        return ReducedState(rows, self.radix, self.scale, at, self.exponent, log_weight)
 
     def transposed(self) -> ReducedState:
         """Return the transpose of a matrix."""
@@ -68,13 +74,13 @@ class ReducedState:
         """Return the complex conjugate."""
         rows = paulis.conjugate(self.rows, self.radix)
         scale, log_weight = complex(self.scale).conjugate(), int(self.free.sum()) - self.rank
-        return ReducedState(rows, self.radix, scale, self.shift, -self.turn, log_weight)
+        return ReducedState(rows, self.radix, scale, self.shift, -self.exponent, log_weight)
 
     def phase(self) -> complex:
         """Return the norm times the phase of the first nonzero entry."""
-        return self.scale * root_of_unity(self.turn, self.radix)
+        return self.scale * root_of_unity(self.exponent, self.radix)
 
-    def turn_at(self, digits: Residues) -> complex:
+    def relative_entry(self, digits: Residues) -> complex:
         """Return an entry over the first nonzero one: a power of ``zeta``, or 0."""
         reached = field.matmul(digits * self.free, self.polynomial.directions, self.radix)
         if ((self.shift + reached - digits) % self.radix).any():
@@ -83,7 +89,7 @@ class ReducedState:
 
     def kernel(self, dtype: np.dtype[Any], size: int) -> Expansion:
         """Prepare to write slabs of at most ``size`` entries."""
-        return Expansion(self.polynomial, self.scale, self.rank, self.turn, dtype, size)
+        return Expansion(self.polynomial, self.scale, self.rank, self.exponent, dtype, size)
 
     @property
     def support_digits(self) -> int:
@@ -95,7 +101,7 @@ class ReducedState:
         prime, free = self.radix, np.flatnonzero(self.free).tolist()
         rows, moves = paulis.relabel(self.rows[free], free), self.polynomial.directions[free]
         origin = np.zeros(len(free), np.int64)
-        values = ReducedState(rows, prime, self.scale, origin, self.turn, len(free) - self.rank)
+        values = ReducedState(rows, prime, self.scale, origin, self.exponent, len(free) - self.rank)
 
         def reached(counts: Residues) -> Residues:
             return field.matmul(field.digits_of(counts, len(free), prime), moves, prime)

@@ -7,7 +7,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Store
 
-from ..adapters.qiskit.operations import Kind, kind_in_circuit
+from ..adapters.qiskit.gates.operations import Kind, kind_in_circuit
 from ..errors import NotCliffordError
 from . import text as texts
 from .qasm3.output import clbits_in

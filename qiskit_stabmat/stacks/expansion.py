@@ -30,7 +30,7 @@ REDUCED_ITEMS = 1 << 12
 """The items that are reduced at once."""
 
 # The four phases in the order of their bits.
-_TURNS = np.array([QUARTER_TURNS[exponent] for exponent in pauli.PHASE_BITS])
+_PHASES = np.array([QUARTER_TURNS[exponent] for exponent in pauli.PHASE_BITS])
 
 
 class Stack(NamedTuple):
@@ -131,12 +131,12 @@ def _values(
         return _unit_values(n), 4 * halvings + anchor_phases
     pairs = zip(stack.scales[part].tolist(), halvings.tolist(), strict=True)
     firsts = np.array([shrink(scale, count) for scale, count in pairs])
-    firsts *= _TURNS.conj().take(anchor_phases)
-    return np.outer(_TURNS, firsts), np.arange(len(firsts))
+    firsts *= _PHASES.conj().take(anchor_phases)
+    return np.outer(_PHASES, firsts), np.arange(len(firsts))
 
 
 @cache
 def _unit_values(n: int) -> Dense:
     """Tabulate the entries for each number of halvings and each phase that must become 1."""
-    firsts = np.outer([shrink(1, halvings) for halvings in range(n + 1)], _TURNS.conj())
-    return np.outer(_TURNS, firsts)
+    firsts = np.outer([shrink(1, halvings) for halvings in range(n + 1)], _PHASES.conj())
+    return np.outer(_PHASES, firsts)

@@ -82,9 +82,9 @@ class _Growth:
         )
 
     def extend_state(
-        self, qubit: int, chosen: Words, plain: NDArray[np.bool_], turned: NDArray[np.bool_]
+        self, qubit: int, chosen: Words, plain: NDArray[np.bool_], is_x: NDArray[np.bool_]
     ) -> None:
-        """Add a qubit to a state. Its stabilizer is X if ``turned``, or else Z times destabilizers.
+        """Add a qubit to a state. Its stabilizer is X if ``is_x``, or else Z times destabilizers.
 
         A product of destabilizers stands for each class of Paulis modulo the stabilizers.
         """
@@ -96,7 +96,7 @@ class _Growth:
                 for part in (self._x, self._z)
             )
         )
-        exchange = new_x.times(new_z).where(turned)
+        exchange = new_x.times(new_z).where(is_x)
         self._transvect(qubit, partner, new_x.times(partner), new_x.where(plain), exchange)
 
 

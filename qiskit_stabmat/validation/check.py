@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from ..circuits.program import Noise, each_once
 from ..dense.verification import tolerance
 from ..errors import Cure, StabmatError, TooLargeError, UndecidedError, serving, warn
 from ..keywords import Endian, check_endian
+from ..lazy import qi
 from . import mixed, objects, processes
 from .choi_states import bound_of
 from .equivalence import agree, answer
@@ -36,15 +37,12 @@ from .question import (
 )
 from .report import Report, Verdict
 
-if TYPE_CHECKING:
-    from qiskit.quantum_info import Choi, Operator
-
 OTHER_TOOLS = "To compare such circuits, use Qiskit's Operator.equiv if they are small, or MQT QCEC"
 
 
 def assert_equivalent(
     source: StateLike,
-    candidate: StateLike | NDArray[Any] | Operator | Choi,
+    candidate: StateLike | NDArray[Any] | qi.Operator | qi.Choi,
     *,
     ignore: Ignorable | Iterable[Ignorable] = (),
     endian: Endian = "little",
@@ -100,7 +98,7 @@ def assert_equivalent(
 
 def cross_check(
     source: StateLike,
-    candidate: StateLike | NDArray[Any] | Operator | Choi | None = None,
+    candidate: StateLike | NDArray[Any] | qi.Operator | qi.Choi | None = None,
     *,
     ignore: Ignorable | Iterable[Ignorable] | None = None,
     endian: Endian = "little",

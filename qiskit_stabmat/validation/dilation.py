@@ -22,8 +22,8 @@ from ..circuits.program import (
     Measure,
     Noise,
     Reset,
+    Rotation,
     Spoil,
-    Turn,
     from_the_end,
     groups_of,
 )
@@ -95,7 +95,7 @@ def dilated(case: Case, most_steps: int) -> list[Operation] | None:
                     operators = _kraus_operators(step.channel, len(qubits))
                     on_bits = [home(key + offset) for key in flipped]
                     backward.append((operators, [*qubits, *on_bits]))
-            case Spoil() | Turn():
+            case Spoil() | Rotation():
                 pass  # Nothing reads those bits, or there would be no result to check.
             case _:
                 unreachable(step)

@@ -4,7 +4,7 @@ import pytest
 from qiskit import ClassicalRegister
 from qiskit.circuit.classical import expr
 
-from qiskit_stabmat.adapters.qiskit.conditions import Storage
+from qiskit_stabmat.adapters.qiskit.programs.conditions import Storage
 from qiskit_stabmat.circuits import logic
 
 A, B = ClassicalRegister(3), ClassicalRegister(3)

@@ -21,8 +21,8 @@ from ...gf2 import bits
 from ...machine import memory
 from ...qudit.field import check_dimension
 from ..outcomes import Names
+from ..qiskit.gates.operations import KrausChannel, MatrixGate
 from ..qiskit.objects import QiskitCircuit
-from ..qiskit.operations import KrausChannel, MatrixGate
 from .conditions import Record, as_expression
 from .outcomes import CirqNames
 

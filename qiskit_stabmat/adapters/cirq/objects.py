@@ -47,7 +47,7 @@ class CirqState(StateInput):
         native, form = self._native, CHForm(self.size)
         form.f, form.g, form.m = (bits.pack(a != 0) for a in (native.F, native.G, native.M))
         form.v, form.s = bits.pack(np.array([native.v, native.s], bool))
-        form.turns = native.gamma.tolist()
+        form.exponents = native.gamma.tolist()
         return form
 
     def generators(self) -> Sequence[int]:

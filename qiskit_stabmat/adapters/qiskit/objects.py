@@ -20,11 +20,11 @@ from ..circuit_inputs import CircuitInput, WithinTheStack
 from ..outcomes import Names
 from ..own_formats import GeneratorsInput
 from ..wrappers import CliffordInput, StateInput, Tableaus, valid_or_none
-from .circuits import basic_gates_of, of_clifford
-from .matrices import Multiplier, TooWideError
-from .operations import as_circuit
-from .outcomes import QiskitNames
-from .programs import program_of
+from .gates.circuits import basic_gates_of, of_clifford
+from .gates.matrices import Multiplier, TooWideError
+from .gates.operations import as_circuit
+from .programs.outcomes import QiskitNames
+from .programs.reader import program_of
 
 _PRODUCT_QUBITS = range(6, 25)  # At these sizes, a product of bytes is quicker than packed bits.
 

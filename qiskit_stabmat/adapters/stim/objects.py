@@ -103,20 +103,20 @@ class StimCircuit(CircuitInput):
         """Only the backward pass can tell whether a part of the state depends on a sweep bit."""
         return not self.source.num_sweep_bits and super().is_small_unitary()
 
-    def _checked_for_sweeps(self, rows: Sequence[int]) -> Sequence[int]:
+    def _checked_for_sweep_bits(self, rows: Sequence[int]) -> Sequence[int]:
         if self.source.num_sweep_bits:
-            carried(self._program, rows).warn_if_swept()
+            carried(self._program, rows).warn_of_sweep_bits()
         return rows
 
     def images(self) -> Sequence[int]:
         """Read its tableau."""
         self.require_matrix()
-        return self._checked_for_sweeps(self._tableau.images())
+        return self._checked_for_sweep_bits(self._tableau.images())
 
     def generators(self) -> Sequence[int]:
         """Return the stabilizers of its final state."""
         rows = self._tableau.generators() if self.has_matrix() else self._prepared[0]
-        return self._checked_for_sweeps(rows)
+        return self._checked_for_sweep_bits(rows)
 
 
 class StimSimulator(StateInput):

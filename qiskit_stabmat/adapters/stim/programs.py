@@ -13,7 +13,7 @@ import stim
 from ... import limits
 from ...circuits.logic import Parity
 from ...circuits.program import (
-    SWEEP_KEYS,
+    SWEEP_BITS,
     Assign,
     Feedback,
     Gates,
@@ -243,7 +243,7 @@ class _Builder:
             raise blame(UndecidedError, ("acts on a classical bit", "Swap its two targets"), origin)
         letters = [(_FEEDBACK[name], target.value)]
         if control.is_sweep_bit_target:
-            return [Feedback(Parity((SWEEP_KEYS[control.value],)), letters)]
+            return [Feedback(Parity((SWEEP_BITS[control.value],)), letters)]
         if -control.value > self._recorded:
             fault = "reads an outcome from before the first measurement", "Correct its rec"
             raise blame(UndecidedError, fault, origin)

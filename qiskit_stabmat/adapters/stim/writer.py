@@ -156,7 +156,7 @@ class Writer:
                     self.confusions[key] = step
             case steps.Refusal():
                 raise step.error.changed()
-            case steps.Gates() | steps.Turn():
+            case steps.Gates() | steps.Rotation():
                 raise AssertionError("Gates are written above, and parameters are bound.")
             case _:
                 unreachable(step)

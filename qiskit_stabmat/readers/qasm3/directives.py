@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import Instruction
 
-from ...adapters.qiskit.operations import MatrixGate
+from ...adapters.qiskit.gates.operations import MatrixGate
 from .budget import ProgramError
 
 _BRAKET = re.compile(r"#?pragma\s+braket\s+(?:noise\s+(\w+)|(unitary))\s*\((.*)\)([^()]*)")

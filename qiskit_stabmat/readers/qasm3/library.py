@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit.circuit import library as gates
 
-from ...adapters.qiskit.operations import MatrixGate
+from ...adapters.qiskit.gates.operations import MatrixGate
 
 
 class Known(NamedTuple):

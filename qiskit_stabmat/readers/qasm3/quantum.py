@@ -92,7 +92,7 @@ class QuantumStatements(Expressions):
         self.apply(operation, operands, cost)
 
     def phase(self, node: ast.QuantumPhase) -> None:
-        """Turn the global phase. On operands beyond its controls, it is the identity times that."""
+        """Add a global phase. On operands beyond its controls, it is the identity times that."""
         angle, operands = self.real(node.argument, "An angle"), list(map(self.qubits, node.qubits))
         if self.is_version_2:  # Only PennyLane writes it there, and means the opposite sign.
             angle = -angle

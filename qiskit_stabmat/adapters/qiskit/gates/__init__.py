@@ -1,0 +1,1 @@
+"""Unitary operations, translated into basic gates."""

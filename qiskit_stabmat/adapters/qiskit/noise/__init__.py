@@ -1,0 +1,1 @@
+"""Aer's errors and noise models, and learned noise."""

@@ -1,0 +1,1 @@
+"""Circuits that measure, branch or have parameters, read as programs and written from them."""

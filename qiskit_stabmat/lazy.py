@@ -1,0 +1,46 @@
+"""Names for other libraries in annotations, which import a library only when they are resolved.
+
+So ``typing.get_type_hints`` works on the public functions, while importing this package loads none
+of the libraries. To a type checker they are the modules themselves.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["aer", "cirq", "da", "qc", "qi", "qp", "sm", "sp", "spla", "stim"]
+
+
+class _Module:
+    """Stands for a module. If that is not installed, its classes are ones with no instance."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("_"):  # Tools look for such names on all that they meet.
+            raise AttributeError(attribute)
+        try:
+            module = importlib.import_module(self._name)
+        except ImportError:
+            return type(attribute, (), {"__module__": self._name})
+        return getattr(module, attribute)
+
+
+if TYPE_CHECKING:
+    import cirq
+    import dask.array as da
+    import qiskit.circuit as qc
+    import qiskit.primitives as qp
+    import qiskit.quantum_info as qi
+    import qiskit_aer.noise as aer
+    import scipy.sparse as sp
+    import scipy.sparse.linalg as spla
+    import stim
+
+    import qiskit_stabmat as sm
+else:
+    aer, cirq, stim = _Module("qiskit_aer.noise"), _Module("cirq"), _Module("stim")
+    qc, qi = _Module("qiskit.circuit"), _Module("qiskit.quantum_info")
+    qp, sm = _Module("qiskit.primitives"), _Module("qiskit_stabmat")
+    sp, spla = _Module("scipy.sparse"), _Module("scipy.sparse.linalg")
+    da = _Module("dask.array")
