@@ -7,11 +7,11 @@ of the libraries. To a type checker they are the modules themselves.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["aer", "cirq", "da", "qc", "qi", "qp", "sm", "sp", "spla", "stim"]
+__all__ = ["aer", "cirq", "da", "qc", "qi", "qo", "qp", "sm", "sp", "spla", "stim"]
 
 
 class _Module:
-    """Stands for a module. If that is not installed, its classes are ones with no instance."""
+    """Stands for a module. A class that is not installed resolves to one with no instance."""
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -20,10 +20,9 @@ class _Module:
         if attribute.startswith("_"):  # Tools look for such names on all that they meet.
             raise AttributeError(attribute)
         try:
-            module = importlib.import_module(self._name)
-        except ImportError:
+            return getattr(importlib.import_module(self._name), attribute)
+        except (ImportError, AttributeError):
             return type(attribute, (), {"__module__": self._name})
-        return getattr(module, attribute)
 
 
 if TYPE_CHECKING:
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     import dask.array as da
     import qiskit.circuit as qc
     import qiskit.primitives as qp
+    import qiskit.primitives.containers.observables_array as qo
     import qiskit.quantum_info as qi
     import qiskit_aer.noise as aer
     import scipy.sparse as sp
@@ -43,4 +43,5 @@ else:
     qc, qi = _Module("qiskit.circuit"), _Module("qiskit.quantum_info")
     qp, sm = _Module("qiskit.primitives"), _Module("qiskit_stabmat")
     sp, spla = _Module("scipy.sparse"), _Module("scipy.sparse.linalg")
+    qo = _Module("qiskit.primitives.containers.observables_array")
     da = _Module("dask.array")

@@ -10,7 +10,6 @@ import numpy as np
 from qiskit.primitives import (
     BaseEstimatorV2,
     BaseSamplerV2,
-    BindingsArray,
     BitArray,
     DataBin,
     PrimitiveJob,
@@ -18,6 +17,7 @@ from qiskit.primitives import (
     PubResult,
     SamplerPubResult,
 )
+from qiskit.primitives.containers.bindings_array import BindingsArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import BackendV2

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from qiskit import circuit as qc
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.primitives import BindingsArray
+from qiskit.primitives.containers.bindings_array import BindingsArray
 from qiskit.providers import BackendV2, JobStatus, JobV1, Options
 from qiskit.result import Result
 from qiskit.transpiler import Target

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import qiskit
 import stim
 
 import qiskit_stabmat as sm
@@ -43,6 +44,8 @@ def test_docstrings(test):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_pages(page):
+    if page.name == "interop.md" and qiskit.__version__.startswith("2.0."):
+        pytest.skip("The resets of its fake backend have no duration, so nothing schedules them.")
     assert doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8").failed == 0
 
 

@@ -6,6 +6,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
+import qiskit
 from hypothesis import given
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Instruction, Parameter, ParameterVector, library
@@ -316,7 +317,8 @@ def test_a_job_does_not_see_later_changes(gate):
     gate.set()
     assert_close(job.result()[0].data.evs, [-0.6])
     assert (job.done(), job.cancel()) == (True, False)
-    assert_close(pickle.loads(pickle.dumps(job)).result()[0].data.evs, [-0.6])
+    if not qiskit.__version__.startswith("2.0."):  # Which cannot unpickle any result.
+        assert_close(pickle.loads(pickle.dumps(job)).result()[0].data.evs, [-0.6])
 
 
 def test_a_job_stops_at_ctrl_c(gate, monkeypatch):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ForwardRef, TypeAlias
 
 from numpy.typing import NDArray
 
-from ..lazy import cirq, qc, qi, qp, sm, stim
+from ..lazy import cirq, qc, qi, qo, sm, stim
 
 PauliLike: TypeAlias = "str | qi.Pauli | stim.PauliString | cirq.DensePauliString"
 """One Pauli. A string is a label such as ``"-XIZ"``, with qubit 0 on the right as in Qiskit."""
@@ -38,7 +38,7 @@ ObservableLike: TypeAlias = (
 """One observable: a Pauli, a sum of Paulis, or a dense matrix."""
 
 ObservablesLike: TypeAlias = (
-    "qi.PauliList | qp.ObservablesArray | Sequence[ObservableLike] | Sequence[ObservablesLike]"
+    "qi.PauliList | qo.ObservablesArray | Sequence[ObservableLike] | Sequence[ObservablesLike]"
 )
 """Many observables. Nested lists give the result its shape."""
 

@@ -37,8 +37,8 @@ def to_channel(
 
     Args:
         circuit: A :class:`Process`, or whatever :func:`as_process` takes.
-        qubits: Short for ``as_process(circuit, qubits)``. By default all, also for a transpiled
-            circuit.
+        qubits: The channel's inputs, which are also its outputs. The other qubits start as zeros
+            and are traced out. By default all, also for a transpiled circuit.
         form: ``"superop"``, ``"choi"`` or ``"ptm"``, in Qiskit's conventions. The last needs
             as many outputs as inputs.
         workers: The most threads to use, as for :func:`to_vector`.

@@ -23,8 +23,10 @@ def to_check_matrix(
 ) -> CheckMatrix | qudit.CheckMatrix:
     """Return the stabilizer generators of a state or a code, in polynomial time.
 
-    With ``qubits``, they are those of just these qubits, which must be in a pure state or in an
-    even mixture over a code space. The whole may be anything that :func:`to_density_matrix` takes.
+    Args:
+        state: A state or a code. With ``qubits``, anything that :func:`to_density_matrix` takes.
+        qubits: The qubits to keep, with the others traced out. They must be in a pure state, or
+            in an even mixture over a code space.
 
     Example:
         >>> sm.to_check_matrix(stim.Tableau.from_named_gate("H"))

@@ -177,6 +177,8 @@ def to_statevector(
 ) -> qi.Statevector:
     """Return :func:`to_vector`'s array as a Qiskit ``Statevector``, without a copy.
 
+    As there, ``qubits`` are those to keep, which must be in a pure state.
+
     Example:
         >>> sm.to_statevector(["XX", "ZZ"]).dims()
         (2, 2)

@@ -49,7 +49,8 @@ def infidelity(
 ) -> float:
     r"""Return one minus :func:`fidelity`, right to 1e-10 relative however small it is.
 
-    It sums the errors that do harm, and never subtracts their complement from 1.
+    It sums the errors that do harm, and never subtracts their complement from 1. The arguments
+    are those of :func:`fidelity`: ``qubits`` says where the target's qubits are in the state.
 
     Example:
         >>> rare = stim.Circuit("X_ERROR(1e-20) 0 1")

@@ -29,7 +29,8 @@ def is_stabilizer_state(
     A vector is judged as by :func:`from_vector`, whose keywords these are; a wrong shape is still
     an error. A ``DensityMatrix`` must be pure. A circuit is judged by the state that it prepares
     from all zeros, so if it acts on up to 10 qubits it may have any gates. One whose state depends
-    on a random outcome is not one state.
+    on a random outcome is not one state. ``atol`` is for an array alone: it bounds the error of
+    each entry, relative to the first nonzero one.
 
     Raises:
         StabmatError: It cannot be decided, as for a wider circuit with a gate that is not Clifford.
@@ -75,7 +76,8 @@ def is_clifford(matrix: Any, *, atol: float | None = None, dimension: int | None
     """Tell whether a matrix, or any input of :func:`to_matrix`, is a Clifford unitary.
 
     A matrix is judged as by :func:`from_matrix`, whose keywords these are; a wrong shape is still
-    an error. A state, and a circuit that is not unitary, are not Cliffords.
+    an error. A state, and a circuit that is not unitary, are not Cliffords. ``atol`` is for a
+    matrix alone: it bounds the error of each entry, relative to the first nonzero one.
 
     Raises:
         StabmatError: It cannot be decided, as for a circuit on over 10 qubits with a gate that is

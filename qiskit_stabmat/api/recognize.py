@@ -96,7 +96,8 @@ def from_matrix(
 
     It takes an array, a nested list or an ``Operator``. The phase is kept in ``scale``, so
     :func:`to_matrix` gives the matrix back. The keywords are those of :func:`from_vector`, and
-    an ``Operator``'s dims give the ``dimension``.
+    an ``Operator``'s dims give the ``dimension``. So ``atol`` bounds the error of each entry,
+    relative to the first nonzero one.
 
     Raises:
         NotCliffordError: It is not one. The message says which entry is off and by how much.
@@ -118,7 +119,8 @@ def from_density_matrix(
     """Recognize an even mixture over a stabilizer code's space, checking every entry.
 
     It takes an array, a nested list or a ``DensityMatrix`` of qubits, with trace 1. A pure state
-    gives one generator for each qubit. The keywords are those of :func:`from_vector`.
+    gives one generator for each qubit. The keywords are those of :func:`from_vector`, so ``atol``
+    bounds the error of each entry, relative to the first nonzero one.
 
     Raises:
         NotStabilizerError: It is not one. The message says which entry is off and by how much.

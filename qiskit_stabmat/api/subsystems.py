@@ -75,7 +75,8 @@ def to_density_matrix(
     Args:
         state: Any state that :func:`to_vector` takes, such a circuit, what :func:`postselect`
             returns, or the generators of a code.
-        qubits: The qubits or qudits to keep, all by default.
+        qubits: The qubits or qudits to keep, all by default. The others are traced out, and the
+            first one listed becomes qubit 0 of the result.
         endian: Whether ``qubits[0]`` is the lowest digit of an index, or the highest.
         workers: The most threads to use, as for :func:`to_vector`.
 
@@ -104,6 +105,10 @@ def entropy(state: StateLike, qubits: Iterable[int]) -> float:
 
     Without noise it takes polynomial time, and is a whole number, times ``log2(dimension)`` for
     qudits. With noise it takes up to about ``2**len(qubits)`` time and memory.
+
+    Args:
+        state: Anything that :func:`to_density_matrix` takes.
+        qubits: The part whose entropy it is. The others are traced out.
 
     Example:
         >>> sm.entropy(["XXX", "ZZI", "IZZ"], [0, 2])

@@ -200,7 +200,9 @@ def test_aer_samples_what_came_from_stim(text):
 def test_detectors_survive_a_device_and_make_an_error_model():
     code = stim.Circuit.generated("repetition_code:memory", distance=2, rounds=2)
     backend, model = device("cx")
-    circuit = transpile(sm.to_qiskit_circuit(code), backend, scheduling_method="alap")
+    is_timed = getattr(backend.target["reset"][0,], "duration", None)  # Not in Qiskit 2.0.
+    method = "alap" if is_timed else None
+    circuit = transpile(sm.to_qiskit_circuit(code), backend, scheduling_method=method)
     assert len(circuit.metadata["detectors"]) == code.num_detectors
     model = noise.NoiseModel.from_backend(backend, readout_error=False)
     model.add_all_qubit_readout_error([[0.99, 0.01], [0.05, 0.95]])
@@ -217,8 +219,10 @@ def test_detectors_survive_a_device_and_make_an_error_model():
 
 def test_cliffords_keep_their_phase_in_qiskit():
     clifford = random_clifford(3, seed=1)
-    turned = cirq.Circuit(cirq.X(A) ** 0.5, cirq.global_phase_operation(1j**0.3), cirq.CY(A, B))
-    for source in (clifford, sm.from_matrix(1j * clifford.to_matrix()), turned):
+    phased = cirq.Circuit(
+        cirq.X(A) ** 0.5, cirq.global_phase_operation(1j**0.3), cirq.Y(B).controlled_by(A)
+    )
+    for source in (clifford, sm.from_matrix(1j * clifford.to_matrix()), phased):
         assert_close(Operator(sm.to_qiskit_circuit(source)).data, sm.to_matrix(source))
         assert (
             stim.Tableau.from_circuit(sm.to_stim_circuit(source)) == sm.to_tableau(source).to_stim()
