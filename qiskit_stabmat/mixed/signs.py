@@ -26,7 +26,8 @@ from . import damping as dampings
 from . import sweep as sweeps
 from .blocks import FEWER
 from .damping import Damping, Reals, transform
-from .events import Events
+from .events import Event, Events
+from .means import BATCH, mean_signs
 from .sweep import Part
 from .trellis import Trellis, plan
 
@@ -163,13 +164,23 @@ class Signs(NamedTuple):
         if (1 << len(basis.vectors)) <= 16 * len(elements):  # One table costs less than many.
             factors = self.on(basis.vectors).all_factors()
             return factors.take(list(map(basis.coordinates, elements)))
-        self.on([]).possible()
+        given = self.on([]).possible().log2_probability
         touched = reduce(or_, self.syndromes(), 0)
         factors = np.ones(len(elements))
-        for j, element in enumerate(tracked(elements, "Weighing the observables")):
-            if element & touched:
-                factors[j] = self.on([element]).all_factors()[1]
+        noisy = [j for j, element in enumerate(elements) if element & touched]
+        for start in tracked(range(0, len(noisy), BATCH), "Weighing the observables"):
+            batch = noisy[start : start + BATCH]
+            factors[batch] = self.on([elements[j] for j in batch])._generator_factors(given)
         return factors
+
+    def _generator_factors(self, log2_probability: float) -> Reals:
+        """Return the mean sign of each generator: from one narrow sweep, or else one by one."""
+        count = self.generators
+        events, flipped = self._events(None)
+        if (means := mean_signs(events, count, flipped, log2_probability, SPARE_WORK)) is not None:
+            return means
+        alone = tracked(range(count), "Weighing the observables")
+        return np.array([self.on([1 << j]).all_factors()[1] for j in alone])
 
     def chance(self, negated: int, missing: bool = False) -> float:
         """Return the probability that just the generators in a mask are negated.
@@ -284,20 +295,25 @@ class Signs(NamedTuple):
         parts = [Part(pivots[:free], table / total), *certain]
         return Distribution(math.log2(total), parts), reliable
 
-    def _swept(self, most_work: int, tested: int | None = None) -> Distribution:
-        """Sweep a trellis. With ``tested``, each part only tells if its signs differ from those."""
-        is_test = tested is not None
+    def _events(self, most_work: int | None, is_test: bool = False) -> tuple[list[Event], set[int]]:
+        """List the events, and the rows that have the value 1. Refuse early what takes too long."""
         count, events, last_check = self.generators, Events(), -_BETWEEN_SAMPLES
         for damping, conditions in tracked(self.windows, "Listing the errors"):
             size = max(_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION * len(conditions))
             for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
-                if so_far > size and so_far > last_check + _BETWEEN_SAMPLES:
+                if most_work and so_far > size and so_far > last_check + _BETWEEN_SAMPLES:
                     sample = plan(events.in_time_order(size), count, set(), is_test, most_work)
                     _require_room(sample, most_work, False)
                     last_check = so_far
         flipped = events.flipped ^ {count + condition for condition in self.violated}
+        return events.in_time_order(), flipped
+
+    def _swept(self, most_work: int, tested: int | None = None) -> Distribution:
+        """Sweep a trellis. With ``tested``, each part only tells if its signs differ from those."""
+        is_test = tested is not None
+        events, flipped = self._events(most_work, is_test)
         flipped ^= set(bits.ones(tested or 0))
-        trellises = plan(events.in_time_order(), count, flipped, is_test, most_work)
+        trellises = plan(events, self.generators, flipped, is_test, most_work)
         certain = [row for trellis in trellises for row in trellis.certain]
         if any(row.value and not row.element for row in certain):
             return IMPOSSIBLE

@@ -72,13 +72,9 @@ def _normalized(logarithms: list[float], entries: Reals, elements: list[int]) ->
 def _sweep(
     trellis: Trellis, table: "_Table", advance: Callable[[int], object]
 ) -> tuple[float, Part]:
-    events, rows = trellis.events, trellis.rows
+    events = trellis.events
     event_of = event_of_each_column(events)
-    starting, ending = defaultdict(list), defaultdict(list)
-    for row in rows:
-        starting[event_of[row.start]].append(row)
-        if trellis.is_test or not row.element:
-            ending[event_of[row.end]].append(row)
+    starting, ending = rows_by_event(trellis)
     # An event multiplies the sum of the entries by 1 + odds, in place of 1.
     all_odds = [errors[0][1] if len(errors) == 1 else _total(errors) for _, errors in events]
     growths = np.log1p(all_odds) / _LN_2
@@ -97,7 +93,7 @@ def _sweep(
             open_rows.append(row)
 
         width = bisect_left(event_of, stop, column) - column
-        masks = _masks(open_rows, column, width)
+        masks = masks_of_columns(open_rows, column, width)
         column += width
         if width == stop - first and len(open_rows) <= BLOCK_BITS:  # Most events are one flip.
             table.flip(masks, all_odds[first:stop])
@@ -123,11 +119,22 @@ def _sweep(
     return _normalized(logarithms, table.entries(), elements)
 
 
+def rows_by_event(trellis: Trellis) -> tuple[dict[int, list[Row]], dict[int, list[Row]]]:
+    """Return the rows that open before each event, and those that close after it."""
+    event_of = event_of_each_column(trellis.events)
+    starting, ending = defaultdict(list), defaultdict(list)
+    for row in trellis.rows:
+        starting[event_of[row.start]].append(row)
+        if trellis.is_test or not row.element:
+            ending[event_of[row.end]].append(row)
+    return starting, ending
+
+
 def _total(errors: Iterable[tuple[int, float]]) -> float:
     return sum(odds for _, odds in errors)
 
 
-def _masks(open_rows: list[Row], first: int, count: int) -> list[int]:
+def masks_of_columns(open_rows: list[Row], first: int, count: int) -> list[int]:
     """Return, for each of some columns, the mask of the open rows that have it."""
     masks, wanted = [0] * count, bits.mask(count)
     for place, (start, columns, _, _) in enumerate(open_rows):

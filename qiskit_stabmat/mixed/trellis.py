@@ -103,6 +103,8 @@ def plan(
     def best_for(part: list[int]) -> Trellis:
         # A narrow circuit needs no search: it goes by the earliest condition of each event.
         best = planned(sorted(part, key=lambda event: conditions_of[event][::-1], reverse=True))
+        if best.work >= _PLANNING_COST * len(part):  # A long code goes breadth first.
+            best = min(best, planned(part), key=attrgetter("work"))
         if best.work > WORK_OF_A_ROW * len(best.rows):
             own_events, own_rows = [events[j] for j in part], [rows_of[j] for j in part]
             limit = _SAVED_BY_SHORTENING * min(most_work, best.work)
@@ -110,12 +112,12 @@ def plan(
                 best = min(best, planned([part[j] for j in found]), key=attrgetter("work"))
                 if max(map(len, own_rows)) <= _SPARSE_ROWS and best.work <= most_work:
                     return best
-        # Dense rows mislead the search. Try by the latest condition, in time, and breadth first.
-        keys: list[Any] = [conditions_of.__getitem__, neg, None]
+        # Dense rows mislead the search. Try by the latest condition, and in time.
+        keys: list[Any] = [conditions_of.__getitem__, neg]
         for key in keys:
             if best.work < _PLANNING_COST * len(part):
                 break
-            order = sorted(part, key=key, reverse=True) if key else part
+            order = sorted(part, key=key, reverse=True)
             best = min(best, planned(order), key=attrgetter("work"))
         return best
 

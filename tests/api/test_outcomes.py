@@ -18,7 +18,8 @@ import qiskit_stabmat as sm
 from qiskit_stabmat import limits
 from qiskit_stabmat.circuits import backward
 from qiskit_stabmat.gf2 import linalg
-from qiskit_stabmat.mixed import mixture, signs
+from qiskit_stabmat.mixed import means, mixture, signs
+from qiskit_stabmat.mixed.events import Event
 
 from ..channels import qiskit_records, random_noisy_circuit, records_of, reduced
 from ..oracles import all_labels, assert_close, canonical, projector, seeds
@@ -518,3 +519,41 @@ def test_all_outcomes_of_a_long_chain_and_many_settled_branches():
 
 def test_a_correlated_error_is_no_outcome():
     assert_close(sm.to_probabilities(stim.Circuit("E(0.25) X0")), [0.75, 0.25])
+
+
+@pytest.mark.parametrize("batch", [5, 256])
+@pytest.mark.parametrize("is_narrow", [True, False])
+def test_many_values_under_conditions_share_a_sweep(batch, is_narrow, monkeypatch):
+    n, rng = 8, np.random.default_rng(batch)
+    circuit = stim.Circuit()
+    for qubit in range(n):
+        circuit.append("X_ERROR", qubit, 0.8 if qubit == 2 else 0.05 * (qubit + 1))
+    circuit.append("PAULI_CHANNEL_2", [3, 4], rng.random(15) / 20)
+    circuit += stim.Circuit("MPP(0.1) Z0*Z1 Z1*Z2 Z2*Z3*Z4 Z5*Z6\nX_ERROR(0.3) 0 5")
+    kept = sm.postselect(circuit, {0: 0, 1: 1, 2: 0, 3: 1})
+    chances = sm.to_probabilities(kept, qubits=range(n))
+    masks = [1 << qubit for qubit in range(n)] + [0b11000, 0b10100110]
+    expected = [chances @ (-1.0) ** np.bitwise_count(np.arange(1 << n) & mask) for mask in masks]
+
+    shared, real = [], signs.mean_signs
+    monkeypatch.setattr(signs, "mean_signs", lambda *args: shared.append(real(*args)) or shared[-1])
+    monkeypatch.setattr(signs, "BATCH", batch)
+    monkeypatch.setattr(means, "WIDE", 14 if is_narrow else 0)
+    labels = [f"{mask:08b}".replace("0", "I").replace("1", "Z") for mask in masks]
+    assert_close(sm.expectation_values(kept, labels), expected)
+    assert [result is not None for result in shared] == [is_narrow] * -(-len(masks) // batch)
+
+
+def test_many_values_survive_an_underflow():
+    """All 12 qubits must have flipped, which the sweep finds out only at its end."""
+    circuit = stim.Circuit(f"X_ERROR(1e-40) {' '.join(map(str, range(12)))}")
+    circuit += stim.Circuit("\n".join(f"MPP Z{j}*Z{j + 1}" for j in range(11)))
+    circuit += stim.Circuit("M 5 \n X_ERROR(0.25) 0 1 2 3 4 5 6 7 8 9 10 11")
+    kept = sm.postselect(circuit, dict.fromkeys(range(11), 0) | {11: 1})
+    assert_close(sm.expectation_values(kept, [f"Z{j}" for j in range(12)]), [-0.5] * 12)
+
+
+def test_a_shared_sweep_is_dropped_if_it_has_lost_probability():
+    events = [Event((rows,), ((1, 1e-200),)) for rows in [(0, 1), (0, 2), (1, 2)]]
+    assert_close(means.mean_signs(events, 1, {1}, math.log2(1e-200), 1 << 20), [-1])
+    assert means.mean_signs(events, 1, {1}, math.log2(2e-200), 1 << 20) is None

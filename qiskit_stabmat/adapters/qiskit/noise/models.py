@@ -101,18 +101,19 @@ class Model:
         """Copy a circuit whose qubits have these numbers in the outermost one, with its errors."""
         result = source.copy_empty_like()
         append, number_of = result._append, dict(zip(source.qubits, physical, strict=True))
+        append_plain = private(result, "_data").append  # It skips what only blocks need.
         placed: dict[tuple[str, Qubits], Any] = {}  # The error after each standard gate, or None.
         number, keeps_gates = number_of.__getitem__, not self.changes_gates
         for position, instruction in enumerate(source.data):
             qubits = tuple(map(number, instruction.qubits))
             try:
                 if keeps_gates and instruction.is_standard_gate():
-                    append(instruction)
+                    append_plain(instruction)
                     if (key := (instruction.label or instruction.name, qubits)) not in placed:
                         error = self.error_after(instruction, qubits)
                         placed[key] = error and CircuitInstruction(error, instruction.qubits)
                     if (item := placed[key]) is not None:
-                        append(item)
+                        append_plain(item)
                 elif keeps_gates and instruction.name == "barrier":
                     append(instruction)
                 else:
