@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -13,15 +15,19 @@ project = "qiskit-stabmat"
 release = qiskit_stabmat.__version__
 language = "en"
 
-extensions = ["myst_parser", "qiskit_sphinx_theme", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-exclude_patterns = ["_build"]
+sys.path.insert(0, str(Path(__file__).parent))
+extensions = [f"sphinx.ext.{name}" for name in ("autodoc", "autosummary", "napoleon", "viewcode")]
+extensions += ["myst_parser", "qiskit_sphinx_theme", "signatures"]
+templates_path = ["_templates"]
+exclude_patterns = ["_build", "_templates"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
 add_module_names = False
-autodoc_typehints = "none"
+autodoc_typehints = "none"  # signatures.py writes them.
+maximum_signature_line_length = 90
 autodoc_preserve_defaults = True
-autodoc_default_options = {"members": True, "inherited-members": "tuple, BaseException"}
+autodoc_default_options = {"members": True, "inherited-members": "tuple, BaseException, BackendV2"}
 napoleon_use_ivar = True
 
 html_theme = "qiskit-ecosystem"

@@ -65,8 +65,11 @@ def test_the_command_line_page(capfd):
 
 def test_the_reference_lists_every_public_name():
     page = (ROOT / "docs/reference.md").read_text("utf-8")
-    listed = re.findall(r"^\.\. auto(?:function|class|exception):: (\w+)$", page, re.MULTILINE)
-    assert sorted([*listed, "qudit", "reference"]) == sorted({*sm.__all__, "qudit", "reference"})
+    public = set(sm.__all__) - {"qudit", "reference"}
+    for module in ("primitives", "providers", "qudit", "reference"):
+        names = importlib.import_module(f"qiskit_stabmat.{module}").__all__
+        public |= {f"{module}.{name}" for name in names}
+    assert sorted(re.findall(r"^   ([\w.]+)$", page, re.MULTILINE)) == sorted(public)
 
 
 def test_the_page_of_limits_states_those_in_force():
