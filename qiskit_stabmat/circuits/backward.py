@@ -14,6 +14,7 @@ therefore join in *batches*, the latest first, and between two batches the finis
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from operator import or_
@@ -191,8 +192,8 @@ class Passes:
             violated ^= {numbers[j] for j in bits.ones(observables.negated >> count)}
             for j in bits.ones(observables.random()):
                 random.append(generators[j] if j < count else conditions[numbers[j - count]])
-            if hits := {hit: times for hit, times in observables.hits.items() if any(hit[1])}:
-                windows.append(Window(Damping(count + len(numbers), hits), numbers))
+            if observables.hits:
+                windows.append(Window(Damping(count + len(numbers), observables.hits), numbers))
         return Weighed(negated, Signs(count, windows, frozenset(violated)), random)
 
     def _start(self, columns: Sequence[int], with_noise: bool) -> Observables:
@@ -229,13 +230,17 @@ class Passes:
             flipped = linalg.reduced(observables.coins, width)
             masks = set(observables.masks()) - {0}
             in_use = bits.ones(reduce(or_, masks, 0))
-            if not masks:
-                unfinished = flipped
-            elif not flipped and len(in_use) <= 2 * self._program.n:
-                # So few need no search for products of them that have finished.
-                unfinished = {place: 1 << place for place in in_use}
-            else:
-                unfinished = linalg.reduced([*flipped.values(), *masks], width)
+            observables.coins.clear()
+            if not flipped and len(in_use) <= 2 * self._program.n:
+                # Each is deterministic so far, and so few need no search for finished products.
+                alone = [*live, *(Product(0, number, 1) for number in batch)]
+                found += [alone[place] for place in sorted(set(range(width)).difference(in_use))]
+                live = [alone[place] for place in in_use]
+                if live:
+                    observables.change_masks(partial(bits.select, width=width, columns=in_use))
+                continue
+
+            unfinished = linalg.reduced([*flipped.values(), *masks], width) if masks else flipped
             coins += sum(place >= len(live) or not live[place].asked for place in flipped)
             finished = linalg.null_vectors(unfinished, width).values()
             found += [self._product(chosen, live, batch) for chosen in finished]
@@ -246,7 +251,6 @@ class Passes:
                 going_on = [chosen for place, chosen in untouched.items() if place in unfinished]
                 live = [self._product(chosen, live, batch) for chosen in going_on]
                 observables.change_masks(partial(linalg.dots, right=going_on, width=width))
-            observables.coins.clear()
         return coins, found
 
     def _product(self, chosen: int, live: list[Product], batch: range) -> Product:
@@ -298,7 +302,7 @@ class Passes:
 
             observables.negated = 0
             observables.coins.clear()
-            observables.hits.clear()
+            observables.hits = Counter()
             in_use = reduce(or_, observables.masks(), 0)
             staying = [
                 place

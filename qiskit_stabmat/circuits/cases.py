@@ -114,8 +114,7 @@ class Cases(NamedTuple):
             observables = carried(program, target, qubits=qubits)
             if not observables.random():
                 observables.warn_of_sweep_bits()
-                hits = {hit: times for hit, times in observables.hits.items() if any(hit[1])}
-                signs = Signs(len(target), [Window(Damping(len(target), hits))])
+                signs = Signs(len(target), [Window(Damping(len(target), observables.hits))])
                 negative = bits.from_flags(pauli.sign_array(target, len(qubits)).tolist())
                 return signs.chance(observables.negated ^ negative, missing)
         return min(1.0, self.mean(qubits, lambda mixture: mixture.fidelity(target, missing)))

@@ -16,10 +16,10 @@ an X error on qubit 0 before that gate negates it, and ``z[0]`` has its bit from
 | Noise | It stays as it is, and is negated by some of the flips. |
 """
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import chain
+from itertools import chain, repeat
 from operator import or_
 
 from ..core.circuit import Circuit
@@ -39,7 +39,7 @@ class Observables:
         negated: The mask of those that have changed sign.
         coins: For each measurement and reset, the mask of those that anticommute with it. A product
             is random if it has an odd number of factors in any one of these.
-        hits: The noise that they have met, as in :class:`.Damping`.
+        hits: The noise that can negate any of them, as in :class:`.Damping`.
         rotations: For each angle that is a parameter, the masks of those that meet S and Z there.
         by_sweep_bit: At the start, for each sweep bit, the mask of those whose sign depends on it.
     """
@@ -52,7 +52,7 @@ class Observables:
         self._held_back: list[tuple[PlainStep, int]] = []
         self.negated = 0
         self.coins: set[int] = set()
-        self.hits: dict[Hit, int] = defaultdict(int)
+        self.hits: Counter[Hit] = Counter()
         self.by_sweep_bit: dict[int, int] = {}
         self.rotations: Sequence[tuple[int, int]] = ()
 
@@ -178,9 +178,10 @@ class Observables:
     def _note(self, noise: steps.Noise, offset: int) -> None:
         channel, qubits, keys, _ = noise
         syndromes, hits = self.syndromes(qubits, keys, offset), self.hits
-        if len(syndromes) == channel.width:
-            hits[channel, tuple(syndromes)] += 1
-            return
-        # Zipping an iterator with itself cuts it into the wires of each use.
-        for wires in filter(any, zip(*[iter(syndromes)] * channel.width, strict=True)):
-            hits[channel, wires] += 1
+        if len(syndromes) > channel.width:
+            # Zipping an iterator with itself cuts it into the wires of each use.
+            uses = zip(*[iter(syndromes)] * channel.width, strict=True)
+            hits.update(zip(repeat(channel), filter(any, uses)))
+        elif any(syndromes):
+            hit = channel, tuple(syndromes)
+            hits[hit] = hits.get(hit, 0) + 1

@@ -30,7 +30,7 @@ from ..gf2 import bits
 from ..gf2.spans import Basis, combination, span
 from ..machine import memory, threads
 from .damping import Reals
-from .trellis import Trellis, event_of_each_column
+from .trellis import Trellis
 
 GROUP_BITS, PASS_BITS, BLOCK_BITS = 4, 12, 16
 MOST_COLUMNS = 8
@@ -132,7 +132,7 @@ def _in_order(table: Reals, layout: _Layout, wanted: list[int]) -> Reals:
 
 def _groups(trellis: Trellis) -> Iterator[_Group]:
     """Pack the events. They commute, so one that fits the span of a group may come early."""
-    events, event_of = trellis.events, event_of_each_column(trellis.events)
+    events, event_of = trellis.events, trellis.event_of
     flipped = [0] * len(event_of)
     for number, row in enumerate(trellis.rows):
         for column in bits.ones(row.columns):

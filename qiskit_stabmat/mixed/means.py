@@ -49,7 +49,7 @@ def mean_signs(
     means = np.array([-1.0 if row in flipped else 1.0 for row in range(count)])
     logarithms = list[float]()
     with np.errstate(all="ignore"):
-        for trellis in [*trellises, Trellis(free, [], [], 0, 0)]:
+        for trellis in [*trellises, Trellis(free, [], [], [], 0, 0)]:
             means *= _signed_sweep(trellis, negated, count, logarithms)
     found = math.fsum(logarithms)
     return means if math.isclose(found, log2_probability, rel_tol=1e-14, abs_tol=1e-11) else None

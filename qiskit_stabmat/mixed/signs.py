@@ -40,6 +40,9 @@ _ENTRIES_FOR_A_HIT = 1 << 12
 # More events never make a trellis narrower. So, to refuse early, a sample is planned now and then.
 # It grows with the code, since a thin slice of a wide one is narrow.
 _LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION, _BETWEEN_SAMPLES = 1024, 7, 32 * 1024
+# If each of its events takes so many additions, planning is cheap, and a larger sample is next.
+_DEAR_EVENT, _SAMPLE_GROWTH = 1 << 17, 4
+_SAMPLE_MARGIN = 32  # The search may find a worse order for a sample than for the whole.
 
 Accuracy = Literal["relative", "absolute", "relative if cheap"]
 
@@ -297,14 +300,20 @@ class Signs(NamedTuple):
 
     def _events(self, most_work: int | None, is_test: bool = False) -> tuple[list[Event], set[int]]:
         """List the events, and the rows that have the value 1. Refuse early what takes too long."""
-        count, events, last_check = self.generators, Events(), -_BETWEEN_SAMPLES
+        count, events = self.generators, Events()
+        size, next_check = _LEAST_SAMPLE, 0
         for damping, conditions in tracked(self.windows, "Listing the errors"):
-            size = max(_LEAST_SAMPLE, _SAMPLE_FOR_A_CONDITION * len(conditions))
+            size = max(size, _SAMPLE_FOR_A_CONDITION * len(conditions))
             for so_far in events.add(damping, [*range(count), *(count + c for c in conditions)]):
-                if most_work and so_far > size and so_far > last_check + _BETWEEN_SAMPLES:
+                if most_work and so_far > max(size, next_check):
                     sample = plan(events.in_time_order(size), count, set(), is_test, most_work)
-                    _require_room(sample, most_work, False)
-                    last_check = so_far
+                    work = sum(trellis.work for trellis in sample)
+                    if work > _SAMPLE_MARGIN * most_work:
+                        _require_room(sample, most_work, False)
+                    if work > _DEAR_EVENT * size:
+                        size *= _SAMPLE_GROWTH
+                    else:
+                        next_check = so_far + _BETWEEN_SAMPLES
         flipped = events.flipped ^ {count + condition for condition in self.violated}
         return events.in_time_order(), flipped
 
@@ -323,7 +332,7 @@ class Signs(NamedTuple):
         with bar(
             "Summing over the errors", work, is_shown, unit="", delay=DELAY, leave=False
         ) as advance:
-            results = [sweeps.sweep(trellis, advance) for trellis in trellises]
+            results = [sweeps.sweep(trellis, advance) for trellis in trellises if trellis.events]
         parts = [part for _, part in results if part.elements]
         parts += [_certain(row.element, row.value) for row in certain if row.element]
         return Distribution(math.fsum(logarithm for logarithm, _ in results), parts)

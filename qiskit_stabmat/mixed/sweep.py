@@ -24,7 +24,7 @@ from ..gf2.spans import combination
 from ..machine import memory
 from . import blocks
 from .damping import Reals
-from .trellis import Row, Trellis, event_of_each_column
+from .trellis import Row, Trellis
 
 BLOCK_BITS = 14
 """A table is updated in blocks that stay in cache."""
@@ -72,8 +72,7 @@ def _normalized(logarithms: list[float], entries: Reals, elements: list[int]) ->
 def _sweep(
     trellis: Trellis, table: "_Table", advance: Callable[[int], object]
 ) -> tuple[float, Part]:
-    events = trellis.events
-    event_of = event_of_each_column(events)
+    events, event_of = trellis.events, trellis.event_of
     starting, ending = rows_by_event(trellis)
     # An event multiplies the sum of the entries by 1 + odds, in place of 1.
     all_odds = [errors[0][1] if len(errors) == 1 else _total(errors) for _, errors in events]
@@ -121,7 +120,7 @@ def _sweep(
 
 def rows_by_event(trellis: Trellis) -> tuple[dict[int, list[Row]], dict[int, list[Row]]]:
     """Return the rows that open before each event, and those that close after it."""
-    event_of = event_of_each_column(trellis.events)
+    event_of = trellis.event_of
     starting, ending = defaultdict(list), defaultdict(list)
     for row in trellis.rows:
         starting[event_of[row.start]].append(row)
@@ -161,15 +160,18 @@ class _Table:
         self._buffer, self._spare = (np.empty(1 << width, self.dtype) for _ in range(2))
         self._counting = np.arange(1 << min(width, BLOCK_BITS))
         self._term = np.empty(len(self._counting), self.dtype)
+        # NumPy takes an array with no axes sooner than it takes a Python number.
+        self._mask, self._factor = np.empty((), np.intp), np.empty((), self.dtype)
         self._buffer[0] = self.one
         self._size = 1
 
     def open(self, value: int) -> None:
         """Add a highest bit to the index, which is certain to have a value."""
-        halves = self._buffer[: 2 * self._size].reshape(2, -1)
+        size = self._size
+        lower, upper = self._buffer[:size], self._buffer[size : 2 * size]
         if value:
-            halves[1] = halves[0]
-        halves[1 - value] = self.zero
+            upper[...] = lower
+        (lower if value else upper).fill(self.zero)
         self._size *= 2
 
     def close(self, place: int) -> None:
@@ -190,8 +192,7 @@ class _Table:
         """Do :meth:`mix` for one error after another, in place. The table must be one block."""
         size, add, multiply = self._size, self.add, self.multiply
         entries, counting, term = self._buffer[:size], self._counting[:size], self._term[:size]
-        # NumPy takes an array with no axes sooner than it takes a Python number.
-        mask, factor = np.empty((), np.intp), np.empty((), self.dtype)
+        mask, factor = self._mask, self._factor
         for pair in zip(masks, self.factors(odds), strict=True):
             mask[()], factor[()] = pair
             entries.take(counting ^ mask, None, term, "clip")

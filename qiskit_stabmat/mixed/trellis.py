@@ -68,6 +68,7 @@ class Trellis(NamedTuple):
 
     Attributes:
         events: The events.
+        event_of: The number of the event that each column belongs to.
         rows: The rows that have a column.
         certain: The rows that have none left, so that their value is their sign.
         width: The most rows that are open at one event.
@@ -77,6 +78,7 @@ class Trellis(NamedTuple):
     """
 
     events: list[Event]
+    event_of: list[int]
     rows: list[Row]
     certain: list[Row]
     width: int
@@ -125,12 +127,7 @@ def plan(
     touched = set(chain(*rows_of))
     untouched = sorted({*range(asked), *flipped} - touched)
     certain = [Row(0, 0, row in flipped, _element(row, asked)) for row in untouched]
-    return [*trellises, Trellis([], [], certain, 0, 0)]
-
-
-def event_of_each_column(events: list[Event]) -> list[int]:
-    """Number the event that each column belongs to."""
-    return [number for number, event in enumerate(events) for _ in event.columns]
+    return [*trellises, Trellis([], [], [], certain, 0, 0)]
 
 
 def _rows_of(event: Event) -> Rows:
@@ -181,14 +178,15 @@ def _trellis(events: list[Event], asked: int, flipped: Set[int], is_test: bool) 
         ],
         is_test,
     )
-    event_of, changes = event_of_each_column(events), [0] * (len(events) + 1)
+    event_of = [number for number, event in enumerate(events) for _ in event.columns]
+    changes = [0] * (len(events) + 1)
     for row in rows:
         changes[event_of[row.start]] += 1
         if is_test or not row.element:
             changes[event_of[row.end] + 1] -= 1
     widths = [width + is_test for width in accumulate(changes)]
     work = sum(len(event.errors) << width for event, width in zip(events, widths, strict=False))
-    return Trellis(events, rows, certain, max(widths), work, is_test)
+    return Trellis(events, event_of, rows, certain, max(widths), work, is_test)
 
 
 def _mask_from_first(columns: list[int]) -> int:

@@ -396,6 +396,26 @@ def test_the_sample_that_refuses_early_grows_with_the_code(monkeypatch):
         _ = wide.probability
 
 
+def test_a_wide_error_model_is_refused_by_a_sample_too():
+    model = memory_experiment("surface_code:rotated_memory_z", 7, 7).detector_error_model()
+    with pytest.raises(sm.TooLargeError, match="or more"):
+        _ = sm.postselect(model, "detectors").probability
+
+
+def test_a_sample_just_over_the_limit_refuses_nothing(monkeypatch):
+    kept = sm.postselect(memory_experiment("surface_code:rotated_memory_z", 3, 3), "detectors")
+    expected, plan = sm.to_probabilities(kept, "L0"), signs.plan
+
+    def with_a_poor_sample(events, *arguments):
+        first, *others = plan(events, *arguments)
+        is_sample = len(events) < 200
+        return [first._replace(work=2 * limits.SWEEP_WORK) if is_sample else first, *others]
+
+    monkeypatch.setattr(signs, "_LEAST_SAMPLE", 16)
+    monkeypatch.setattr(signs, "plan", with_a_poor_sample)
+    assert np.array_equal(sm.to_probabilities(kept, "L0"), expected)
+
+
 @pytest.mark.parametrize("is_terminal", [False, True])
 def test_long_work_shows_progress_on_a_terminal(is_terminal, monkeypatch):
     stream = type("Stream", (io.StringIO,), {"isatty": lambda _: is_terminal})()

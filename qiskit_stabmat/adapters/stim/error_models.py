@@ -48,11 +48,9 @@ class ErrorModel(CircuitInput):
         if unrolled_size(self.source) > limits.OPERATIONS:
             raise too_many_operations()
         detectors = self.source.num_detectors
-        errors = [
-            (_keys_flipped(item, detectors), item.args_copy()[0])
-            for item in self.source.flattened()
-            if item.type == "error"
-        ]
+        # The text has all digits, and Stim writes it far sooner than it builds each target.
+        lines = str(self.source.flattened()).split("\n")
+        errors = [_error(line, detectors) for line in lines if line.startswith("error")]
         steps, seen = list[Step](), set[int]()
         for keys, probability in sorted(error for error in errors if error[0]):
             # Going backward, this tells that a bit is done with, so that all masks stay short.
@@ -73,10 +71,11 @@ def unrolled_size(model: stim.DetectorErrorModel) -> int:
     return total
 
 
-def _keys_flipped(error: stim.DemInstruction, detectors: int) -> list[int]:
-    """List the targets that occur an odd number of times. A ``^`` is only a hint for decoders."""
+def _error(line: str, detectors: int) -> tuple[list[int], float]:
+    """Return the keys that occur an odd number of times in an error, and its probability."""
+    probability, _, targets = line.rpartition("(")[2].partition(")")
     keys: set[int] = set()
-    for target in error.targets_copy():
-        if not target.is_separator():
-            keys ^= {target.val + detectors * target.is_logical_observable_id()}
-    return sorted(keys)
+    for target in targets.split():
+        if target != "^":  # That is only a hint for decoders.
+            keys ^= {int(target[1:]) + detectors * (target[0] == "L")}
+    return sorted(keys), float(probability)

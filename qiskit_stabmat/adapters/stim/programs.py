@@ -43,6 +43,7 @@ from .text import is_spelled_exactly, outer_lines
 # For each gate that takes a classical bit, the Pauli that it applies to the other target.
 _FEEDBACK = {"CX": "x", "CY": "y", "CZ": "z", "XCZ": "x", "YCZ": "y"}
 _PLAIN = circuits.ALWAYS_UNITARY - {"MPAD", "SPP", "SPP_DAG"}
+_IN_Z = frozenset({"M", "MR", "R"})
 # A block of unitary gates is raised to its power if unrolling it would take more operations.
 _UNROLLED = 10_000
 
@@ -116,7 +117,7 @@ class _Builder:
         """Append the steps of a circuit or of a block's body, and count them once unrolled.
 
         Stim writes a circuit's text far sooner than it builds an object for each instruction. So
-        gates are read from the text, and so is plain noise unless the text has rounded it.
+        the common ones are read from the text, but for noise whose rates the text has rounded.
         """
         text = str(circuit)
         lines = outer_lines(text)
@@ -131,6 +132,8 @@ class _Builder:
                 read = None
             elif is_exact and line in self._noise:
                 read = self._noise[line]
+            elif name in _IN_Z and "!" not in line:
+                read = self._in_z(name, line, partial(_place, circuit, (position, *path)))
             elif (name := name.partition("(")[0].partition("[")[0]) in self._plain:
                 read = None
             elif name in noise.CHANNELS and not name.startswith("HERALDED"):
@@ -156,6 +159,17 @@ class _Builder:
         if (key := tuple(lines)) not in self._stretches:
             self._stretches[key] = Gates(GateLines(key))
         return self._stretches[key]
+
+    def _in_z(self, name: str, line: str, origin: Origin) -> Counted:
+        """Read a plain measurement or reset from its line."""
+        qubits, steps = list(map(int, line.split()[1:])), list[Step]()
+        for qubit in qubits:
+            if name != "R":
+                steps.append(Measure(qubit, self._recorded, 0, origin))
+                self._recorded += 1
+            if name != "M":
+                steps.append(Reset(qubit, origin))
+        return steps, len(qubits)
 
     def _channel(
         self, circuit: stim.Circuit, path: Path, name: str, line: str, is_exact: bool
@@ -254,7 +268,7 @@ class _Builder:
         """Measure or reset in any basis, as in Z between two changes of basis."""
         if name == "MPAD":
             return [Assign([self._recorded], [Parity((), group[0].value)])]
-        if name in ("M", "R", "MR"):
+        if name in _IN_Z:
             change = Circuit(self._n)
             qubit, inverted = group[0].value, int(group[0].is_inverted_result_target)
         else:

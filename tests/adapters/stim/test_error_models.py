@@ -56,6 +56,12 @@ def test_a_long_model_equals_its_circuit():
     assert np.allclose(sm.to_probabilities(own, "L0"), sm.to_probabilities(expected, "L0"), 1e-9, 0)
 
 
+def test_a_rate_keeps_all_digits_whatever_its_tag():
+    model = stim.DetectorErrorModel(f"error[f(0.5) D1]({1e-200 / 3!r}) D0 L0 ^ D0")
+    assert sm.to_probabilities(model, "L0")[1] == pytest.approx(1e-200 / 3, 1e-15, 0)
+    assert sm.to_probabilities(model, "D0").tolist() == [1, 0]
+
+
 def test_it_has_no_state_and_is_under_the_limit():
     model = stim.DetectorErrorModel("error(0.1) D0")
     states = model, sm.postselect(model, "D0")
