@@ -8,7 +8,6 @@ it does not split that state. An error inside a branch meets the shots that take
 from __future__ import annotations
 
 import copy
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..machine.progress import checkpoint
@@ -90,11 +89,11 @@ class Adapter:
     ) -> None:
         self._leaves_rest = leaves_rest
         self._n, self._state, self._choices = program.n, IdealState(program.n), choices
-        each = list(steps.each_once(program.steps))
-        self._read = {key for step in each for key in keys_read(step)}
-        self._read.update(
-            key for step in each for key in steps.keys_written(step) if is_adaptable(step)
-        )
+        self._read: set[int] = set()  # The keys whose values are worth keeping.
+        for step in steps.each_once(program.steps):
+            if type(step) is not steps.Gates and type(step) is not steps.Noise:
+                self._read.update(steps.keys_written(step) if is_adaptable(step) else ())
+                self._read.update(keys_read(step))
         self.is_split = False
 
     def given(self, parity: Parity, value: int) -> Adapter:
@@ -125,13 +124,21 @@ class Adapter:
         return result
 
     def _twirled(self, noise: steps.Noise) -> list[Step]:
-        error, qubits_of = noise.channel, defaultdict[Channel, list[int]](list)
-        for qubits, _ in steps.groups_of(noise):
-            expectations = self._state.expectations(qubits)
-            twirl = twirls.adapted(error, expectations) if expectations else error.twirled
-            if twirl.patterns != (0,):
-                qubits_of[twirl] += qubits
-        return [steps.Noise(twirl, on, (), noise.origin) for twirl, on in qubits_of.items()]
+        error, qubits, _, origin = noise
+        if 2 * len(qubits) == error.width:
+            twirl = self._twirl(error, qubits)
+            return [steps.Noise(twirl, qubits, (), origin)] if twirl else []
+        qubits_of: dict[Channel, list[int]] = {}
+        for group, _ in steps.groups_of(noise):
+            if twirl := self._twirl(error, group):
+                qubits_of.setdefault(twirl, []).extend(group)
+        return [steps.Noise(twirl, on, (), origin) for twirl, on in qubits_of.items()]
+
+    def _twirl(self, error: Channel, qubits: Sequence[int]) -> Channel | None:
+        """Return the twirl of one use of an error, or None if it does nothing to the state."""
+        expectations = self._state.expectations(qubits)
+        twirl = twirls.adapted(error, expectations) if expectations else error.twirled
+        return None if twirl.patterns == (0,) else twirl
 
     def _flip(self, step: steps.Spoil) -> list[Step]:
         """Flip a bit at the rate of its value without noise, or if that is random, at the mean."""

@@ -20,6 +20,7 @@ Preimage = tuple[int, int, int]
 """``(x, z, e)`` for ``1j**e * X(x) Z(z)``. A bit that is 0 has the value +1."""
 
 _IDENTITY = (0, 0, 0)
+_PLUS, _MINUS = 1, 255  # As signed bytes.
 _SPARE_COLUMNS = 256
 
 
@@ -124,24 +125,31 @@ class IdealState:
 
     def expectations(self, qubits: Sequence[int]) -> bytes | None:
         """Return a signed byte for each pattern on some qubits, or None if only I is certain."""
-        x_parts = [0]
+        x_parts: list[int] = []  # That of the preimage of each pattern.
         for qubit in qubits:
-            for x, _, _ in (self._x[qubit], self._z[qubit]):
-                x_parts += [earlier ^ x for earlier in x_parts]
-        if x_parts.count(0) == 1:
+            of_x, of_z = self._x[qubit][0], self._z[qubit][0]
+            own = [0, of_x, of_z, of_x ^ of_z]
+            x_parts = [high ^ low for high in own for low in x_parts] if x_parts else own
+        if (count := x_parts.count(0)) == 1:
             return None
-        result = bytearray(len(x_parts))
-        for pattern, x in enumerate(x_parts):
-            if not x:
-                product = _IDENTITY
-                for j, qubit in enumerate(qubits):
-                    has_x, has_z = (pattern >> (2 * j)) & 1, (pattern >> (2 * j + 1)) & 1
-                    if has_x:
-                        product = _times(product, self._x[qubit], has_z)
-                    if has_z:
-                        product = _times(product, self._z[qubit])
-                result[pattern] = 255 if product[2] else 1
+        result, pattern = bytearray(len(x_parts)), 0
+        result[0] = _PLUS
+        for _ in range(count - 1):
+            pattern = x_parts.index(0, pattern + 1)
+            result[pattern] = _MINUS if self._preimage(pattern, qubits)[2] else _PLUS
         return bytes(result)
+
+    def _preimage(self, pattern: int, qubits: Sequence[int]) -> Preimage:
+        """Return that of a Pauli on some qubits. Its pattern has an X and a Z bit for each."""
+        product = _IDENTITY
+        for qubit in qubits:
+            has_x, has_z = pattern & 1, (pattern >> 1) & 1
+            if has_x:
+                product = _times(product, self._x[qubit], has_z)
+            if has_z:
+                product = _times(product, self._z[qubit])
+            pattern >>= 2
+        return product
 
     def shorten(self) -> None:
         """Drop fresh qubits once there are too many. Preimages that were read are void after it.
