@@ -28,9 +28,12 @@ class Process:
     if TYPE_CHECKING:
         _gadget: Gadget
 
+    def __init__(self) -> None:
+        raise TypeError("A Process has no constructor. Get one from as_process.")
+
     @classmethod
     def _of(cls, gadget: Gadget) -> Process:
-        process = cls()
+        process = cls.__new__(cls)
         process._gadget = gadget
         return process
 

@@ -258,3 +258,8 @@ def test_an_empty_tuple_names_no_outcomes():
 def test_a_flow_that_starts_with_y_has_its_sign():
     report = sm.cross_check(stim.Circuit("MY 0"), sm.as_process(stim.Circuit("MY !0")))
     assert "Y0 becomes the sign of outcome 0 in the source, and becomes minus" in str(report)
+
+
+def test_a_process_has_no_constructor():
+    with pytest.raises(TypeError, match="as_process"):
+        sm.Process()
