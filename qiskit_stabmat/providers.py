@@ -22,13 +22,18 @@ from .adapters.qiskit.jobs import Work
 from .adapters.qiskit.programs.pubs import sample
 from .api.running import Noise, for_each, from_backend
 from .errors import StabmatError
+from .gf2.bits import Bits
 from .keywords import Twirl, check_count
 from .lazy import aer, qi
+from .machine.memory import require
+from .machine.progress import tracked
 
 __all__ = ["StabmatSimulator"]
 
 _WIDTH = 10_000  # What the transpiler is told. A wider circuit runs too.
 _CLASSIFIED = 2
+_COUNTED_AT_ONCE = 1 << 16
+_BYTES_OF_A_COUNT = 128  # Apart from the digits of its name.
 _OF_ANY_WIDTH = {
     "if_else": qc.IfElseOp,
     "switch_case": qc.SwitchCaseOp,
@@ -150,13 +155,7 @@ def _experiment(
 ) -> dict[str, Any]:
     all_bits = range(circuit.num_clbits)
     (rows,) = sample(noise.points(circuit, BindingsArray()), [all_bits], shots, rng)
-    packed = list(map(bytes, rows))
-    names = {row: hex(int.from_bytes(row, "big")) for row in set(packed)}
-    data: dict[str, Any] = {}
-    if all_bits:
-        data["counts"] = {names[row]: count for row, count in Counter(packed).items()}
-        if has_memory:
-            data["memory"] = [names[row] for row in packed]
+    data = _counted(rows, has_memory) if all_bits else {}
     header = {
         "name": circuit.name,
         "n_qubits": circuit.num_qubits,
@@ -165,6 +164,23 @@ def _experiment(
         "metadata": circuit.metadata,
     }
     return {"shots": shots, "success": True, "status": "DONE", "data": data, "header": header}
+
+
+def _counted(rows: Bits, has_memory: bool) -> dict[str, Any]:
+    """Count packed shots by their hexadecimal names, a few at a time."""
+    shots = rows.view(f"V{rows.shape[1]}").reshape(-1)
+    counts: Counter[str] = Counter()
+    listed: list[str] = []
+    for start in tracked(range(0, len(shots), _COUNTED_AT_ONCE), "Counting"):
+        held = len(counts) * (_BYTES_OF_A_COUNT + 2 * rows.shape[1]) + 8 * len(listed)
+        require(held, cure="That is for the counts. SamplerV2 keeps its shots packed.")
+        some = shots[start : start + _COUNTED_AT_ONCE].tolist()
+        name_of = {shot: hex(int.from_bytes(shot, "big")) for shot in set(some)}
+        names = list(map(name_of.__getitem__, some))
+        counts.update(names)
+        if has_memory:
+            listed += names
+    return {"counts": dict(counts), "memory": listed} if has_memory else {"counts": dict(counts)}
 
 
 class _Job(JobV1):  # type: ignore[misc]

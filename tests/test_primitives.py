@@ -338,7 +338,9 @@ def test_oversize_work_is_refused_under_a_cap():
         import functools, numpy as np, stim, qiskit_stabmat as sm
         from qiskit.circuit import Parameter, QuantumCircuit
         from qiskit_aer import noise
-        from qiskit_stabmat.primitives import EstimatorV2
+        from qiskit_stabmat.primitives import EstimatorV2, SamplerV2
+        vast = QuantumCircuit(100_000, 1)
+        vast.measure(0, 0)
         sweep, wide, model = QuantumCircuit(1), QuantumCircuit(7), noise.NoiseModel()
         sweep.rx(Parameter("angle"), 0)
         wide.unitary(np.eye(128), range(7), label="wide")
@@ -352,13 +354,15 @@ def test_oversize_work_is_refused_under_a_cap():
             lambda: sm.to_probabilities(errors),
             lambda: sm.to_probabilities(errors, "detectors"),
             lambda: sm.postselect(errors, "detectors"),
+            lambda: SamplerV2().run([vast]).result(),
+            lambda: sm.to_qiskit_circuit(stim.Circuit("H 16000000")),
         ):
             try:
                 call()
             except sm.TooLargeError:
                 print("refused", end=" ")
     """
-    assert run_capped(code, size=3 * 10**9).stdout == "refused " * 6
+    assert run_capped(code, size=3 * 10**9).stdout == "refused " * 8
 
 
 def shots_of(circuit, *model, shots=20_000, **options):

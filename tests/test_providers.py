@@ -29,6 +29,18 @@ def test_a_result_reads_as_aers_does():
     assert ours.results[0].header["metadata"] == {"depth": 1}
 
 
+@pytest.mark.parametrize("shots", [7, 8, 9, 100])
+def test_shots_are_counted_a_few_at_a_time(shots, monkeypatch):
+    monkeypatch.setattr("qiskit_stabmat.providers._COUNTED_AT_ONCE", 8)
+    circuit = QuantumCircuit(17)
+    circuit.h([0, 9])
+    circuit.measure_all()
+    result = StabmatSimulator().run(circuit, shots, memory=True, seed_simulator=1).result()
+    expected = SamplerV2(seed=1).run([circuit], shots=shots).result()[0].data.meas
+    assert result.get_memory() == expected.get_bitstrings()
+    assert result.get_counts() == expected.get_counts()
+
+
 def test_the_transpiler_and_qiskits_primitives_take_it(monkeypatch):
     model, calls, run = noise.NoiseModel(), [], StabmatSimulator.run
     model.add_all_qubit_quantum_error(noise.depolarizing_error(0.3, 2), "cx")

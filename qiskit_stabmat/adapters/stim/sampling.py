@@ -17,6 +17,7 @@ from ...circuits.program import Program
 from ...circuits.sampling import BATCH, sampled
 from ...gf2 import bits
 from ...gf2.bits import Bits
+from ...machine import memory
 from ...machine.progress import tracked
 from .one_shot import StimShot
 from .writer import Sum, UnsayableError, Writer
@@ -40,6 +41,9 @@ def sample(
     program.require_readable()
     if not layout:
         return
+    # Stim keeps a tableau for its reference shot, and ends the process if that does not fit.
+    cure = f"That is for a tableau of {program.n:,} qubits. Use fewer."
+    memory.require(program.n**2, cure=cure)
     try:
         draw = None if program.is_adapted else _ByStim(program, layout, rng)
     except UnsayableError:

@@ -28,15 +28,20 @@ from ....circuits.program import FlatStep, Program, Step
 from ....errors import too_many_operations, warn
 from ....extras import import_extra
 from ....gf2 import bits
+from ....machine import memory
 from ....mixed.channels import Channel
 
 _GATES = get_standard_gate_name_mapping()
 _MOST_TERMS = limits.EXPRESSION_OPERATORS
+_BYTES_OF_A_BIT = 1024
 
 
 def circuit_of(program: Program, registers: Mapping[str, Sequence[int]]) -> QuantumCircuit:
     """Write a program whose bits are each measured once. ``registers`` lists the keys of each."""
     program.require_readable()
+    count = program.n + sum(map(len, registers.values()))
+    cure = f"That is for {count:,} qubits and bits in Qiskit. Use fewer."
+    memory.require(_BYTES_OF_A_BIT * count, cure=cure)  # Qiskit would end the process.
     flat = [_with_offset(step, offset) for step, offset in steps.unrolled(program.steps)]
     writer = _Writer(program.n, registers, _with_chains_joined(flat))
     if writer.has_sweep_bits:
