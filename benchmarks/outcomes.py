@@ -131,18 +131,16 @@ def _on_cpus(count: int, call: Callable[[], float]) -> tuple[float, float]:
 def _distance_five(bench: Bench) -> None:
     circuits = {rounds: memory_experiment(SURFACE, 5, rounds) for rounds in (2, 3, 5)}
 
-    def on(count: int, rounds: int, _: object) -> tuple[int, float]:
-        return rounds, _on_cpus(count, partial(_logical_error_rate, circuits[rounds]))[0]
+    def on(count: int, source: Any, _: object) -> float:
+        return _on_cpus(count, partial(_logical_error_rate, source))[0]
 
-    def check(_: object, result: tuple[int, float]) -> None:
-        assert_close(result[1] / _RATES[result[0]], 1, 1e-10)
+    def check(rounds: int, rate: float) -> None:
+        assert_close(rate / _RATES[rounds], 1, 1e-10)
 
-    calls: dict[str, Call] = {
-        "floor": fill(2**26),
-        "one": partial(on, 1, 5),
-        "two": partial(on, 2, 5),
-    }
-    floor, one, two = bench.time(lambda seed: seed, calls, check, 1, 60, best_of=2).values()
+    calls: dict[str, Call] = {str(count): partial(on, count, circuits[5]) for count in (1, 2)}
+    one, two = bench.time(lambda _: 5, calls, check, 1, 60, best_of=2).values()
+    # After seconds of other work a fill is several times slower, which would flatter the ratio.
+    (floor,) = bench.time(lambda _: 5, {"floor": fill(2**26)}, check, 1, 60, best_of=7).values()
     work = "Surface code, distance 5, 5 rounds, over filling 1 GiB"
     bench.row(work, duration(one), bench.at_most(one / floor, 150))
     bench.row("The same: speed-up on two cores", duration(two), bench.at_least(one / two, 1.3))
@@ -150,13 +148,11 @@ def _distance_five(bench: Bench) -> None:
     bench.row("The same: memory", "", bench.at_most(peak / MIB, 2048, " MiB"))
 
     for rounds in (2, 3):
-        model = circuits[rounds].detector_error_model()
-        calls = {"circuit": partial(on, 1, rounds)}
-        calls["model"] = lambda _, m=model, r=rounds: (
-            r,
-            _on_cpus(1, partial(_logical_error_rate, m))[0],
-        )  # type: ignore[misc]
-        own, by_model = bench.time(lambda seed: seed, calls, check, 3).values()
+        calls = {
+            "circuit": partial(on, 1, circuits[rounds]),
+            "model": partial(on, 1, circuits[rounds].detector_error_model()),
+        }
+        own, by_model = bench.time(([rounds] * 3).__getitem__, calls, check, 3).values()
         work = f"Distance 5, {rounds} rounds: the circuit over its error model"
         bench.row(work, duration(own), bench.at_most(own / by_model, 1.5))
     earlier = release("0.5.0")

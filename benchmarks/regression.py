@@ -66,6 +66,13 @@ def cases() -> Iterator[Case]:
             )
     surface = partial(instances.memory_experiment, "surface_code:rotated_memory_z", 7, 20)
     yield "4 qubits of a surface code", lambda _: surface(), _four_qubits
+    small = partial(instances.memory_experiment, "surface_code:rotated_memory_z", 3, 3)
+    yield "logical error rate, distance 3", lambda _: small(), _logical_error_rate
+    yield (
+        "The same from an error model",
+        lambda _: small().detector_error_model(),
+        _logical_error_rate,
+    )
     for n in (2, 4, 8, 12, 16, 20):
         yield f"apply_clifford, n = {n}", partial(instances.clifford, n), _applied
     for n, count in ((5, 2), (10, 256), (14, 16)):
@@ -127,6 +134,10 @@ def _noisy_density(kind: str, sm: Any, circuits: dict[str, Any]) -> Any:
 
 def _four_qubits(sm: Any, circuit: stim.Circuit) -> Any:
     return sm.to_density_matrix(circuit, [1, 3, 5, 16])
+
+
+def _logical_error_rate(sm: Any, source: Any) -> Any:
+    return sm.to_probabilities(sm.postselect(source, "detectors"), "L0")
 
 
 def _labels(seed: int) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from functools import partial
 from statistics import median
 from timeit import timeit
@@ -41,13 +42,15 @@ def run(bench: Bench) -> None:
 def _lone_calls(n: int, count: int) -> tuple[float, float]:
     """Time Qiskit's call and ours right after it, once for each Clifford.
 
-    Qiskit's call empties the processor's caches and hands memory back to the system. So ours runs
-    cold and on fresh pages, as one call amid other work does. In a loop it finds both warm.
+    Qiskit's call empties the processor's caches, and then all free memory goes back to the system.
+    So ours runs cold and on fresh pages, as one call amid other work does. In a loop it would find
+    the caches warm, and would get the memory of its last result again.
     """
     theirs, ours = [], []
     for seed in range(count):
         pair = _both(n, 100 + seed)
         theirs.append(timeit(pair[0].to_matrix, number=1))
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
         ours.append(timeit(partial(_first_call, pair), number=1))
     return median(theirs), median(ours)
 

@@ -126,8 +126,8 @@ class StabmatSimulator(BackendV2):  # type: ignore[misc]
             )
         if not check_count("shots", chosen["shots"]):
             raise StabmatError("shots must be at least 1, got 0.")
-        listed = list(circuits) if isinstance(circuits, Iterable) else [circuits]
-        listed = [circuits] if isinstance(circuits, qc.QuantumCircuit) else listed
+        is_one = isinstance(circuits, qc.QuantumCircuit) or not isinstance(circuits, Iterable)
+        listed: list[Any] = [circuits] if is_one else list(circuits)
         for circuit in listed:
             if not isinstance(circuit, qc.QuantumCircuit):
                 kind = type(circuit).__name__

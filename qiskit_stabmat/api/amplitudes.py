@@ -124,11 +124,8 @@ def amplitudes(
     digits = _digit_rows(basis_states, source.size, source.radix)
     if isinstance(source, StateInput):
         reduced = source.reduce(matrix=False)
-        phases, scale, rank = (
-            reduced.relative_entries(digits.astype(np.uint8)),
-            reduced.scale,
-            reduced.halvings,
-        )
+        phases = reduced.relative_entries(digits.astype(np.uint8))
+        scale, rank = reduced.scale, reduced.halvings
     else:
         qudits = source.reduce(matrix=False)
         phases = np.array([qudits.relative_entry(row) for row in digits.astype(np.int64)], complex)

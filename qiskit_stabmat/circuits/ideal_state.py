@@ -162,10 +162,8 @@ class IdealState:
             return
         xs, zs, exponents = zip(*self._x, *self._z, *self._bits.values(), strict=True)
         basis = linalg.reduced(xs, width)
-        new_xs, new_zs = (
-            bits.select(xs, width, list(basis)),
-            linalg.dots(zs, [*basis.values()], width),
-        )
+        new_xs = bits.select(xs, width, list(basis))
+        new_zs = linalg.dots(zs, list(basis.values()), width)
         rows = list(zip(new_xs, new_zs, exponents, strict=True))
         self._x, self._z, self._columns = rows[:n], rows[n : 2 * n], len(basis)
         self._bits = dict(zip(self._bits, rows[2 * n :], strict=True))

@@ -68,9 +68,8 @@ def _keeps_the_reference(branch: steps.Branch) -> bool:
     for inner in steps.each_once([branch]):
         if type(inner) in (steps.Measure, steps.Reset):
             return False
-        if type(inner) is steps.Gates and any(
-            name not in "xyz" for name, _, _ in inner.basic.gates
-        ):
+        gates = inner.basic.gates if type(inner) is steps.Gates else ()
+        if any(name not in ("x", "y", "z") for name, _, _ in gates):
             return False
     return True
 
@@ -131,16 +130,11 @@ class _Group:
     def _only(self, places: list[int]) -> _Group:
         n, part = len(self._x), copy.copy(self)
         masks = bits.select([*self._x, *self._z, *self._bits.values()], len(self.shots), places)
-        part.shots, part._all, part._shot = (
-            self.shots[places],
-            bits.mask(len(places)),
-            self._shot.copy(),
-        )
+        part.shots, part._all = self.shots[places], bits.mask(len(places))
+        part._shot = self._shot.copy()
         part._x, part._z = masks[:n], masks[n : 2 * n]
-        part._bits, part._spoiled = (
-            dict(zip(self._bits, masks[2 * n :], strict=True)),
-            dict(self._spoiled),
-        )
+        part._bits = dict(zip(self._bits, masks[2 * n :], strict=True))
+        part._spoiled = dict(self._spoiled)
         return part
 
     def _take(self, sequence: Sequence[Step], chosen: int) -> None:
@@ -153,9 +147,8 @@ class _Group:
                 case steps.Gates():
                     self._apply([(name, qubit) for name, qubit, _ in step.basic.gates], chosen)
                 case steps.Measure():
-                    self._store(
-                        step.key, self._measure(step.qubit) ^ (self._all * step.inverted), chosen
-                    )
+                    outcomes = self._measure(step.qubit) ^ (self._all * step.inverted)
+                    self._store(step.key, outcomes, chosen)
                 case steps.Reset():
                     self._x[step.qubit] ^= self._measure(step.qubit)
                 case steps.Noise():
@@ -163,9 +156,8 @@ class _Group:
                 case steps.Feedback():
                     self._apply(step.letters, self.read(step.parity) & chosen)
                 case steps.Assign():
-                    for key, mask in zip(
-                        step.keys, list(map(self.read, step.parities)), strict=True
-                    ):
+                    masks = list(map(self.read, step.parities))
+                    for key, mask in zip(step.keys, masks, strict=True):
                         self._store(key, mask, chosen)
                 case steps.Compute():
                     self._compute(step, chosen)
@@ -182,9 +174,8 @@ class _Group:
                     raise step.error.changed()
 
     def _coins(self) -> int:
-        return (
-            int.from_bytes(self._rng.bytes(bits.byte_count(len(self.shots))), "little") & self._all
-        )
+        drawn = self._rng.bytes(bits.byte_count(len(self.shots)))
+        return int.from_bytes(drawn, "little") & self._all
 
     def _measure(self, qubit: int) -> int:
         outcome, _ = self._shot.measure(qubit)
@@ -213,12 +204,10 @@ class _Group:
             some = uses[start : start + step]
             if not (errors := self._rng.binomial(len(some) * count, total)):
                 continue
-            use, shot = np.divmod(
-                self._rng.choice(len(some) * count, errors, False, shuffle=False), count
-            )
-            which = np.searchsorted(
-                np.cumsum(chances)[:-1], self._rng.random(errors) * total, "right"
-            )
+            places = self._rng.choice(len(some) * count, errors, replace=False, shuffle=False)
+            use, shot = np.divmod(places, count)
+            draws = self._rng.random(errors) * total
+            which = np.searchsorted(np.cumsum(chances)[:-1], draws, "right")
             flips = np.zeros((len(some), channel.width, count), np.uint8)
             flips[use, :, shot] = bits.unpack(channel.patterns[first:], channel.width)[which]
             masks = iter(bits.pack(flips.reshape(-1, count)))

@@ -44,8 +44,7 @@ class _Amplitudes:
         return _Amplitudes(self._state, self._is_conjugate, shape)
 
     def dot(self, other: Any) -> Any:
-        is_overlap = isinstance(other, _Amplitudes) and self._is_conjugate > other._is_conjugate
-        if not is_overlap:
+        if not _is_bra_and_ket(self, other):
             return np.asarray(self).dot(other)
         if other._state.num_qubits != self._state.num_qubits:
             raise ValueError("The two states have different numbers of qubits.")
@@ -56,19 +55,18 @@ class _Amplitudes:
         """Take ``tensordot(ket, ket.conj(), axes=(traced, traced))`` for a partial trace."""
         if function is np.tensordot and len(args) == 2 and np.shape(kwargs.get("axes"))[:1] == (2,):
             (ket, bra), (traced, others) = args, kwargs["axes"]
-            is_one_state = isinstance(bra, _Amplitudes) and bra._state is getattr(
-                ket, "_state", None
-            )
-            if (
-                is_one_state
-                and bra._is_conjugate > ket._is_conjugate
-                and list(traced) == list(others)
-            ):
+            if _is_bra_and_ket(bra, ket) and bra._state is ket._state and [*traced] == [*others]:
                 n = self._state.num_qubits  # The first axis is the highest qubit.
                 kept = sorted(set(range(n)) - {(n - 1 - axis) % n for axis in traced})
                 return to_density_matrix(self._state, kept).data
         written = [np.asarray(arg) if isinstance(arg, _Amplitudes) else arg for arg in args]
         return function(*written, **kwargs)
+
+
+def _is_bra_and_ket(bra: object, ket: object) -> bool:
+    if not (isinstance(bra, _Amplitudes) and isinstance(ket, _Amplitudes)):
+        return False
+    return bra._is_conjugate and not ket._is_conjugate
 
 
 class _WideVector(Statevector):  # type: ignore[misc]

@@ -47,7 +47,12 @@ def bar(
     unmonitored = type("Bar", (tqdm,), {"monitor_interval": 0})
     disable = None if is_shown is None else False
     with unmonitored(desc=name, total=total, disable=disable, unit_scale=True, **options) as shown:
-        yield lambda count: (checkpoint(), shown.update(count))  # type: ignore[func-returns-value]
+
+        def advance(count: int) -> None:
+            checkpoint()
+            shown.update(count)
+
+        yield advance
 
 
 def tracked(items: Collection[Item], name: str) -> Iterator[Item]:

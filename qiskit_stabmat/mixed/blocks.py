@@ -264,10 +264,8 @@ def _split(vectors: list[int], groups: list[_Group]) -> tuple[list[int], list[in
     inner, others = spanned.vectors.copy(), []
 
     read = reduce(or_, (group.read for group in groups))
-    on_read, owners = (
-        Basis(),
-        list[int](),
-    )  # Independent parts on those rows, and their whole vectors.
+    on_read = Basis()  # Independent parts of vectors, on the rows that are read.
+    owners: list[int] = []  # The whole vector of each of those parts.
 
     def without_read_rows(vector: int) -> int | None:
         if (members := on_read.locate(vector & read)) is not None:

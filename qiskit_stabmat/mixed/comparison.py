@@ -1,6 +1,11 @@
 """Whether two noisy stabilizer states are the same, at any width.
 
-Each is a group and a factor for each of its elements. If the groups are equal, three tests follow:
+Each is a group ``S``, and a *factor* for each of its elements, which is that Pauli's expectation::
+
+    rho = sum(factor(g) * g for g in S) / 2**n
+    factor(g) = exp(-sum(the strengths of the independent flips that negate g))
+
+So two states agree if no factor differs by over ``atol``. For equal groups there are three tests:
 
 1. The same independent :mod:`.flips` prove that all factors agree, in polynomial time.
 2. With few syndromes, a table of all factors decides.

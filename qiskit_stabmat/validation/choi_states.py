@@ -47,13 +47,14 @@ def difference(source: Gadget, candidate: Gadget, atol: float) -> Cause | None:
         UndecidedError: They are known neither to agree nor to differ.
         TooLargeError: A sum over their errors does not fit.
     """
+    if not long_records.apply_to(source, candidate):
+        return _of_states(source, candidate, atol)
+    # The quicker way goes first, and the other may still decide what it cannot.
     is_long = len(source.outcomes) > max(long_records.MANY, 2 * sum(source.shape))
-    ways = [_of_states, _of_records] if long_records.apply_to(source, candidate) else [_of_states]
-    *first, last = reversed(ways) if is_long else ways
-    for way in first:
-        with suppress(UndecidedError):
-            return way(source, candidate, atol)
-    return last(source, candidate, atol)
+    first, second = (_of_records, _of_states) if is_long else (_of_states, _of_records)
+    with suppress(UndecidedError):
+        return first(source, candidate, atol)
+    return second(source, candidate, atol)
 
 
 def _of_records(source: Gadget, candidate: Gadget, atol: float) -> Cause | None:
@@ -82,10 +83,10 @@ def _of_states(source: Gadget, candidate: Gadget, atol: float) -> Cause | None:
 def against_state(a: Mixture, b: Mixture, atol: float | None) -> Verdict:
     """Compare two noisy states that are too wide for a matrix, as Choi states are compared."""
     found = comparison.compare(a, b, bound_of(atol))
-    if not isinstance(found, Witness):
-        return (
-            Verdict("candidate", "equal") if found else Verdict("candidate", "skipped", _UNDECIDED)
-        )
+    if found is True:
+        return Verdict("candidate", "equal")
+    if found is False:
+        return Verdict("candidate", "skipped", _UNDECIDED)
     label = spell(pauli.from_vectors([found.vector], a.n), a.n)[0][1:]
     detail = f"{label} is {found.first:.12g} in the source, and {found.second:.12g} in it"
     return Verdict("candidate", "different", detail)
@@ -98,8 +99,10 @@ def _witness(a: Mixture, b: Mixture, shape: Shape, atol: float) -> Witness | Non
     found = comparison.compare(a, b, atol)
     if isinstance(found, Witness):
         return found
-    if found or (simple := _simple_witness(a, b, shape, atol)):
-        return None if found else simple
+    if found:
+        return None
+    if simple := _simple_witness(a, b, shape, atol):
+        return simple
     raise UndecidedError(_UNDECIDED)
 
 

@@ -223,9 +223,8 @@ class _Search:
         if "permutation" not in self._ignored or count < 2:
             return
         others = (order for order in self._possible_orders() if order != identity)
-        yield from islice(
-            others, math.factorial(count) if count <= _ALL_ORDERS_UP_TO else _FEW_ORDERS
-        )
+        tries = math.factorial(count) if count <= _ALL_ORDERS_UP_TO else _FEW_ORDERS
+        yield from islice(others, tries)
         if next(others, None):
             self.doubt = self.doubt or UndecidedError(TIES)
 

@@ -57,10 +57,8 @@ def suspects(source: Gadget, candidate: Gadget, atol: float) -> list[int] | None
     other_flips = flips_of(_renumbered(other.signs, by_start), other.negated)
     if own_flips.distance(other_flips) <= atol:
         return None
-    syndrome, differences = (
-        own_flips.certain ^ other_flips.certain,
-        own_flips.differences(other_flips),
-    )
+    syndrome = own_flips.certain ^ other_flips.certain
+    differences = own_flips.differences(other_flips)
     if not any(syndrome) and differences:
         syndrome = max(differences, key=lambda flip: abs(differences[flip]))
     flipped = [detectors[j] for j in sorted(syndrome.conditions)]

@@ -1,4 +1,13 @@
-"""The report on two processes."""
+"""The report on two processes.
+
+Each is taken as its Choi state: half of a Bell pair goes into each input, and each outcome is
+copied into a fresh qubit. They agree if, for every Pauli ``P``::
+
+    |Tr(P @ source) - Tr(P @ candidate)| <= atol
+
+:func:`.pose` lines the two sides up in a :class:`.Question`, :func:`.answer` gives its
+:class:`.Finding`, and this module puts that in words.
+"""
 
 from __future__ import annotations
 
@@ -51,10 +60,8 @@ def compare(
 
     whole = pose(ours, theirs, given, bound_of(atol))
     question = without_ancillas(whole) if given is None else whole
-    subject = subject_of(
-        question.source, "state" if is_state(ours) or is_state(theirs) else "process"
-    )
-    report = Report(subject, (), ignored=in_order(question.ignored))
+    kind = "state" if is_state(ours) or is_state(theirs) else "process"
+    report = Report(subject_of(question.source, kind), (), ignored=in_order(question.ignored))
     try:
         finding = answer(question)
         if finding.cause is not None:

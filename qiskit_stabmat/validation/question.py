@@ -46,9 +46,8 @@ class Question(NamedTuple):
 
 def read_ignore(ignore: Any) -> Ignored:
     """Check the keyword ``ignore``, which is one name or a collection of them."""
-    names = (
-        list(ignore) if isinstance(ignore, Iterable) and not isinstance(ignore, str) else [ignore]
-    )
+    is_collection = isinstance(ignore, Iterable) and not isinstance(ignore, str)
+    names = list(ignore) if is_collection else [ignore]
     for name in names:
         if not isinstance(name, str) or name not in IGNORABLE:
             choices = ", ".join(map(repr, IGNORABLE))

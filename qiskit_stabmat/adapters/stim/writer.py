@@ -32,7 +32,7 @@ _NO_PARITY = (
 _UNEQUAL = "is a readout error that flips 0 and 1 at different rates, which Stim cannot say"
 _ONE_RATE = "Pass twirl='adapted' or twirl=True to with_noise, which take one rate for both"
 # Three basic gates that are one of Stim's, where they have the same last qubit.
-_WORDS = {
+_WORDS: dict[tuple[str, ...], str] = {
     ("sdg", "h", "sdg"): "SQRT_X",
     ("s", "h", "s"): "SQRT_X_DAG",
 }
@@ -208,7 +208,8 @@ class Writer:
         else:
             for inner in steps.each_once([step]):
                 if type(inner) is steps.Refusal:
-                    raise blame(UnsayableError, inner.error.fault, lambda e=inner.error: e.place)  # type: ignore[misc]
+                    cause, cure = inner.error.fault
+                    raise UnsayableError(cause, cure=cure, place=inner.error.place)
             fault = _NOISY_BRANCH if holds_noise(step) else _NO_PARITY
             raise blame(UnsayableError, fault, step.origin)
 
@@ -249,7 +250,7 @@ def _with_words(gates: Sequence[Gate]) -> list[str]:
     while start < len(gates):
         name, _, qubit = gates[start]
         word = gates[start : start + 3] if name in ("s", "sdg") else ()
-        known = _WORDS.get(tuple(gate[0] for gate in word))  # type: ignore[arg-type]
+        known = _WORDS.get(tuple(gate[0] for gate in word))
         if known and all(gate[2] == qubit for gate in word):
             result.append(f"{known} {qubit}")
             start += 3
