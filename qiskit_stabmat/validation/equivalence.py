@@ -60,7 +60,7 @@ def answer(question: Question) -> Finding:
         UndecidedError: They are known neither to agree nor to differ.
         TooLargeError: A sum over their errors does not fit.
     """
-    source, candidate, ignored, atol = question
+    source, candidate, ignored, atol, unpaired = question
     if "frame" in ignored and not source.outcomes:
         ignored |= {"outcomes"}
     source = _narrowed(source, ignored)
@@ -69,6 +69,8 @@ def answer(question: Question) -> Finding:
     if isinstance(candidate, DenseMap):
         return _against_dense(source, _narrowed(candidate, ignored), ignored)
     candidate = _narrowed(candidate, ignored)
+    if unpaired and "outcomes" not in ignored:
+        return Finding(partial(str, unpaired))
     if cause := _misfit(source, candidate) or _flaw("candidate", candidate.dirty_ancilla):
         return Finding(partial(str, cause))
     if ignored & {"permutation", "frame"}:

@@ -36,12 +36,14 @@ class Question(NamedTuple):
         candidate: The one in doubt.
         ignored: The names of what may differ.
         atol: How far the expectation of a Pauli may differ between their Choi states.
+        unpaired: Why their outcomes cannot pair up, if they cannot.
     """
 
     source: Gadget
     candidate: Gadget | DenseMap
     ignored: Ignored
     atol: float
+    unpaired: str | None = None
 
 
 def read_ignore(ignore: Any) -> Ignored:
@@ -112,9 +114,10 @@ def pose(
     ignored = implied(traits, as_states=False) if given is None else given
     if (is_state(source) or is_state(candidate)) and any(side.has_inputs for side in traits):
         ignored |= {"other_inputs"}
-    if isinstance(theirs, Gadget):
-        theirs = with_outcomes_paired(ours, theirs)
-    return Question(ours, theirs, ignored, atol)
+    if not isinstance(theirs, Gadget):
+        return Question(ours, theirs, ignored, atol)
+    paired = with_outcomes_paired(ours, theirs)
+    return Question(ours, paired, ignored, atol, _of_other_sizes(ours, theirs))
 
 
 def without_ancillas(question: Question) -> Question:
@@ -167,24 +170,43 @@ def _preparing(state: StateInput) -> Gadget:
 def with_outcomes_paired(source: Gadget, candidate: Gadget) -> Gadget:
     """Put the candidate's outcomes in the source's order.
 
-    A register or a key that both have, with as many bits, pairs up by its name. The other outcomes
-    pair up in their order, and so do all if the user named them.
+    A register or a key that both have pairs up by its name. The other outcomes pair up in their
+    order, and so do all if the user named them.
     """
-    is_named = source.has_named_outcomes or candidate.has_named_outcomes
-    if is_named or len(source.outcomes) != len(candidate.outcomes) or not source.outcomes:
+    if not (shared := _shared_names(source, candidate)):
         return candidate
-    own, other = _groups(source), _groups(candidate)
     partner_of: dict[Parity, Parity] = {}
     taken = set[Parity]()
-    for name, members in own.items():
-        if len(members) == len(other.get(name, ())):
-            for member, partner in zip(members, other[name], strict=True):
-                if member not in partner_of and partner not in taken:  # Registers may overlap.
-                    partner_of[member] = partner
-                    taken.add(partner)
+    for own, other in shared.values():
+        for member, partner in zip(own, other, strict=False):
+            if member not in partner_of and partner not in taken:  # Registers may overlap.
+                partner_of[member] = partner
+                taken.add(partner)
     rest = (outcome for outcome in candidate.outcomes if outcome not in taken)
     outcomes = [partner_of.get(outcome) or next(rest) for outcome in source.outcomes]
     return candidate if outcomes == candidate.outcomes else replace(candidate, outcomes=outcomes)
+
+
+def _of_other_sizes(source: Gadget, candidate: Gadget) -> str | None:
+    """Name a register or a key that both have, but with unequally many bits."""
+    for name, (own, other) in _shared_names(source, candidate).items():
+        if len(own) != len(other):
+            return (
+                f"other outcomes: {name!r} has {len(own)} bits in the source, and {len(other)} in "
+                "the candidate; to pair them up in order, list them in outcomes= of as_process"
+            )
+    return None
+
+
+def _shared_names(
+    source: Gadget, candidate: Gadget
+) -> dict[str, tuple[list[Parity], list[Parity]]]:
+    """Return each side's bits of the registers or keys that both have, if those are to pair up."""
+    is_named = source.has_named_outcomes or candidate.has_named_outcomes
+    if is_named or len(source.outcomes) != len(candidate.outcomes) or not source.outcomes:
+        return {}
+    own, other = _groups(source), _groups(candidate)
+    return {name: (own[name], other[name]) for name in own if name in other}
 
 
 def _groups(gadget: Gadget) -> dict[str, list[Parity]]:

@@ -1,3 +1,5 @@
+import itertools
+
 import cirq
 import numpy as np
 import pytest
@@ -200,6 +202,29 @@ def test_names_beat_positions():
 
     left, right = ClassicalRegister(1, "left"), ClassicalRegister(1, "right")
     assert sm.assert_equivalent(with_registers(left, right), with_registers(right, left))
+
+
+def test_a_bit_that_moves_to_another_key_or_register_is_a_mismatch():
+    def with_registers(a, b):
+        circuit = QuantumCircuit(QuantumRegister(3), *map(ClassicalRegister, (a, b), "ab"))
+        circuit.measure(range(3), range(3))
+        return circuit
+
+    def with_keys(a, b):
+        qubits = [A, B, D]
+        return cirq.Circuit(cirq.M(*qubits[:a], key="a"), cirq.M(*qubits[-b:], key="b"))
+
+    for first, second in itertools.product((with_registers, with_keys), repeat=2):
+        source, candidate = first(2, 1), second(1, 2)
+        for ignore in (None, ()):
+            report = sm.cross_check(source, sm.as_process(candidate), ignore=ignore)
+            assert not report.ok
+            assert "'a' has 2 bits in the source, and 1 in the candidate" in str(report)
+            assert report.remark == "It passes if ignore has 'outcomes'."
+        assert sm.assert_equivalent(source, sm.as_process(candidate, outcomes=["a", "b"]))
+        assert sm.assert_equivalent(source, second(2, 1))
+    once, twice = (cirq.Circuit(cirq.M(A, key=key) for key in keys) for keys in ("abb", "aab"))
+    assert not strict(once, twice)
 
 
 def test_the_ancillas_of_a_layout_must_end_as_zeros():
