@@ -9,6 +9,7 @@ from typing import Any
 from qiskit import QuantumCircuit, qpy
 
 from .. import limits
+from ..adapters.qiskit.values import layout_of
 from . import text as texts
 from .qiskit_circuits import use_circuit
 from .text import FileError, Used
@@ -61,6 +62,8 @@ def _parse(path: Path, data: bytes) -> list[Any]:
     try:
         _check_width(data)
         circuits: list[Any] = qpy.load(_Exact(data))
+        for circuit in circuits:
+            layout_of(circuit)  # A damaged one fails only when it is used.
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic of the reader, which is in Rust, is no Exception.

@@ -1,4 +1,5 @@
 import io
+import pickle
 
 import pytest
 from qiskit import qpy, transpile
@@ -44,3 +45,12 @@ def test_qpy_keeps_the_layout(tmp_path):
 def test_a_bad_qpy_file_is_refused(tmp_path, data, words):
     with pytest.raises(sm.StabmatError, match=f"a.qpy: .*{words}"):
         loaded(tmp_path, "a.qpy", data)
+
+
+def test_a_damaged_layout_is_refused_when_it_is_read(tmp_path):
+    damaged = pickle.loads(pickle.dumps(ROUTED))
+    damaged.layout.input_qubit_mapping.pop(SOURCE.qubits[0])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(qpy, "load", lambda _: [damaged])
+        with pytest.raises(sm.StabmatError, match="may be damaged"):
+            loaded(tmp_path, "a.qpy", dumped(ROUTED))
