@@ -42,15 +42,7 @@ GROUPS = [
     "time_per_entry",
 ]
 LAST_RELEASE = "970ef7b"
-HEADLINE = [
-    "matrix_peers",
-    "outcomes",
-    "devices",
-    "processes",
-    "estimator",
-    "simulators",
-    "time_per_entry",
-]
+HEADLINE = ["matrix_peers", "outcomes", "processes", "estimator", "sampler", "time_per_entry"]
 
 
 def main() -> int:
