@@ -1,4 +1,4 @@
-"""The one place where inputs are recognized."""
+"""Any input, wrapped. Our own formats are known here, and :mod:`.libraries` finds the others."""
 
 import os
 from collections.abc import Iterable, Mapping
