@@ -1,7 +1,8 @@
 """Names for other libraries in annotations, which import a library only when they are resolved.
 
 So ``typing.get_type_hints`` works on the public functions, while importing this package loads none
-of the libraries. To a type checker they are the modules themselves.
+of the libraries. To a type checker they are the modules themselves. They hide a failed import, so
+code that runs imports the library itself.
 """
 
 import importlib

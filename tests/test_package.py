@@ -51,6 +51,19 @@ def test_the_types_of_every_public_function_resolve():
     assert hints[sm.to_operator]["return"] is Operator
 
 
+def test_a_broken_qiskit_is_an_import_error():
+    code = """if True:
+        import sys, stim, qiskit_stabmat as sm
+        sys.modules["qiskit"] = sys.modules["qiskit.quantum_info"] = None
+        for call in (sm.to_operator, sm.to_statevector, sm.to_density_matrix, sm.to_channel):
+            try:
+                call(stim.Tableau(1))
+            except ImportError:
+                print("named", end=" ")
+    """
+    assert run_python("-c", code).stdout == "named " * 4
+
+
 def test_the_types_resolve_without_the_extras():
     result = run_python(
         "-c",

@@ -47,12 +47,15 @@ def to_channel(
         >>> sm.to_channel(stim.Circuit("X_ERROR(0.25) 0"), form="ptm").data.diagonal().real
         array([1. , 1. , 0.5, 0.5])
     """
+    from qiskit import quantum_info
+
     check_choice("form", form, tuple(_CLASSES))
     check_options("source", "little", complex, workers)
     source = _process(circuit, qubits)
     outputs, inputs = source.gadget.shape
     dims = {} if outputs == inputs else {"input_dims": 2**inputs, "output_dims": 2**outputs}
-    return getattr(qi, _CLASSES[form])(channel_matrix(source, None, form, workers), **dims)
+    kind = getattr(quantum_info, _CLASSES[form])
+    return kind(channel_matrix(source, None, form, workers), **dims)
 
 
 def channel_matrix(

@@ -183,8 +183,10 @@ def to_statevector(
         >>> sm.to_statevector(["XX", "ZZ"]).dims()
         (2, 2)
     """
+    from qiskit.quantum_info import Statevector
+
     source = read_part(state, qubits, is_pure=True)
-    return qi.Statevector(expand(source, 1, phase), _dims(source))
+    return Statevector(expand(source, 1, phase), _dims(source))
 
 
 def to_operator(clifford: CliffordLike, *, phase: Phase = "source") -> qi.Operator:
@@ -194,5 +196,7 @@ def to_operator(clifford: CliffordLike, *, phase: Phase = "source") -> qi.Operat
         >>> sm.to_operator(stim.Tableau.random(3)).is_unitary()
         True
     """
+    from qiskit.quantum_info import Operator
+
     source = read(clifford, matrix=True)
-    return qi.Operator(expand(source, 2, phase), _dims(source), _dims(source))
+    return Operator(expand(source, 2, phase), _dims(source), _dims(source))

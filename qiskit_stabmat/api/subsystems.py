@@ -92,12 +92,14 @@ def to_density_matrix(
         array([[0.75, 0.  ],
                [0.  , 0.25]])
     """
+    from qiskit.quantum_info import DensityMatrix
+
     dtype, source = check_options("source", endian, complex, workers), read(state)
     radix, kept = source.radix, kept_qubits(source, qubits)
     cure = "Keep fewer qubits, with qubits= of to_density_matrix."
     shape = checked_shape(None, (), radix, len(kept), 2, dtype, cure)
     out = materialize([reduce_density(source, kept, endian)], shape, dtype, workers)
-    return qi.DensityMatrix(out, (radix,) * len(kept) if radix > 2 and kept else None)
+    return DensityMatrix(out, (radix,) * len(kept) if radix > 2 and kept else None)
 
 
 def entropy(state: StateLike, qubits: Iterable[int]) -> float:
