@@ -17,7 +17,7 @@ from . import program as steps
 from .ideal_state import IdealState
 from .logic import Parity
 from .program import FlatStep, Program, Step
-from .pruning import keys_read, pauli_between
+from .pruning import all_keys_read, keys_read, pauli_between
 
 
 def is_adaptable(step: Step) -> bool:
@@ -43,11 +43,11 @@ def _exact_if_unread(sequence: Sequence[Step], live: set[int]) -> list[Step]:
     result: list[Step] = []
     for step in reversed(sequence):
         if type(step) is steps.Repeat:
-            live.update(key for inner in steps.each_once([step]) for key in keys_read(inner))
+            live.update(all_keys_read([step]))
             step = step._replace(steps=_exact_if_unread(step.steps, set(live)))
         elif type(step) is steps.Branch:
             then, otherwise = (_exact_if_unread(b, set(live)) for b in (step.then, step.otherwise))
-            live.update(key for inner in steps.each_once([step]) for key in keys_read(inner))
+            live.update(all_keys_read([step]))
             step = step._replace(then=then, otherwise=otherwise)
         elif type(step) is steps.Spoil and live.isdisjoint(step.keys):
             step = step._replace(may_be_adapted=False)
@@ -201,9 +201,8 @@ class Adapter:
             self.is_split = True
             for qubit in steps.qubit_use([step]).used:
                 self._state.forget(qubit)
-            for inner in steps.each_once([step]):
-                for key in steps.keys_written(inner):
-                    self._state.store(key, self._state.coin())
+            for key in steps.all_keys_written([step]):
+                self._state.store(key, self._state.coin())
         if then is step.then and otherwise is step.otherwise:
             return step
         # An error that does nothing to its state is gone, which may leave plain feedback.

@@ -93,18 +93,18 @@ class IdealState:
         for letter in "xz":
             self.apply_if(self.coin(), [(letter, qubit)])
 
-    def read(self, parity: Parity, offset: int = 0) -> Preimage:
+    def read(self, parity: Parity) -> Preimage:
         """Return a parity of the stored bits."""
-        stored = (self._bits.get(key + offset, _IDENTITY) for key in parity.keys)
+        stored = (self._bits.get(key, _IDENTITY) for key in parity.keys)
         return reduce(_times, stored, (0, 0, 2 * parity.constant))
 
     def store(self, key: int, bit: Preimage) -> None:
         """Write a bit."""
         self._bits[key] = bit
 
-    def value(self, parity: Parity, offset: int = 0) -> int | None:
+    def value(self, parity: Parity) -> int | None:
         """Return a parity of the stored bits, or None if it is random."""
-        x, _, exponent = self.read(parity, offset)
+        x, _, exponent = self.read(parity)
         return None if x else exponent >> 1
 
     def given(self, parity: Parity, value: int) -> IdealState:

@@ -183,14 +183,8 @@ def _kron(high: Matrix, low: Matrix) -> Matrix:
 @cache
 def _one_qubit_cliffords() -> tuple[list[list[str]], Matrix]:
     """List the gates of the 24, and the adjoints of their matrices."""
-    orders = [
-        "",
-        "h",
-        "s",
-        "h s",
-        "s h",
-        "h s h",
-    ]  # These permute the axes, and a Pauli signs them.
+    # These permute the axes, and a Pauli signs them.
+    orders = ["", "h", "s", "h s", "s h", "h s h"]
     words = [f"{order} {sign}".split() for order in orders for sign in ("", "x", "y", "z")]
     matrices = [evolve([(BASIC_MATRICES[name], [0]) for name in word], 1) for word in words]
     return words, np.array(matrices).conj().swapaxes(1, 2)

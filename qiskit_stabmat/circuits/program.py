@@ -271,6 +271,11 @@ def keys_written(step: FlatStep) -> Sequence[int]:
             unreachable(step)
 
 
+def all_keys_written(steps: Sequence[Step]) -> set[int]:
+    """Return the bits that some steps may change, also within loops and branches."""
+    return {key for step in each_once(steps) for key in keys_written(step)}
+
+
 def is_straight(steps: Sequence[Step]) -> bool:
     """Tell whether all feedback is plainly Paulis that depend on parities."""
     return not any(

@@ -24,7 +24,7 @@ def final_measurements(sequence: Sequence[Step]) -> dict[int, int]:
             final[position] = step.qubit
         elif not isinstance(step, steps.Noise):
             busy |= steps.qubit_use([step]).used
-            read.update(key for inner in steps.each_once([step]) for key in keys_read(inner))
+            read |= all_keys_read([step])
     return final
 
 
@@ -49,7 +49,7 @@ def _pruned(sequence: Sequence[Step], read: set[int]) -> list[Step]:
     kept: list[Step] = []
     for step in reversed(sequence):
         if isinstance(step, steps.Repeat):  # A round may read what the one before it stored.
-            read.update(key for inner in steps.each_once(step.steps) for key in keys_read(inner))
+            read.update(all_keys_read(step.steps))
             kept.append(step._replace(steps=_pruned(step.steps, read)))
             continue
         if isinstance(step, steps.Assign | steps.Compute) and read.isdisjoint(step.keys):
@@ -61,6 +61,11 @@ def _pruned(sequence: Sequence[Step], read: set[int]) -> list[Step]:
         read.update(keys_read(step))
         kept.append(step)
     return kept[::-1]
+
+
+def all_keys_read(sequence: Sequence[Step]) -> set[int]:
+    """Return the bits that some steps read, also within loops and branches."""
+    return {key for step in steps.each_once(sequence) for key in keys_read(step)}
 
 
 def keys_read(step: FlatStep) -> Iterable[int]:

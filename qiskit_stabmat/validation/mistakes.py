@@ -9,7 +9,7 @@ from ..adapters.circuit_inputs import CircuitInput
 from ..adapters.gadgets import Gadget, ProgramInput
 from ..adapters.qiskit.values import layout_of
 from ..circuits.choi import End, Ends
-from ..circuits.program import each_once, keys_written
+from ..circuits.program import all_keys_written
 from ..circuits.pruning import final_measurements
 from .equivalence import agree
 from .question import Question, with_outcomes_paired
@@ -49,7 +49,7 @@ def _changes(name: str, side: Gadget, other: Gadget | None) -> Iterator[tuple[Ga
     is_alone = other is None or not other.outcomes or not final_measurements(other.program.steps)
     if is_alone and (final := final_measurements(side.program.steps)):
         steps = [step for j, step in enumerate(side.program.steps) if j not in final]
-        written = {key for step in each_once(steps) for key in keys_written(step)}
+        written = all_keys_written(steps)
         if all(written.issuperset(condition.keys) for condition in side.conditions):
             outcomes = [bit for bit in side.outcomes if written.issuperset(bit.keys)]
             call = _DROP.get(type(circuit.source).__module__.partition(".")[0])

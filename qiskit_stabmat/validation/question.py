@@ -16,7 +16,7 @@ from ..api.outcomes import circuit_of
 from ..api.processes import as_process
 from ..circuits.choi import End, Ends
 from ..circuits.logic import Parity
-from ..circuits.program import Gates, Program, each_once, keys_written
+from ..circuits.program import Gates, Program, all_keys_written
 from ..circuits.synthesis import from_state, preparation_of_code
 from ..errors import Cure, StabmatError, warn
 from .channels import DenseMap
@@ -150,7 +150,7 @@ def gadget_of(side: StateInput, is_strict: bool) -> Gadget:
         gadget = replace(gadget, has_named_outcomes=False)
     if not is_strict or gadget.has_named_outcomes or not isinstance(gadget.circuit, CircuitInput):
         return gadget
-    written = {key for step in each_once(gadget.program.steps) for key in keys_written(step)}
+    written = all_keys_written(gadget.program.steps)
     outcomes = gadget.circuit.names.everything().parities if written else ()
     has_any = any(key in written for outcome in outcomes for key in outcome.keys)
     return replace(gadget, outcomes=outcomes) if has_any else gadget

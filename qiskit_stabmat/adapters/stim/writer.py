@@ -215,7 +215,7 @@ class Writer:
 
     def _repeat(self, loop: steps.Repeat) -> None:
         """Write rounds until one is like the last, in its lines and in the bits that it leaves."""
-        written = {key for step in steps.each_once(loop.steps) for key in steps.keys_written(step)}
+        written = steps.all_keys_written(loop.steps)
         last: tuple[list[str], object] | None = None
         for done in range(1, loop.rounds + 1):
             self._unread.clear()
